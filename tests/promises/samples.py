@@ -1,5 +1,6 @@
 """An object of every public class, and every kind of file that is written, from simulated data."""
 
+from importlib.resources import files
 from io import StringIO
 
 import numpy as np
@@ -143,10 +144,43 @@ def readings():
     yield io.Specimen.from_result(whole_test(), location="007", depth=4.2)
 
 
+def non_linear_grounds():
+    area, load = cs.settlement.Footprint, cs.Ramp(60, 45 * day)
+    soil = {"void_ratio": 1.8, "Cc": 0.7, "Cr": 0.08, "C_alpha": 0.025, "permeability": 1e-9}
+    clay = cs.Deposit(8, 15.5, POP=15, Ck=0.9, kh=2e-9, **soil)
+    sand = cs.Deposit(1.5, 19, modulus=2e4, drained=True)
+    drains = cs.Drains(1.5, 0.066, "square", length=6, installed=10 * day)
+    yield from (clay, sand, drains, cs.Water(cs.Ramp(-60, day), at=("top", "drains")))
+    yield area.strip(load, half_width=4, x=1)
+    yield area.rectangle(load, width=4, length=6) + area.circle(load, radius=3, x=9).delay(day)
+    yield cs.Site([sand, clay], water_table=1, drainage="both")
+    yield cs.Site([clay], water_table=1, drains=drains, creep="isotache", submerging=True)
+    yield cs.nonlinear.ClayLayer(2, initial_stress=20, preconsolidation=40, **soil)
+    yield cs.nonlinear.ClayLayer(2, initial_stress=20, void_ratio=1.5, Cc=0.4, Cr=0.05, cv=1e-7)
+    t = np.arange(10, 365, 15) * day
+    site = cs.Site([clay], water_table=1, drainage="both", creep="isotache")
+    yield cs.settlement.fit(t, 1.1 * site.settlement(load, t) + noise(2e-3, 24), load, profile=site)
+
+
+def tests_from_files():
+    (test,) = cs.io.read_tests(files("consolidation") / "samples" / "oedometer.csv")
+    yield from (test, test.reduce(in_situ_stress=33).fit_clay())
+    yield from cs.io.read_tests(StringIO("stress (kPa),void ratio\n25,1.2\n50,1.1\n100,1.0"))
+    rows = [
+        f"{1e5 * i + t},{25 * 2**i},{0.5 * (i + cs.series.step_degree(t / 2e3)):.4f}"
+        for i in range(4)
+        for t in READ_AT
+    ]
+    yield from cs.io.read_tests(StringIO("\n".join(["time (s),stress (kPa),dial (mm)", *rows])))
+    yield cs.device.Oedometer(0.075, 0.02, drainage="both")
+
+
 def objects():
     yield from (cs.InputError("simulated"), cs.FitWarning("simulated"))
     for family in (grounds, oedometer_tests, devices, cyclic_tests, forecasts, peats, readings):
         yield from family()
+    yield from non_linear_grounds()
+    yield from tests_from_files()
 
 
 def write_files(folder):

@@ -38,6 +38,10 @@ CORRECTED = {
     }
 }
 
+# A result is repeated to 1e-6, except where it is promised less closely. Two runs of the
+# non-linear solver are each within tol = 1e-3, and a fit stops when its misfit no longer falls.
+SOLVED = dict.fromkeys(("Site", "ClayLayer", "ClayFit", "LoadFit"), 2e-3) | {"OedometerTest": 1e-4}
+
 
 def each(kind):
     return [(release, name) for release, record in RECORDS.items() for name in record[kind]]
@@ -143,7 +147,7 @@ def test_a_released_pickle_opens_whole(release, name):
     for key, (arguments, old) in record["methods"].items():
         new = pin.described(pin.call(item, key, arguments), old)
         if f"{kind}.{key}" not in corrected:
-            wrong += differences(old, new, 1e-6, f"{key}()")
+            wrong += differences(old, new, SOLVED.get(kind, 1e-6), f"{key}()")
     assert not wrong, "\n".join(wrong)
     assert repr(item) == repr(load())
     if not isinstance(item, Exception):
