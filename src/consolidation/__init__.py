@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from . import drains, laplace, loads, series, soil, units
 from ._checks import FitWarning, InputError
+from ._public import publish
 from ._records import Table
 from .drains import Drains
 from .layer import Layer
@@ -61,6 +62,8 @@ __all__ = [
     "soil",
     "units",
 ]
+
+publish(__name__)
 
 if TYPE_CHECKING:
     from .settlement import Deposit, Site

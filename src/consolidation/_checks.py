@@ -26,13 +26,9 @@ _Option = TypeVar("_Option")
 class InputError(ValueError):
     """An argument or a file cannot be used. The message names the cause."""
 
-    __module__ = "consolidation"
-
 
 class FitWarning(UserWarning):
     """A result may be unreliable, or input was left out. Its ``warnings`` hold the same text."""
-
-    __module__ = "consolidation"
 
 
 def floats(name: str, value: object, *, seconds: bool = False) -> Array:

@@ -1,36 +1,32 @@
-"""Public classes carry their public path, so that a pickle outlives a move between files."""
+"""Public classes and functions carry their public path, so that a pickle outlives a move."""
 
 from __future__ import annotations
 
 import contextlib
 import inspect
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from typing import Any
 
-_SOURCES: dict[type, str] = {}
+from . import _compat
+
+_SOURCES: dict[Any, str] = {}
 
 
 def publish(package: str) -> None:
-    """Give `package` as their module to the classes that it exports from private files."""
+    """Give `package` as their module to what it exports from private files.
+
+    The paths that released pickles use for the package then lead to it too.
+    """
     module = sys.modules[package]
     for name in module.__all__:
-        item = vars(module).get(name)
-        if isinstance(item, type) and "._" in item.__module__:
-            # `typing.get_type_hints` would look the annotations' names up in the package.
-            with contextlib.suppress(NameError):  # a name imported for type checkers alone
-                item.__annotations__ = inspect.get_annotations(item, eval_str=True)
+        item: Any = vars(module).get(name)
+        if (inspect.isclass(item) or inspect.isfunction(item)) and "._" in item.__module__:
+            if inspect.isclass(item):  # `typing.get_type_hints` would search the package
+                with contextlib.suppress(NameError):  # a name imported for type checkers alone
+                    item.__annotations__ = inspect.get_annotations(item, eval_str=True)
             _SOURCES[item], item.__module__ = item.__module__, package
-
-
-def moved(module: str, *names: str) -> Callable[[str], object]:
-    """A ``__getattr__`` for a file that public `names` have left, where old pickles seek them."""
-
-    def find(name: str) -> object:
-        if name not in names:
-            raise AttributeError(f"module {module!r} has no attribute {name!r}")
-        return getattr(sys.modules[module.rpartition(".")[0]], name)
-
-    return find
+    _compat.restore_paths(package)
 
 
 @contextlib.contextmanager

@@ -139,8 +139,6 @@ class Table(_ReadOnly[NDArray[Any]]):
         The unit of each column that has one, as text.
     """
 
-    __module__ = "consolidation"
-
     def __init__(self, columns: Mapping[str, Any], units: Mapping[str, str] | None = None) -> None:
         pairs = columns.items() if hasattr(columns, "items") else dict(columns).items()
         super().__init__({name: read_only(_column(column)) for name, column in pairs})

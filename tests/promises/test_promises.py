@@ -8,6 +8,8 @@ import json
 import math
 import pickle
 import pkgutil
+import subprocess
+import sys
 import typing
 import zipfile
 
@@ -169,6 +171,19 @@ def test_a_public_class_pickles_under_its_public_path(kind):
     assert b"._" not in pickle.dumps(kind, 0), "end the package's __init__ with publish(__name__)"
     assert pickle.loads(pickle.dumps(kind)) is kind
     assert set(inspect.get_annotations(kind)) <= set(typing.get_type_hints(kind))
+
+
+def test_a_public_function_pickles_under_its_public_path():
+    for module in pin.public_modules():
+        for function in filter(inspect.isfunction, pin.exported(module).values()):
+            assert b"._" not in pickle.dumps(function, 0), function
+            assert pickle.loads(pickle.dumps(function)) is function
+
+
+def test_an_old_path_opens_before_the_library_is_imported():
+    paths = [b"cconsolidation._tally\nTruncation\n.", b"cconsolidation.io._readers\nLog\n."]
+    for path in paths:
+        subprocess.run([sys.executable, "-c", f"import pickle; pickle.loads({path})"], check=True)
 
 
 def test_a_pickle_leaves_out_what_an_object_has_cached():

@@ -12,14 +12,11 @@ from numpy.typing import ArrayLike
 from .. import _checks as checks
 from .._checks import Array, InputError, Values
 from .._fitting import Fitted, complete_rows, without_spikes
-from .._public import moved
 from .._records import frozen
 from ..layer import Layer
 from ..loads import Load
 from ..soil import Soil
 from ._screening import stray
-
-__getattr__ = moved(__name__, "fit_base_pressure", "perloff_rule")
 
 _TOL = 1e-11  # small enough for a finite-difference Jacobian
 

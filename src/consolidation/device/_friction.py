@@ -12,19 +12,7 @@ from numpy.typing import ArrayLike
 from .. import _checks as checks
 from .._checks import Array, InputError, Values, checked_initial_stress
 from .._fitting import Fitted, complete_rows, least_squares, warn
-from .._public import moved
 from .._records import frozen
-
-__getattr__ = moved(
-    __name__,
-    "side_friction",
-    "side_friction_profile",
-    "side_friction_at_base",
-    "K0_mu_from_load_cells",
-    "corrected_amplitude",
-    "Proportions",
-    "check_proportions",
-)
 
 # Seal friction is a few per cent of the load; a misfit of this fraction of it is another law.
 _SEAL_MISFIT = 0.25

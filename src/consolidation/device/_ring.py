@@ -13,10 +13,7 @@ from numpy.typing import ArrayLike
 from .. import _checks as checks
 from .._checks import Array, InputError, Values
 from .._fitting import Fitted, complete_rows, line, warn
-from .._public import moved
 from .._records import Record, frozen
-
-__getattr__ = moved(__name__, "mean_pore_pressure", "effective_radial_stress", "measured_K0")
 
 _THEORIES = ("thin", "thick")
 # Shell theory, which the partly loaded ring needs, holds up to about this wall over radius.

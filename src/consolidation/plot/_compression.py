@@ -8,7 +8,6 @@ import numpy as np
 
 from .. import _checks as checks
 from .._fitting import collecting
-from .._public import moved
 from . import _style as style
 
 if TYPE_CHECKING:
@@ -18,7 +17,6 @@ if TYPE_CHECKING:
     from ..crs import Reduction as CRSReduction
 
 __all__ = ["compression_curve", "preconsolidation", "crs"]
-__getattr__ = moved(__name__, "incremental")
 
 _STRESS = "Effective stress (kPa)"
 #: Each method's name in a legend, its colour and marker, and the label of its ordinate.
