@@ -10,7 +10,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import consolidation
-from consolidation._public import source_modules
+from consolidation._base.public import source_modules
 
 os.environ["MPLBACKEND"] = "Agg"
 

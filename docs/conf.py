@@ -9,7 +9,7 @@ from cycler import cycler
 from docutils import nodes
 
 import consolidation
-from consolidation._public import source_modules
+from consolidation._base.public import source_modules
 
 sys.path.extend(str(Path(__file__).parent / folder) for folder in ("_ext", "figures", ".."))
 from api_links import public_classes

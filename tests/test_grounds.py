@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy import integrate
 
 import consolidation as cs
-from consolidation._ground import GroundBase
+from consolidation._ground.base import GroundBase
 
 SOIL = cs.Soil.from_cv(1e-7, 2000)
 GASSY = cs.Soil.hybrid(2000, 5e-10, 0.5, 1e-4)

@@ -10,11 +10,10 @@ import pytest
 import consolidation as cs
 
 ROWS = [
-    "units loads _loading _peaks _checks _records _waveforms _numerics _degree _fitting _tally"
-    " _ground _influence _public _labels _defaults",
-    "_engine _uniform series laplace",
-    "soil layer profile drains _radial _clay nonlinear strip",
-    "_cyclic cv compression crs correlations incremental device phase cycles settlement peat",
+    "_compat _base units loads _ground _readings",
+    "_linear series laplace",
+    "soil layer profile drains _clay laws nonlinear strip",
+    "cv compression crs correlations incremental device phase cycles settlement peat",
     "io plot",
     "reference",
 ]
@@ -118,7 +117,7 @@ def test_no_files_import_each_other_in_a_circle(library):
 def test_nothing_imports_peat_and_the_reference_shares_only_the_argument_checks(library):
     crossing = between_packages(library)
     assert [one for one in crossing if one.source[0] == "peat"] == []
-    assert {one.source[0] for one in crossing if one.file[0] == "reference"} == {"_checks"}
+    assert {one.source[0] for one in crossing if one.file[0] == "reference"} == {"_base"}
 
 
 def imports_of(files, folder):

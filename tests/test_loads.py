@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import consolidation as cs
-from consolidation._loading import water_terms
+from consolidation._ground.water import water_terms
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from consolidation._numerics import compact, compactly, crossing, divide, in_slabs
+from consolidation._base.numerics import compact, compactly, crossing, divide, in_slabs
 
 
 @pytest.mark.parametrize(

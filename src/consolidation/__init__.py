@@ -6,9 +6,9 @@ import importlib
 from typing import TYPE_CHECKING
 
 from . import drains, laplace, loads, series, soil, units
-from ._checks import FitWarning, InputError
-from ._public import publish
-from ._records import Table
+from ._base.checks import FitWarning, InputError
+from ._base.public import publish
+from ._base.records import Table
 from .drains import Drains
 from .layer import Layer
 from .loads import Haversine, History, Load, Periodic, Ramp, Step, Water

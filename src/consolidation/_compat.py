@@ -39,6 +39,7 @@ _FILES = {
 
 #: Each "old file:name", and its "module:name" now.
 _PRIVATE = {
+    "_defaults:Default": "_base.defaults:Default",
     "_tally:Truncation": "series:Truncation",
     "_tally:truncation": "series:truncation",
 }

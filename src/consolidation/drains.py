@@ -16,11 +16,13 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as checks
-from . import _degree, _radial, series
-from ._checks import Array, InputError, Values
-from ._fitting import warn
-from ._records import Record, frozen
+from . import series
+from ._base import checks
+from ._base.checks import Array, InputError, Values
+from ._base.records import Record, frozen
+from ._base.warnings import warn
+from ._ground import degree as _degree
+from ._linear import radial as _radial
 from .loads import Step
 
 __all__ = ["Drains", "band_diameter", "spacing"]

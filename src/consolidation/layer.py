@@ -11,21 +11,22 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as checks
-from . import _degree, series
-from ._checks import Array, InputError, Values
-from ._ground import Case, GroundBase
-from ._loading import Place, check_water, water_terms
-from ._numerics import add_up, added, compactly, in_slabs
-from ._peaks import held
-from ._records import frozen
-from ._uniform import dispatch as _dispatch
-from ._uniform import point as _point
-from ._uniform import transfer as _transfer
-from ._uniform import triangular as _triangular
-from ._uniform import water as _water
-from ._uniform.transfer import Quantity
-from ._waveforms import Term, add_terms
+from . import series
+from ._base import checks
+from ._base.checks import Array, InputError, Values
+from ._base.numerics import add_up, added, compactly, in_slabs
+from ._base.records import frozen
+from ._ground import degree as _degree
+from ._ground.base import Case, GroundBase
+from ._ground.peaks import held
+from ._ground.water import Place, check_water, water_terms
+from ._ground.waveforms import Term, add_terms
+from ._linear.uniform import dispatch as _dispatch
+from ._linear.uniform import point as _point
+from ._linear.uniform import transfer as _transfer
+from ._linear.uniform import triangular as _triangular
+from ._linear.uniform import water as _water
+from ._linear.uniform.transfer import Quantity
 from .loads import Load, Step, Water
 from .soil import Soil
 

@@ -19,11 +19,11 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as checks
-from ._checks import Array, InputError, Values
-from ._peaks import held
-from ._records import Record, frozen
-from ._waveforms import Polyline, Pulses, Repeated, Term
+from ._base import checks
+from ._base.checks import Array, InputError, Values
+from ._base.records import Record, frozen
+from ._ground.peaks import held
+from ._ground.waveforms import Polyline, Pulses, Repeated, Term
 
 __all__ = ["Load", "Step", "Ramp", "Haversine", "History", "Periodic", "Water"]
 

@@ -21,7 +21,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from ._checks import InputError
+from ._base.checks import InputError
 
 __all__ = [
     "step_pressure",

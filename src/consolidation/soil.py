@@ -7,9 +7,9 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as checks
-from ._checks import InputError, Values
-from ._records import Record, frozen
+from ._base import checks
+from ._base.checks import InputError, Values
+from ._base.records import Record, frozen
 from .units import GAMMA_W
 
 __all__ = ["WATER_COMPRESSIBILITY", "Soil", "fluid_compressibility"]

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import integrate
 
 import consolidation as cs
-from consolidation._clay import _run
+from consolidation._clay import output
 from consolidation.units import day, year
 from tests.clay.cases import CREEPING, FILL, STEPPED, STEPS, random_site, random_specimen
 
@@ -68,8 +68,8 @@ def test_samples_are_solved_as_each_is_alone():
 
 
 def test_a_second_question_is_answered_from_the_first_solution(monkeypatch):
-    marches, march = [], _run.march
-    monkeypatch.setattr(_run, "march", lambda *args: marches.append(args) or march(*args))
+    marches, march = [], output.march
+    monkeypatch.setattr(output, "march", lambda *args: marches.append(args) or march(*args))
     site, t = replace(CREEPING), np.geomspace(day, 30 * year, 20)
     site.settlement(FILL, t)
     solved = len(marches)

@@ -3,7 +3,7 @@
 import numpy as np
 
 import consolidation as cs
-from consolidation._fitting import collecting
+from consolidation._base.warnings import collecting
 
 H = 0.01  # drainage length (m)
 PRIMARY = 8e-4

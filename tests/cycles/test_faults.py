@@ -7,7 +7,7 @@ import pytest
 
 import consolidation as cs
 from consolidation import cycles, phase
-from consolidation._cyclic.record import prepare
+from consolidation._readings.cyclic.record import prepare
 from tests.cycles.test_reduce import near, reduce
 from tests.cyclic_records import HEIGHT, simulate, true_cv
 

@@ -7,7 +7,7 @@ import pytest
 
 import consolidation as cs
 from consolidation import device
-from consolidation._defaults import stated
+from consolidation._base.defaults import stated
 from consolidation.device import Oedometer
 from tests.device.finite_volume import step_response
 

@@ -7,7 +7,7 @@ import pytest
 
 import consolidation as cs
 from consolidation import laplace, reference, series
-from consolidation._engine import POSITIVE, Job, tabulated
+from consolidation._linear.inversion import POSITIVE, Job, tabulated
 
 SOIL = cs.Soil.from_cv(1, 1)
 STRATA = [cs.Stratum(cs.Soil.from_cv(cv, M), 0.25) for cv, M in [(1, 1), (0.03, 3), (9, 1), (1, 2)]]

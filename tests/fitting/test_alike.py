@@ -12,7 +12,7 @@ import xarray as xr
 
 import consolidation as cs
 from consolidation import device
-from consolidation._fitting import Fitted, FittedLaw
+from consolidation._readings.fitting import Fitted, FittedLaw
 from tests.cv.simulated import USUAL, record
 from tests.incremental import simulated as steps
 

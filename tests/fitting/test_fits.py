@@ -10,8 +10,8 @@ import pytest
 from scipy import signal, stats
 
 import consolidation as cs
-from consolidation import _fitting as fitting
-from consolidation._records import frozen
+from consolidation._base.records import frozen
+from consolidation._readings import fitting
 
 X = np.linspace(1, 5, 60)
 Y = 2 * np.exp(-0.7 * X) + np.random.default_rng(0).normal(0, 0.01, X.size)

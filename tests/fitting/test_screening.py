@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import consolidation as cs
-from consolidation import _fitting as fitting
+from consolidation._readings import fitting
 
 T = np.arange(2000.0)
 SIGNALS = {

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import consolidation as cs
-from consolidation._fitting import collecting
+from consolidation._base.warnings import collecting
 from consolidation.incremental import from_increments, from_log
 from tests.incremental.simulated import DAY, E0, HEIGHT, SETTLEMENT, STRESS, USUAL, increments, log
 from tests.support import MEASURED, needs_measured_data

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import consolidation as cs
-from consolidation.io import _files
+from consolidation.io._text import files
 from tests.io.support import FILES, text, workbook
 from tests.io.test_whole_tests import LAYOUTS
 
@@ -133,6 +133,6 @@ def test_too_wide_a_table_is_refused_and_not_cut_short():
 
 @pytest.mark.parametrize("name", ["register.xml", "project.ags", "wide_merged_header.xlsx"])
 def test_the_size_limit_holds_for_whole_tests(name, monkeypatch):
-    monkeypatch.setattr(_files, "MAX_BYTES", 1000)
+    monkeypatch.setattr(files, "MAX_BYTES", 1000)
     with pytest.raises(cs.InputError, match="beyond the size limit"):
         cs.io.read_tests(FILES / name)

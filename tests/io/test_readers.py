@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import consolidation as cs
-from consolidation.io import _files, _grid
+from consolidation.io._text import files, grid
 from consolidation.units import day, mm
 from tests.support import MEASURED, needs_measured_data
 
@@ -245,7 +245,7 @@ def test_what_may_have_been_meant_otherwise_is_pointed_out(text, doubt):
 
 
 def test_line_numbers_hold_across_batches_and_broken_cells():
-    rows = [f"{i},{i}," for i in range(3 * _grid.BATCH_ROWS)]
+    rows = [f"{i},{i}," for i in range(3 * grid.BATCH_ROWS)]
     rows[5] += '"a\nb"'
     rows[-2] = "x,1,"
     with pytest.raises(cs.InputError, match=f"line {len(rows) + 1}: 'x'"):
@@ -259,10 +259,10 @@ def test_a_file_beyond_the_size_limit_is_refused_unread(tmp_path, monkeypatch):
     for read in (cs.io.read_log, cs.io.read_table, cs.io.read_ags):
         with pytest.raises(cs.InputError, match="holds 500 MB, beyond the size limit"):
             read(path)
-    monkeypatch.setattr(_files, "MAX_LINES", 3)
+    monkeypatch.setattr(files, "MAX_LINES", 3)
     with pytest.raises(cs.InputError, match="limit of 3 lines"):
         increment(PLAIN)
-    monkeypatch.setattr(_files, "MAX_BYTES", 10)
+    monkeypatch.setattr(files, "MAX_BYTES", 10)
     with pytest.raises(cs.InputError, match="holds at least"):
         increment(PLAIN)
 

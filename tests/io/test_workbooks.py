@@ -10,7 +10,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import consolidation as cs
-from consolidation.io import _files, _workbook
+from consolidation.io._text import files
+from consolidation.io._text import workbook as _workbook
 from tests.io.support import workbook
 
 ROWS = [["Time (min)", "Settlement (mm)"], [0, 0], [0.25, 1.125], [1440, 1.5]]
@@ -84,7 +85,7 @@ def test_formulas_without_values_are_explained():
 
 def test_a_workbook_that_inflates_beyond_the_limit_is_refused_unopened(monkeypatch):
     file = edited(workbook(a=ROWS), rb"<sheetData>", b"<sheetData>" + b" " * 2_000_000)
-    monkeypatch.setattr(_files, "MAX_BYTES", 1_000_000)
+    monkeypatch.setattr(files, "MAX_BYTES", 1_000_000)
     monkeypatch.delattr(openpyxl, "load_workbook")
     with pytest.raises(cs.InputError, match="inflates to 2 MB, beyond the size limit"):
         cs.io.read_increment(file)

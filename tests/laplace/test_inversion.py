@@ -4,7 +4,7 @@ from scipy import special
 
 import consolidation as cs
 from consolidation import laplace
-from consolidation._engine import contour, duhamel, summation
+from consolidation._linear.inversion import contour, duhamel, summation
 
 T = np.geomspace(1e-9, 1e5, 43)
 

@@ -1,10 +1,10 @@
 """The library's one numerical solver: clay with stress memory, creep and falling permeability."""
 
-from ._cells import Cells
-from ._column import Column, Material, Pressure, Stress
-from ._ground import ClayGround
-from ._march import Loss
-from ._solution import TOL, Solution, checked_tol
+from .cells import Cells
+from .column import Column, Material, Pressure, Stress
+from .ground import ClayGround
+from .refinement import TOL, Solution, checked_tol
+from .stepper import Loss
 
 __all__ = [
     "TOL",

@@ -1,6 +1,6 @@
 """The compression curve: void ratio, Cc, Cr, the preconsolidation stress and stiffness laws."""
 
-from .._public import publish
+from .._base.public import publish
 from ._curve import Curve
 from ._intrinsic import Intrinsic, intrinsic_void_index
 from ._preconsolidation import Preconsolidation

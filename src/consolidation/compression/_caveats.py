@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _fitting as fitting
-from .._checks import Array
+from .._base.checks import Array
+from .._readings import fitting
 from ._loading import DOUBLING, Loading
 
 # From these relative standard errors on, a third or more of the results are 20 % wrong. Cc and the

@@ -9,10 +9,10 @@ from typing import Any, ClassVar, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .. import _fitting as fitting
-from .._checks import Array, InputError, Values
-from .._records import Record, Table, frozen
+from .._base import checks
+from .._base.checks import Array, InputError, Values
+from .._base.records import Record, Table, frozen
+from .._readings import fitting
 from . import _caveats as caveats
 from . import _faults as faults
 from . import _path, _stiffness

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .. import _fitting as fitting
-from .._checks import Array, InputError
+from .._base.checks import Array, InputError
+from .._readings import fitting
 from ._loading import Loading
 from ._path import LOGGED, MOST_STEPS, REVERSAL, legs
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .. import _fitting as fitting
-from .._checks import Array, Values
-from .._records import Record, frozen
+from .._base import checks
+from .._base.checks import Array, Values
+from .._base.records import Record, frozen
+from .._readings import fitting
 
 # Iv = a - b·x + c·x³, with x = log10(stress/kPa)
 _A, _B, _C = 2.45, 1.285, 0.015

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import Akima1DInterpolator
 
-from .. import _checks as checks
-from .. import _fitting as fitting
-from .._checks import Array, InputError
-from .._records import Pickled
+from .._base import checks
+from .._base.checks import Array, InputError
+from .._base.records import Pickled
+from .._readings import fitting
 
 DOUBLING = float(np.log10(2))
 # The shortest stretch that counts as a straight part: a little under a load step of 50 %.

@@ -7,9 +7,9 @@ import itertools
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _fitting as fitting
-from .._checks import Array
-from .._records import Table
+from .._base.checks import Array
+from .._base.records import Table
+from .._readings import fitting
 
 # A smaller fall or rise of the stress is a wobble of the load, and not a new stage.
 REVERSAL = 0.05

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .. import _checks as checks
-from .. import _fitting as fitting
-from .._checks import Array, InputError, Values
-from .._records import Record, frozen
+from .._base import checks
+from .._base.checks import Array, InputError, Values
+from .._base.records import Record, frozen
+from .._readings import fitting
 
 # Soils have m between 0 and about 1.5; just past the yield stress of a sensitive clay, up to 3.
 _EXPONENTS = (-2.0, 5.0)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Array, InputError, Values
+from .._base import checks
+from .._base.checks import Array, InputError, Values
 
 _WATER_DENSITY = 1000.0  # kg/m³, which a specific gravity refers to
 # Peat holds up to 20 times its dry mass in water; a larger number is a percentage.

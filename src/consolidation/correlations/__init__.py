@@ -1,6 +1,6 @@
 """Empirical relations: Cc from index tests, K0, and permeability with its laws and tests."""
 
-from .._public import publish
+from .._base.public import publish
 from ._earth_pressure import K0, K0_from_void_ratio
 from ._flow import (
     darcy_flow,

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .. import _fitting as fitting
-from .._checks import Values
+from .._base import checks
+from .._base.checks import Values
+from .._readings import fitting
 
 #: K0 of a normally consolidated soil, from the friction angle in radians.
 _FORMULAS = {

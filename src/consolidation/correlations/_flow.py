@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Array, Values
+from .._base import checks
+from .._base.checks import Array, Values
 from ..units import GAMMA_W
 
 _VISCOSITY_AT_20 = 1.0016e-6  # kPa·s

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Array, Values
+from .._base import checks
+from .._base.checks import Array, Values
 
 #: Slope per unit liquid limit, and the liquid limit at which Cc is zero.
 _SKEMPTON = {"natural": (0.9, 0.10), "reconstituted": (0.7, 0.07)}

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from .. import _checks as checks
-from .. import _fitting as fitting
-from .._checks import Array, InputError, Values
-from .._records import Record, frozen
+from .._base import checks
+from .._base.checks import Array, InputError, Values
+from .._base.records import Record, frozen
+from .._readings import fitting
 
 _LN10 = float(np.log(10))
 # Repeat tests on one clay agree within a factor of about 1.5; more scatter is a wrong law.

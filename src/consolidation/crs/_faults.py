@@ -7,8 +7,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _fitting as fitting
-from .._checks import Array
+from .._base.checks import Array
+from .._readings import fitting
 
 Mask: TypeAlias = NDArray[np.bool_]
 Directions: TypeAlias = NDArray[np.int_]

@@ -7,10 +7,10 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks as checks
-from .. import _fitting as fitting
-from .._checks import Array, InputError
-from .._records import Record, Table, frozen
+from .._base import checks
+from .._base.checks import Array, InputError
+from .._base.records import Record, Table, frozen
+from .._readings import fitting
 from ..compression import Curve, void_ratio_from_height
 from ..correlations import permeability_from_base_pressure
 from ..units import GAMMA_W

@@ -4,7 +4,7 @@
 are the graphical constructions, drawn automatically. `compare` runs all five.
 """
 
-from .._public import publish
+from .._base.public import publish
 from ._methods import compare, early_log_time, inflection, least_squares, log_time, root_time
 from ._results import Comparison, Construction, Estimate, Fit
 

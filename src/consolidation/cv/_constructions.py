@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array, InputError
+from .._base.checks import Array, InputError
 from . import _warnings
 from ._model import T50, T90
 from ._readings import CYCLE, Range

@@ -8,8 +8,8 @@ import math
 import numpy as np
 from scipy import interpolate
 
-from .._checks import Array
-from .._fitting import peak, project
+from .._base.checks import Array
+from .._readings.fitting import peak, project
 from ._model import Model, shapes
 from ._readings import Readings
 

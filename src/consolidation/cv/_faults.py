@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import series
-from .._checks import Array
-from .._fitting import end_stop, jumps, noise, project
+from .._base.checks import Array
+from .._readings.fitting import end_stop, jumps, noise, project
 from ._model import LOADING, Model, shapes
 from ._readings import Readings
 

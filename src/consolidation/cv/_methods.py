@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._fitting import warn
+from .._base.warnings import warn
 from . import _warnings
 from ._constructions import construct
 from ._readings import Range

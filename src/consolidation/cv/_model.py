@@ -8,8 +8,8 @@ import math
 import numpy as np
 
 from .. import series
-from .._checks import Array
-from .._fitting import gain, least_squares, noise
+from .._base.checks import Array
+from .._readings.fitting import gain, least_squares, noise
 from ._readings import CYCLE, FEWEST, Readings
 
 T50, T90 = 0.19673073952370503, 0.8480854080460255

@@ -9,9 +9,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks as checks
-from .._checks import Array, InputError
-from .._fitting import Bins, complete_rows, listing, noise, off_chord, resolution, spikes
+from .._base import checks
+from .._base.checks import Array, InputError
+from .._base.warnings import listing
+from .._readings.fitting import Bins, complete_rows, noise, off_chord, resolution, spikes
 
 Range: TypeAlias = tuple[float, float]
 CYCLE = math.log(10)

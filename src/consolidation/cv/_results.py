@@ -10,10 +10,10 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Array, Values
-from .._fitting import Fitted
-from .._records import Record, Table, frozen
+from .._base import checks
+from .._base.checks import Array, Values
+from .._base.records import Record, Table, frozen
+from .._readings.fitting import Fitted
 from ._model import shapes
 from ._readings import FEWEST
 

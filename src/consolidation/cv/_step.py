@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Array, InputError
-from .._fitting import line
+from .._base import checks
+from .._base.checks import Array, InputError
+from .._readings.fitting import line
 from ._curve import SmoothCurve, draw
 from ._faults import Fault, find_fault
 from ._model import T50, T90, Model, fit

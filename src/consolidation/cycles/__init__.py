@@ -1,6 +1,6 @@
 """A cyclic oedometer test, cycle by cycle (Müthing 2017, chapter 8)."""
 
-from .._public import publish
+from .._base.public import publish
 from ._reduce import Reduction, reduce
 
 __all__ = ["reduce", "Reduction"]

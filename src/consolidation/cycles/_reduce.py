@@ -10,13 +10,14 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Array, InputError, Values, optional_number
-from .._cyclic import CHANNELS, faults
-from .._cyclic.mean_curve import shapes
-from .._cyclic.record import Cyclic, prepare
-from .._fitting import Fitted, noise, warn
-from .._records import Table, frozen
+from .._base import checks
+from .._base.checks import Array, InputError, Values, optional_number
+from .._base.records import Table, frozen
+from .._base.warnings import warn
+from .._readings.cyclic import CHANNELS, faults
+from .._readings.cyclic.mean_curve import shapes
+from .._readings.cyclic.record import Cyclic, prepare
+from .._readings.fitting import Fitted, noise
 from ..device import corrected_amplitude
 from . import _whole
 from ._turns import Turns, boundaries, loop_areas, preceded, turns

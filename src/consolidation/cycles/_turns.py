@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import integrate
 
-from .._checks import Array
-from .._cyclic.period import usual_step
-from .._cyclic.record import Cyclic
-from .._fitting import noise
+from .._base.checks import Array
+from .._readings.cyclic.period import usual_step
+from .._readings.cyclic.record import Cyclic
+from .._readings.fitting import noise
 
 _SLACK = 0.03  # fraction of a period that a cycle may lack at either end of the record
 _GAP = 0.15  # a longer gap, as a fraction of the period, can hide a peak

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array
-from .._cyclic import CHANNELS, Channel
-from .._cyclic.mean_curve import MeanCurve, Points, binned, fit_mean_curve, transient
-from .._fitting import project
+from .._base.checks import Array
+from .._readings.cyclic import CHANNELS, Channel
+from .._readings.cyclic.mean_curve import MeanCurve, Points, binned, fit_mean_curve, transient
+from .._readings.fitting import project
 from ..phase import cycles_to_stationary, pressure, settlement
 from ._turns import Turns
 

@@ -1,9 +1,11 @@
 """The oedometer itself: what it will show for a given soil, and what the soil did."""
 
-from .._public import publish
-from ._base_fit import fit_base_pressure
-from ._base_pressure import BasePressureFit, PerloffFit
-from ._compliance import (
+from .._base.public import publish
+from ._apparatus.deformation import SelfDeformation, SelfDeformationTable, settlement_from_outflow
+from ._apparatus.proportions import Proportions, check_proportions
+from ._compliance.base_fit import fit_base_pressure
+from ._compliance.base_pressure import BasePressureFit, PerloffFit
+from ._compliance.load_step import (
     BasePeak,
     allowed_compliance,
     base_peak,
@@ -12,22 +14,20 @@ from ._compliance import (
     required_eta,
     swelling_zone,
 )
-from ._correction import Corrected
-from ._deformation import SelfDeformation, SelfDeformationTable, settlement_from_outflow
-from ._friction import SealFriction
-from ._oedometer import Oedometer
-from ._perloff import perloff_rule
-from ._proportions import Proportions, check_proportions
-from ._radial_stress import effective_radial_stress, mean_pore_pressure, measured_K0
-from ._ring import Bridge, Ring, RingCalibration, wall_thickness
-from ._side_friction import (
+from ._compliance.perloff import perloff_rule
+from ._correction.channels import Corrected
+from ._correction.soil_fit import SoilFit
+from ._friction.sticking import SealFriction
+from ._friction.wall import (
     K0_mu_from_load_cells,
     corrected_amplitude,
     side_friction,
     side_friction_at_base,
     side_friction_profile,
 )
-from ._soil_fit import SoilFit
+from ._oedometer import Oedometer
+from ._ring.gauge import Bridge, Ring, RingCalibration, wall_thickness
+from ._ring.radial_stress import effective_radial_stress, mean_pore_pressure, measured_K0
 
 __all__ = [
     "Oedometer",

@@ -7,20 +7,20 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Array, InputError, checked_initial_stress, positive_number
+from .._base import checks
+from .._base.checks import Array, InputError, checked_initial_stress, positive_number
+from .._base.records import Table, frozen
 from .._clay import TOL
-from .._fitting import complete_rows
-from .._loading import as_load
-from .._records import Table, frozen
+from .._ground.water import as_load
+from .._readings.fitting import complete_rows
 from ..loads import Load
 from ..nonlinear import ClayLayer
 from ..soil import Soil
-from . import _response
-from ._apparatus import Apparatus
-from ._clay_response import checked_clay, clay_specimen, seating
-from ._correction import Corrected, correct
-from ._inputs import UNITS, checked_soil
+from ._apparatus.inputs import UNITS, checked_soil
+from ._apparatus.parts import Apparatus
+from ._correction.channels import Corrected, correct
+from ._simulation import linear
+from ._simulation.clay import checked_clay, clay_specimen, seating
 
 
 @frozen
@@ -75,7 +75,7 @@ class Oedometer(Apparatus):
         float
             η (Perloff et al. 1965, eq. 7); ``inf`` without a compliance.
         """
-        return float(_response.specimen(self, checked_soil(soil)).eta)
+        return float(linear.specimen(self, checked_soil(soil)).eta)
 
     def simulate(
         self,
@@ -147,13 +147,13 @@ class Oedometer(Apparatus):
         if isinstance(soil, ClayLayer):
             specimen = clay_specimen(self, soil, load, time, initial, tol)
         else:
-            specimen = _response.linear_specimen(self, soil, load, time, initial)
+            specimen = linear.linear_specimen(self, soil, load, time, initial)
         return Table(
             _noisy(self._channels(time, applied, initial, specimen), noise or {}, seed), UNITS
         )
 
     def _channels(
-        self, t: Array, applied: Array, initial: float, specimen: _response.SpecimenResponse
+        self, t: Array, applied: Array, initial: float, specimen: linear.SpecimenResponse
     ) -> dict[str, Array]:
         settlement, water, base, mean, effective, pressure = specimen
         channels, volume = {"t": t, "stress": applied, "settlement": settlement}, self.area * water

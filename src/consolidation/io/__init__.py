@@ -1,12 +1,10 @@
 """Laboratory and field files, read as people save them and returned in m, s and kPa."""
 
-from .._public import publish
-from ._ags import read_ags
-from ._ags_writer import write_ags
-from ._files import MAX_BYTES
-from ._oedometer import OedometerTest
-from ._read_tests import read_tests
-from ._readers import (
+from .._base.public import publish
+from ._ags.reader import read_ags
+from ._ags.specimen import Specimen
+from ._ags.writer import write_ags
+from ._table.readers import (
     CurvePoints,
     Increment,
     Log,
@@ -16,8 +14,10 @@ from ._readers import (
     read_log,
     read_monitoring,
 )
-from ._specimen import Specimen
-from ._tables import read_table, write_csv
+from ._table.tables import read_table, write_csv
+from ._tests.oedometer import OedometerTest
+from ._tests.read_tests import read_tests
+from ._text.files import MAX_BYTES
 
 __all__ = [
     "read_tests",

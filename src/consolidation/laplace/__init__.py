@@ -1,6 +1,6 @@
 """One vectorised contour inversion, for any diffusion problem under any load."""
 
-from .._public import publish
+from .._base.public import publish
 from ._inversion import invert, response
 
 __all__ = ["response", "invert"]

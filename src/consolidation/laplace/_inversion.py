@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Array, ComplexArray, InputError, Values
-from .._engine import superpose
-from .._engine.contour import contour
-from .._engine.summation import EARLIEST, LATEST, Transfer, along_nodes
-from .._loading import as_load
-from .._waveforms import Term
+from .._base import checks
+from .._base.checks import Array, ComplexArray, InputError, Values
+from .._ground.water import as_load
+from .._ground.waveforms import Term
+from .._linear.inversion import superpose
+from .._linear.inversion.contour import contour
+from .._linear.inversion.summation import EARLIEST, LATEST, Transfer, along_nodes
 from ..loads import Load, Step
 
 _SCALES = 10.0 ** -np.arange(13.0)  # of the longest time; where stray singularities are sought

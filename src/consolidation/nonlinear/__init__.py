@@ -1,6 +1,6 @@
 """Real clay, solved numerically, and two problems that a change of variable makes linear."""
 
-from .._public import publish
+from .._base.public import publish
 from ._clay_layer import ClayLayer
 from ._davis_raymond import DavisRaymond
 from ._varying import VaryingCv

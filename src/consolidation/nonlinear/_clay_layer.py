@@ -9,12 +9,12 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from .. import _checks as checks
-from .._checks import Array, InputError, Values
+from .._base import checks
+from .._base.checks import Array, InputError, Values
+from .._base.records import frozen
 from .._clay import TOL, ClayGround, Column, Material, Pressure, Stress
-from .._ground import Case
-from .._loading import Place, check_water, water_terms
-from .._records import frozen
+from .._ground.base import Case
+from .._ground.water import Place, check_water, water_terms
 from ..units import GAMMA_W
 
 _SOIL = ("void_ratio", "Cc", "Cr", "preconsolidation", "C_alpha", "permeability", "Ck", "cv")

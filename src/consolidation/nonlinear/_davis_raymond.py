@@ -11,12 +11,12 @@ from typing import ClassVar, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .. import _degree
-from .._checks import Array, InputError, Values
-from .._ground import Case, GroundBase
-from .._numerics import compact, in_slabs
-from .._records import frozen
+from .._base import checks
+from .._base.checks import Array, InputError, Values
+from .._base.numerics import compact, in_slabs
+from .._base.records import frozen
+from .._ground import degree
+from .._ground.base import Case, GroundBase
 from ..layer import Layer
 from ..loads import Load, Step
 from ..soil import Soil
@@ -128,11 +128,11 @@ class DavisRaymond(GroundBase, tol=1e-8):
         return self._per_log * rate
 
     def _degree(self, case: Case) -> Values:
-        final = _log_stress(_degree.reference(_load(case)), self.initial_stress)
+        final = _log_stress(degree.reference(_load(case)), self.initial_stress)
         return self._mean_log(case) / final
 
     def _time_to_degree(self, case: Case, U: ArrayLike) -> Values:
-        _degree.corners(case.load)  # refuses a cyclic load
+        degree.corners(case.load)  # refuses a cyclic load
         target = checks.fraction("U", U, nan_ok=True)
         checks.broadcast_shape(U=target, load=_load(case)._reference(), ground=self._blank)
         return self._solve(

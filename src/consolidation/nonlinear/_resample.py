@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as checks
-from .._checks import Array, InputError, Values
-from .._records import frozen
-from .._waveforms import ROUNDING, Polyline, Pulses, Repeated, Term
+from .._base import checks
+from .._base.checks import Array, InputError, Values
+from .._base.records import frozen
+from .._ground.waveforms import ROUNDING, Polyline, Pulses, Repeated, Term
 from ..loads import Load
 
 Change = Callable[[Array], Array]

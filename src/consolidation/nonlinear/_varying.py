@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .. import _degree
-from .._checks import Array, Values
-from .._ground import Case, GroundBase
-from .._loading import as_load
-from .._numerics import compact, in_slabs
-from .._records import frozen
-from .._waveforms import Polyline, add_terms
+from .._base import checks
+from .._base.checks import Array, Values
+from .._base.numerics import compact, in_slabs
+from .._base.records import frozen
+from .._ground import degree
+from .._ground.base import Case, GroundBase
+from .._ground.water import as_load
+from .._ground.waveforms import Polyline, add_terms
 from ..layer import Layer
 from ..loads import Step
 from ._resample import Terms, linear_tol, transformed
@@ -125,7 +125,7 @@ class VaryingCv(GroundBase, tol=1e-6):
         soil, load = self.layer.soil, case.load
         if case.initial is not None:
             load = load + Step(sum(case.initial) / 2 / soil.B)
-        final = soil.alpha * soil.B * _degree.reference(load) * self.thickness / soil.modulus
+        final = soil.alpha * soil.B * degree.reference(load) * self.thickness / soil.modulus
         return (self._settlement(case) - self._immediate(case)) / final
 
     @property

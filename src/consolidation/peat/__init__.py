@@ -4,7 +4,7 @@ Compression is positive and strains are natural (logarithmic). ``p`` is the mean
 and ``q`` the axial less the radial stress, both in kPa; ``stress_ratio`` is η = q/p.
 """
 
-from .._public import publish
+from .._base.public import publish
 from ._elastoplastic import NATURAL, RECONSTITUTED, ElastoPlastic, jaky_chi_g
 from ._element import ElementModel
 from ._fibres import FibreReinforced, fibre_fraction

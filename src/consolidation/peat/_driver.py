@@ -19,7 +19,7 @@ import numpy as np
 from scipy.integrate import DOP853
 from scipy.optimize import brentq
 
-from .._checks import Array, InputError
+from .._base.checks import Array, InputError
 from ._control import Quantity
 from ._legs import Control, Leg
 

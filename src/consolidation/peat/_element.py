@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
+from .._base import checks
 from . import _control as ctl
 from . import _validate as validate
 from ._legs import MixedControl, StressControl

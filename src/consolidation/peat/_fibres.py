@@ -8,9 +8,9 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import InputError, Values
-from .._records import Record, frozen
+from .._base import checks
+from .._base.checks import InputError, Values
+from .._base.records import Record, frozen
 from ._elastoplastic import ElastoPlastic
 from ._element import UNDRAINED
 from ._path import ElementPath

@@ -8,10 +8,10 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
 from .. import soil
-from .._checks import Array, Values
-from .._records import Record, frozen
+from .._base import checks
+from .._base.checks import Array, Values
+from .._base.records import Record, frozen
 from . import _validate as validate
 
 _GAS_CONSTANT = 8.314462618e-3  # kPa·m³/(mol·K)

@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Array, Values
-from .._records import frozen
+from .._base import checks
+from .._base.checks import Array, Values
+from .._base.records import frozen
 from . import _validate as validate
 from ._calibration import Validity, calibrated
 from ._control import Pair, strain_rates

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Values
-from .._records import Record, frozen
+from .._base import checks
+from .._base.checks import Values
+from .._base.records import Record, frozen
 from . import _validate as validate
 
 # Mass of mineral matter per mass of ash: ignition takes a little from the minerals too.

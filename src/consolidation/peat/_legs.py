@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array, ComplexArray
+from .._base.checks import Array, ComplexArray
 from ._control import DEVIATOR, MEAN, Pair, Quantity
 
 # A stress path that turns by more than this (radians) has a corner. Rounding turns it by less.

@@ -10,10 +10,10 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Array, Values
-from .._fitting import warn
-from .._records import Record
+from .._base import checks
+from .._base.checks import Array, Values
+from .._base.records import Record
+from .._base.warnings import warn
 from . import _control as ctl
 from . import _validate as validate
 from ._calibration import CALIBRATIONS

@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .._checks import InputError, Values
-from .._records import Table, frozen
+from .._base.checks import InputError, Values
+from .._base.records import Table, frozen
 from ._laboratory import Strains
 
 _DERIVED = ("axial_strain", "radial_strain", "axial_stress", "radial_stress", "stress_ratio")

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Array, InputError, Values
-from .._fitting import complete_rows, warn
-from .._records import Record, frozen
+from .._base import checks
+from .._base.checks import Array, InputError, Values
+from .._base.records import Record, frozen
+from .._base.warnings import warn
+from .._readings.fitting import complete_rows
 from ..units import GAMMA_W
 from . import _validate as validate
 from ._laboratory import corrected_area, friction_angle, jaky_K0

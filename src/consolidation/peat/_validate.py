@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .. import _checks as checks
-from .._checks import Array
+from .._base import checks
+from .._base.checks import Array
 
 #: q/p at which the radial effective stress is zero.
 TENSION_CUT_OFF = 3.0

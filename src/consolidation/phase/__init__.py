@@ -3,7 +3,7 @@
 A lead is in radians, and positive when the response peaks before the load.
 """
 
-from .._public import publish
+from .._base.public import publish
 from ._fit import fit, fit_records
 from ._inverse import Calibration, Solutions, from_amplitude, from_lead
 from ._planning import best_period, cycles_to_stationary, sensitivity

@@ -8,10 +8,10 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import InputError, optional_number
-from .._cyclic import CHANNELS
-from .._cyclic.record import prepare
+from .._base import checks
+from .._base.checks import InputError, optional_number
+from .._readings.cyclic import CHANNELS
+from .._readings.cyclic.record import prepare
 from ..units import GAMMA_W
 from ._harmonics import Response, measure
 from ._response import transducer

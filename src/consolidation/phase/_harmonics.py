@@ -16,10 +16,10 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import linalg, special
 
-from .._checks import Array, InputError
-from .._cyclic.period import harmonic_count, sinusoids, span
-from .._cyclic.record import Cyclic
-from .._fitting import serial_correlation
+from .._base.checks import Array, InputError
+from .._readings.cyclic.period import harmonic_count, sinusoids, span
+from .._readings.cyclic.record import Cyclic
+from .._readings.fitting import serial_correlation
 
 _ROWS = 4096  # a block of the design matrix that stays in the cache
 _FASTEST = 50.0  # decay rate per cycle; anything faster is over within a reading or two

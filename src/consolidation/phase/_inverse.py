@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import interpolate
 
-from .. import _checks as checks
-from .._checks import Array, InputError, Values, optional_number
-from .._cyclic import Channel
-from .._fitting import warn
-from .._numerics import crossing
-from .._records import Record, frozen
+from .._base import checks
+from .._base.checks import Array, InputError, Values, optional_number
+from .._base.numerics import crossing
+from .._base.records import Record, frozen
+from .._base.warnings import warn
+from .._readings.cyclic import Channel
 from ..units import GAMMA_W
 from . import _response
 

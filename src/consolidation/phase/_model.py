@@ -22,8 +22,8 @@ import numpy as np
 from scipy import linalg, special
 
 from .. import series
-from .._checks import Array
-from .._fitting import covariance, least_squares, project
+from .._base.checks import Array
+from .._readings.fitting import covariance, least_squares, project
 from ._harmonics import Response
 
 RATE, SOFTNESS, SKEMPTON, COMPLIANCE, APPARATUS = range(5)

@@ -7,11 +7,11 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
 from .. import series
-from .._checks import Array, Values
-from .._cyclic import Channel
-from .._numerics import crossing
+from .._base import checks
+from .._base.checks import Array, Values
+from .._base.numerics import crossing
+from .._readings.cyclic import Channel
 from ._response import response
 
 _STEP = 1e-4  # in ln T0: a central difference is then good to about 1e-9

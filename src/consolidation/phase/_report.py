@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._checks import Array
-from .._cyclic import Channel
-from .._records import Table
+from .._base.checks import Array
+from .._base.records import Table
+from .._readings.cyclic import Channel
 from ._harmonics import Response
 from ._inverse import permeability
 from ._model import COMPLIANCE, RATE, SKEMPTON, SOFTNESS, Candidate, Model

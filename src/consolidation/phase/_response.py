@@ -8,12 +8,12 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
 from .. import series
-from .._checks import Values
-from .._cyclic import CHANNELS, Channel
-from .._numerics import expm1
-from .._records import Record, frozen
+from .._base import checks
+from .._base.checks import Values
+from .._base.numerics import expm1
+from .._base.records import Record, frozen
+from .._readings.cyclic import CHANNELS, Channel
 
 
 @frozen

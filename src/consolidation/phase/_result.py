@@ -8,11 +8,11 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import InputError, Values
-from .._cyclic import CHANNELS, Channel
-from .._fitting import Fitted
-from .._records import Table, frozen
+from .._base import checks
+from .._base.checks import InputError, Values
+from .._base.records import Table, frozen
+from .._readings.cyclic import CHANNELS, Channel
+from .._readings.fitting import Fitted
 from ._harmonics import continued
 
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array, InputError
-from .._cyclic import CHANNELS
-from .._cyclic.mean_curve import binned, fit_mean_curve
-from .._fitting import warn
+from .._base.checks import Array, InputError
+from .._base.warnings import warn
+from .._readings.cyclic import CHANNELS
+from .._readings.cyclic.mean_curve import binned, fit_mean_curve
 from . import _report
 from ._harmonics import Response
 from ._model import APPARATUS, CHI2_MARGIN, COMPLIANCE, RATE, SKEMPTON, SOFTNESS, Candidate, Model

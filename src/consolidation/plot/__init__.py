@@ -1,6 +1,6 @@
 """Figures in one style. Each function takes an optional matplotlib Axes, and returns the Axes."""
 
-from .._public import publish
+from .._base.public import publish
 from ._clay_fit import clay_fit
 from ._compression import compression_curve, crs, preconsolidation
 from ._cv import cv, cv_comparison

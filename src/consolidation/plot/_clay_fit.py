@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _checks as checks
+from .._base import checks
 from ..units import mm
 from . import _style as style
 

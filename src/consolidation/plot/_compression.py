@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from .. import _checks as checks
-from .._fitting import collecting
+from .._base import checks
+from .._base.warnings import collecting
 from . import _style as style
 
 if TYPE_CHECKING:

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import InputError
-from .._cyclic import CHANNELS, Channel
-from .._records import Table
+from .._base import checks
+from .._base.checks import InputError
+from .._base.records import Table
+from .._readings.cyclic import CHANNELS, Channel
 from . import _style as style
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
 from .. import series
+from .._base import checks
 from . import _style as style
 
 if TYPE_CHECKING:

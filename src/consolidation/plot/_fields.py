@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Array, InputError
-from .._ground import GroundBase
+from .._base import checks
+from .._base.checks import Array, InputError
+from .._ground.base import GroundBase
 from ..loads import Load
 from . import _style
 

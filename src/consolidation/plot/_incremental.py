@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _checks as checks
+from .._base import checks
 from ..units import m2_per_year
 from . import _style as style
 from ._compression import _against_stress, _log_stress, _table

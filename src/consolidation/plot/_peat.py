@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _checks as checks
-from .._checks import Array, InputError
+from .._base import checks
+from .._base.checks import Array, InputError
 from . import _style as style
 
 if TYPE_CHECKING:

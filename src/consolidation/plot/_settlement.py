@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _checks as checks
-from .._checks import InputError
+from .._base import checks
+from .._base.checks import InputError
 from . import _style as style
 
 if TYPE_CHECKING:

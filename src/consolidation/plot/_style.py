@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _checks as checks
 from .. import units
+from .._base import checks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,6 +1,6 @@
 """Layered ground, with vertical drains and linear creep, under any load."""
 
-from .._public import publish
+from .._base.public import publish
 from ._profile import Profile
 from ._stratum import Stratum
 

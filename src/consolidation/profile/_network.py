@@ -18,8 +18,8 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._checks import Array, ComplexArray
-from .._numerics import expm1, product, root
+from .._base.checks import Array, ComplexArray
+from .._base.numerics import expm1, product, root
 
 #: The last two are what has drained: settlement past the immediate part, and ∫(undrained − u)dz.
 Quantity: TypeAlias = Literal["pressure", "outflow", "settlement", "dissipation"]

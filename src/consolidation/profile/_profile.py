@@ -11,18 +11,18 @@ from typing import Any, ClassVar, Literal, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .. import _degree
-from .._checks import Array, InputError, Values
-from .._ground import Case, GroundBase, Initial
-from .._influence import CLOSE, Influence, tabulated
-from .._loading import OPEN_FACES, Place, as_load, check_water, seam_at, water_groups
-from .._numerics import CACHED, add_up, compact, in_slabs
-from .._peaks import held
-from .._radial import widest_spacing
-from .._records import frozen, read_only
-from .._tally import record
-from .._waveforms import Term, add_terms
+from .._base import checks
+from .._base.checks import Array, InputError, Values
+from .._base.numerics import CACHED, add_up, compact, in_slabs
+from .._base.records import frozen, read_only
+from .._base.tally import record
+from .._ground import degree as _degree
+from .._ground.base import Case, GroundBase, Initial
+from .._ground.influence import CLOSE, Influence, tabulated
+from .._ground.peaks import held
+from .._ground.water import OPEN_FACES, Place, as_load, check_water, seam_at, water_groups
+from .._ground.waveforms import Term, add_terms
+from .._linear.radial import widest_spacing
 from ..drains import Drains
 from ..loads import Load, Step
 from . import _slicing, _solve, _wells

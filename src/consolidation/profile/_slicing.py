@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _influence
-from .._checks import Array, Values
+from .._base.checks import Array, Values
+from .._ground import influence as _influence
 from ..drains import Drains
 from . import _wells
 from ._network import Slices

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array, ComplexArray
-from .._engine import Axis, superpose
-from .._numerics import CACHED, spans
-from .._waveforms import Term
+from .._base.checks import Array, ComplexArray
+from .._base.numerics import CACHED, spans
+from .._ground.waveforms import Term
+from .._linear.inversion import Axis, superpose
 from ._network import Cause, Network, Quantity, Slices
 from ._slicing import flat, locate
 

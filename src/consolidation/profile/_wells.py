@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._checks import Array, Indices, Values
+from .._base.checks import Array, Indices, Values
 from ..drains import Drains
 from ._network import Quantity
 from ._stratum import Stratum

@@ -4,8 +4,8 @@ Each load has a pressure, its gradient, and a degree (the load minus the mean pr
 arguments broadcast, so a grid is ``Z[:, None], T``.
 """
 
-from .._public import publish
-from .._tally import Truncation, truncation
+from .._base.public import publish
+from .._base.tally import Truncation, truncation
 from ._cyclic import (
     harmonic_degree,
     harmonic_gradient,

@@ -9,12 +9,12 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Array, Values
-from .._numerics import compact, compactly, in_slabs
-from .._uniform import transfer
-from .._uniform.dispatch import depth, stationary, sum_arrays, summed
-from .._uniform.transfer import Quantity
+from .._base import checks
+from .._base.checks import Array, Values
+from .._base.numerics import compact, compactly, in_slabs
+from .._linear.uniform import transfer
+from .._linear.uniform.dispatch import depth, stationary, sum_arrays, summed
+from .._linear.uniform.transfer import Quantity
 
 Part: TypeAlias = Literal["total", "mean", "stationary"]
 

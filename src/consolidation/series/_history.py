@@ -7,10 +7,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Values
-from .._uniform.dispatch import depth, inverted
-from .._uniform.transfer import Quantity
+from .._base import checks
+from .._base.checks import Values
+from .._linear.uniform.dispatch import depth, inverted
+from .._linear.uniform.transfer import Quantity
 from ..loads import History
 
 

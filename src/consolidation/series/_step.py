@@ -7,12 +7,12 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Array, Values
-from .._engine import POSITIVE, Axis, Job, tabulated
-from .._numerics import compactly, crossing, in_slabs
-from .._uniform.dispatch import sum_arrays, summed
-from .._uniform.modes import Modes, decay_time, modes
+from .._base import checks
+from .._base.checks import Array, Values
+from .._base.numerics import compactly, crossing, in_slabs
+from .._linear.inversion import POSITIVE, Axis, Job, tabulated
+from .._linear.uniform.dispatch import sum_arrays, summed
+from .._linear.uniform.modes import Modes, decay_time, modes
 
 _PARABOLIC = 0.18  # below this degree, U = 2√(T/π) to rounding error
 _ROUNDING = 1e-13  # a table's check must let through the rounding of the roots, about 1e-14

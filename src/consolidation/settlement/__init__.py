@@ -1,13 +1,13 @@
 """Settlement in the field: stresses, its size and rate, preloads, and back-analysis."""
 
-from .._public import publish
-from ._boussinesq import circle_stress, embankment_stress, rectangle_stress, strip_stress
-from ._deposit import Deposit
-from ._fit import LoadFit, fit
-from ._footprint import Footprint
-from ._forecast import Forecast
-from ._observational import AsaokaFit, HyperbolicFit, asaoka, hyperbolic
-from ._site import Site
+from .._base.public import publish
+from ._monitoring.fit import LoadFit, fit
+from ._monitoring.forecast import Forecast
+from ._monitoring.observational import AsaokaFit, HyperbolicFit, asaoka, hyperbolic
+from ._site.deposit import Deposit
+from ._site.site import Site
+from ._stress.boussinesq import circle_stress, embankment_stress, rectangle_stress, strip_stress
+from ._stress.footprint import Footprint
 from ._time import field_time, secondary_compression
 
 __all__ = [

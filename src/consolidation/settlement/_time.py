@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Values
+from .._base import checks
+from .._base.checks import Values
 
 
 def secondary_compression(

@@ -1,6 +1,6 @@
 """Biot's consolidation in two and three dimensions: a strip load, and the Mandel-Cryer effect."""
 
-from .._public import publish
+from .._base.public import publish
 from ._classic import CryerSphere, MandelSlab
 from ._elastic import Stiffness, Stress
 from ._ground import Ground

@@ -19,14 +19,14 @@ from typing import Any, ClassVar, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .. import _degree
-from .._checks import Array, Values
-from .._engine import superpose
-from .._loading import as_load
-from .._numerics import expm1
-from .._records import Record, frozen
-from .._uniform import transfer as _transfer
+from .._base import checks
+from .._base.checks import Array, Values
+from .._base.numerics import expm1
+from .._base.records import Record, frozen
+from .._ground import degree as _degree
+from .._ground.water import as_load
+from .._linear.inversion import superpose
+from .._linear.uniform import transfer as _transfer
 from ..loads import Load
 from ..soil import Soil
 from ._peak import Peak, highest, step_size

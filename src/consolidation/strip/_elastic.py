@@ -6,9 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from .. import _checks as checks
-from .._checks import Array, InputError, Values
-from .._records import Record, frozen
+from .._base import checks
+from .._base.checks import Array, InputError, Values
+from .._base.records import Record, frozen
 
 _STABLE = "the elastic constants must be positive definite"
 

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.special import sici, spherical_jn
 
-from .._checks import Array, ComplexArray, InputError
+from .._base.checks import Array, ComplexArray, InputError
 from ._modes import Medium, Quantity
 
 # G is analytic in a sector about the real axis, which diffusion limits to 45°. A panel spans

@@ -8,11 +8,11 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .. import _degree
-from .._checks import Array, InputError, Values
-from .._loading import as_load
-from .._records import Record, frozen
+from .._base import checks
+from .._base.checks import Array, InputError, Values
+from .._base.records import Record, frozen
+from .._ground import degree as _degree
+from .._ground.water import as_load
 from ..loads import Load, Step
 from ..units import GAMMA_W
 from . import _elastic, _solve

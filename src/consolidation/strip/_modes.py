@@ -22,8 +22,8 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._checks import Array, ComplexArray
-from .._numerics import expm1
+from .._base.checks import Array, ComplexArray
+from .._base.numerics import expm1
 
 Quantity: TypeAlias = Literal["pressure", "settlement", "horizontal", "xx", "yy", "zz", "xz"]
 

@@ -8,11 +8,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from .. import _checks as checks
-from .._checks import Array, ComplexArray, InputError, Values
-from .._engine.contour import contour, reach
-from .._numerics import crossing
-from .._records import Record, frozen
+from .._base import checks
+from .._base.checks import Array, ComplexArray, InputError, Values
+from .._base.numerics import crossing
+from .._base.records import Record, frozen
+from .._linear.inversion.contour import contour, reach
 from ..loads import Load, Step
 
 # A point at the distance d from a drained face starts to drain at about T = 0.01·d², so its peak

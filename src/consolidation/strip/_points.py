@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._checks import Array, ComplexArray
-from .._waveforms import ROUNDING
+from .._base.checks import Array, ComplexArray
+from .._ground.waveforms import ROUNDING
 from ._fourier import Wavenumbers
 from ._modes import Medium, Quantity, Waves
 

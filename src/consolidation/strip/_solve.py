@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _checks as checks
-from .._checks import Array, ComplexArray, Values
-from .._engine import superpose
-from .._waveforms import Term
+from .._base import checks
+from .._base.checks import Array, ComplexArray, Values
+from .._ground.waveforms import Term
+from .._linear.inversion import superpose
 from ._modes import Medium, Quantity
 from ._peak import highest
 from ._points import Points

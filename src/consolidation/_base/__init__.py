@@ -1,0 +1,1 @@
+"""What every module uses: argument checks, frozen results, warnings and array tools."""

@@ -1,0 +1,198 @@
+"""The methods of a ground, answered by the solver."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from abc import abstractmethod
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base import checks
+from .._base.checks import Array, Values
+from .._base.records import same
+from .._base.warnings import warn
+from .._ground import degree
+from .._ground.base import Case, GroundBase
+from .._ground.peaks import held
+from .._ground.water import OPEN_FACES
+from .._ground.waveforms import Term
+from ..loads import Step
+from .column import Column, Stress
+from .refinement import TOL, Plan, Solution, checked_tol
+
+_KEPT = 4  # solutions of one ground, for its latest loads
+_LARGE_PART = 1 / 3  # of a settlement, that creep may bring with no load before it is remarked on
+_SLIGHT = 1e-4  # strain that is not worth a remark
+_SOONEST, _LATEST = 1e-8, 1e17  # of the drainage time, and s: the span of a search in time
+
+
+class ClayGround(GroundBase, tol=TOL):
+    """A subclass describes itself and its load as a `Column`."""
+
+    @abstractmethod
+    def _column(self, case: Case) -> Column:
+        """Without the initial pressure."""
+
+    @abstractmethod
+    def _exact_final(self, case: Case) -> Values:
+        """The final settlement under a uniform stress that never turns back, or None."""
+
+    @cached_property
+    def _solved(self) -> list[tuple[Any, Solution]]:
+        return []
+
+    def _solution(self, case: Case) -> Solution:
+        key: tuple[Any, ...] = case.load, case.initial, case.tol, dict(case.keywords)
+        for known, solution in list(self._solved):
+            if same(known, key):
+                return solution
+        column = self._column(case)
+        if case.initial is not None:
+            # An initial pressure is a step of total stress that is not uniform.
+            ends = tuple(np.array(x) for x in case.initial)
+            initial = Stress(Step(1.0)._terms(), _between, (*ends, self.thickness))
+            column = dataclasses.replace(column, stresses=(*column.stresses, initial))
+            key = case.load, ends, *key[2:]
+        solution = Solution(column, checked_tol(case.tol))
+        self._solved[:] = [(key, solution), *self._solved[: _KEPT - 1]]
+        return solution
+
+    def _pressure(self, case: Case) -> Values:
+        return self._solution(case)("pore_pressure", case.t, case.depth * self.thickness)
+
+    def _effective(self, case: Case) -> Values:
+        return self._solution(case)("effective_stress", case.t, case.depth * self.thickness)
+
+    def _settlement(self, case: Case) -> Values:
+        solution = self._solution(case)
+        if case.z.ndim or case.z != 0:
+            return solution("settlement_below", case.t, case.depth * self.thickness)
+        settlement = solution("settlement", case.t)
+        if solution.column.creep:
+            _remark_on_creep(solution, case)
+        return settlement
+
+    def _final(self, case: Case) -> Values:
+        plain = case.initial is None and degree.never_turns(case.load)
+        if plain and (exact := self._exact_final(case)) is not None:
+            return exact
+        return self._held(case)("settlement", np.asarray(math.inf))
+
+    def _held(self, case: Case) -> Solution:
+        """The solution without creep, and with a cyclic load held at its peak."""
+        solution = self._solution(case).primary
+        if solution.cyclic:
+            column = solution.column
+            stresses = tuple(x._replace(terms=_at_peak(x.terms)) for x in column.stresses)
+            pressures = tuple(x._replace(terms=_at_peak(x.terms)) for x in column.pressures)
+            column = dataclasses.replace(column, stresses=stresses, pressures=pressures)
+            solution = Solution(column, solution.tol)
+        return solution
+
+    def _whole(self, case: Case) -> Values:
+        """What a degree is a fraction of: where it can be, the end of the solver's own curve."""
+        solution = self._solution(case)
+        if solution.cyclic or solution.column.creep:
+            return degree.not_zero(self._final(case), 0.0)
+        return degree.not_zero(solution("settlement", np.asarray(math.inf)), self.thickness)
+
+    def _degree(self, case: Case) -> Values:
+        return self._solution(case)("settlement", case.t) / self._whole(case)
+
+    def _time_to_degree(self, case: Case, U: ArrayLike) -> Values:
+        target = checks.fraction("U", U, nan_ok=True)
+        knots = degree.corners(case.load + Step(0.0))
+        solution, whole = self._solution(case), self._whole(case)
+        time = self._time_to(solution, knots, target, whole)
+        if degree.never_turns(case.load) and not solution.column.creep:
+            time = np.where(target == 1, math.inf, time)  # it only tends to 1
+        return checks.unwrap(time)
+
+    def _time_to(self, solution: Solution, knots: Array, target: Array, whole: Values) -> Array:
+        """When the settlement first reaches the fraction `target` of `whole`."""
+        shape = checks.broadcast_shape(U=target, parameters=np.zeros(solution.shape) + whole)
+        if not math.prod(shape):
+            return np.empty(shape)
+        scale = float(np.min(self._drainage_time()))
+        wait = scale
+        while wait < _LATEST:  # creep may not be followed for ever
+            if not (solution("settlement", np.asarray(knots[-1] + wait)) / whole < target).any():
+                break
+            wait *= 10
+        during = knots[:-1, None] + np.diff(knots)[:, None] * np.array([0, 0.01, 0.1, 0.3, 0.6])
+        count = math.ceil(2 * math.log10(wait / scale / _SOONEST))
+        after = knots[-1] + np.append(0.0, np.geomspace(_SOONEST * scale, wait, count))
+        plan: Plan = {}
+
+        def curve(t: Array) -> Array:
+            return np.asarray(solution("settlement", np.asarray(t), None, plan) / whole)
+
+        time, _ = degree.first_reached(curve, np.union1d(during, after), target, shape)
+        return np.where(np.isnan(target), np.nan, time)
+
+    def _immediate(self, case: Case) -> Values:
+        return np.where(np.isnan(case.t), np.nan, np.zeros(self._solution(case).shape))
+
+    def time_factor(self, t: ArrayLike) -> Values:
+        """T = c_v·t/h², with a typical c_v of first loading.
+
+        Parameters
+        ----------
+        t : array_like
+            Time (s).
+
+        Returns
+        -------
+        float or ndarray
+            The time factor. It is only a scale: clay follows no single curve of U against T.
+        """
+        return checks.unwrap(self._times(t) / self._drainage_time())
+
+    def _outflow(self, case: Case) -> Values:
+        solution, t = self._solution(case), case.t
+        column, jump = solution.column, 0.0
+        for low, face in enumerate(("top", "bottom")):
+            if OPEN_FACES[column.drainage][low]:
+                z, free = np.asarray(low * self.thickness), column.resistance[low] == 0
+                for terms, spread, arguments in column.stresses:
+                    jump += free * _jumps(terms, t) * (spread(z, *arguments) if spread else 1.0)
+                jump -= free * sum(_jumps(x.terms, t) for x in column.pressures if x.place == face)
+        return np.where(np.abs(jump) > 0, np.copysign(math.inf, jump), solution("outflow", t))
+
+
+def _between(z: Array, top: Values, bottom: Values, thickness: Values) -> Values:
+    return top + (bottom - top) * z / thickness
+
+
+def _at_peak(terms: tuple[Term, ...]) -> tuple[Term, ...]:
+    return Step(held(terms))._terms()
+
+
+def _jumps(terms: tuple[Term, ...], t: Array) -> Values:
+    return sum(x.scale * x.waveform.jumps(x.local_time(t)) for x in terms)
+
+
+def _remark_on_creep(solution: Solution, case: Case) -> None:
+    """Warn if much of the settlement at the last time would have come without any load."""
+    last = np.asarray(case.t[np.isfinite(case.t)].max(initial=0.0))
+    column = solution.column
+    limit = _LARGE_PART * np.abs(solution("settlement", last))
+    if any(np.size(x) > 1 for x in case.keywords.values()):  # a trough is judged by its middle
+        limit = limit.max(initial=0.0)
+    limit = np.maximum(limit, _SLIGHT * column.thickness)
+    if not (solution("drained_creep", last) > limit).any():  # an upper bound, and cheap
+        return
+    alone = solution.unloaded("settlement", last)
+    if (alone > limit).any():
+        warn(
+            [
+                f"by t = {last:.4g} s the ground would settle {np.max(alone):.3g} m with no load "
+                "at all, which is a large part of the result. In the isotache model a soil at its "
+                "preconsolidation stress is one day old and still creeps fast: give old ground its "
+                "overconsolidation, or subtract the settlement under Step(0)"
+            ]
+        )

@@ -1,0 +1,1 @@
+"""What every one-dimensional ground shares: its methods, and how it reads a load."""

@@ -1,0 +1,381 @@
+"""The methods that every one-dimensional ground has, written once."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from types import FunctionType
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base import checks
+from .._base.checks import Array, InputError, Values
+from .._base.numerics import compact
+from .._base.records import Record
+from ..loads import Load, Step
+from . import degree as _degree
+from .water import Place, as_load, water_terms
+
+Initial: TypeAlias = tuple[ArrayLike, ArrayLike]
+
+
+class Case(NamedTuple):
+    """The checked arguments of one call. They broadcast with the ground's parameters."""
+
+    load: Load
+    initial: tuple[Array, Array] | None  # excess pore pressure at the top and the bottom (kPa)
+    z: Array
+    depth: Array  # z/thickness, within [0, 1]
+    t: Array
+    tol: float
+    keywords: Mapping[str, Any]  # the subclass's own, unchecked, with their defaults filled in
+
+    def initial_pressure(self) -> Values:
+        """The excess pore pressure (kPa) that `z` starts from; 0 before t = 0."""
+        if self.initial is None:
+            return 0.0
+        top, bottom = self.initial
+        return (top + (bottom - top) * self.depth) * (self.t >= 0)
+
+
+class GroundBase(Record, ABC):
+    """Checks a call, and hands it to the subclass's solution as a `Case`.
+
+    A subclass has a `thickness` and the abstract methods, and may set the default tolerance and
+    keywords that all its methods take: ``class Site(GroundBase, tol=1e-3, keywords={"x": 0.0})``.
+    """
+
+    _kinds: ClassVar[tuple[str, ...]] = ()  # of load that it takes, besides a uniform stress
+    _keywords: ClassVar[Mapping[str, Any]] = {}
+    _keywords_doc: ClassVar[str] = ""  # their entry under Parameters
+    _tol: ClassVar[float] = 1e-14
+
+    if TYPE_CHECKING:
+
+        @property
+        def thickness(self) -> Values: ...
+
+    def __init_subclass__(
+        cls, *, tol: float | None = None, keywords: Mapping[str, Any] | None = None
+    ) -> None:
+        super().__init_subclass__()
+        if GroundBase not in cls.__bases__ and tol is None and keywords is None:
+            return
+        cls._tol = cls._tol if tol is None else tol
+        cls._keywords = cls._keywords if keywords is None else keywords
+        for name, method in vars(GroundBase).items():
+            public = isinstance(method, FunctionType) and not name.startswith("_")
+            if public and getattr(cls, name).__code__ is method.__code__:  # not overridden
+                setattr(cls, name, _with_defaults(method, cls))
+
+    def pore_pressure(
+        self,
+        load: Load | None,
+        z: ArrayLike,
+        t: ArrayLike,
+        *,
+        initial: Initial | None = None,
+        tol: float = 1e-14,
+        **keywords: Any,
+    ) -> Values:
+        """Excess pore pressure.
+
+        Parameters
+        ----------
+        load : Load or None
+            The load (kPa). None is for an `initial` pressure on its own.
+        z : array_like
+            Depth below the top face (m).
+        t : array_like
+            Time (s).
+        initial : (top, bottom), optional
+            Excess pore pressure (kPa) at the two faces at t = 0, linear between them, which
+            drains in addition to the load's.
+        tol : float
+            Bound on the error, relative to the load. In `Site` and `ClayLayer`, which are
+            numerical, it is an estimate, relative to the largest settlement or load.
+
+        Returns
+        -------
+        float or ndarray
+            The excess pore pressure (kPa).
+        """
+        plain = initial is None and not keywords
+        if plain and (point := self._pressure_at_point(load, z, t, tol)) is not None:
+            return point
+        return checks.unwrap(self._pressure(self._case(load, initial, z, t, tol, keywords)))
+
+    def effective_stress(
+        self,
+        load: Load | None,
+        z: ArrayLike,
+        t: ArrayLike,
+        *,
+        initial: Initial | None = None,
+        tol: float = 1e-14,
+        **keywords: Any,
+    ) -> Values:
+        """Gain in vertical effective stress: the load less α times the gain in pore pressure.
+
+        On an interface it is that of the soil below.
+
+        Parameters
+        ----------
+        load, z, t, initial, tol
+            As for `pore_pressure`.
+
+        Returns
+        -------
+        float or ndarray
+            The gain (kPa).
+        """
+        return checks.unwrap(self._effective(self._case(load, initial, z, t, tol, keywords)))
+
+    def settlement(
+        self,
+        load: Load | None,
+        t: ArrayLike,
+        *,
+        initial: Initial | None = None,
+        tol: float = 1e-14,
+        **keywords: Any,
+    ) -> Values:
+        """Settlement of the top face, with the immediate part and any creep.
+
+        Parameters
+        ----------
+        load, t, initial, tol
+            As for `pore_pressure`.
+
+        Returns
+        -------
+        float or ndarray
+            The settlement (m).
+        """
+        plain = initial is None and not keywords
+        if plain and (point := self._settlement_at_point(load, t, tol)) is not None:
+            return point
+        return checks.unwrap(self._settlement(self._case(load, initial, 0.0, t, tol, keywords)))
+
+    def immediate_settlement(self, load: Load, t: ArrayLike = 0.0, **keywords: Any) -> Values:
+        """The part of the settlement that follows the load at once, without drainage.
+
+        It is (1 − αB)·σ(t)·thickness/modulus, and so zero if water and grains are incompressible.
+
+        Parameters
+        ----------
+        load, t
+            As for `pore_pressure`.
+
+        Returns
+        -------
+        float or ndarray
+            The settlement (m).
+        """
+        return checks.unwrap(self._immediate(self._case(load, None, 0.0, t, self._tol, keywords)))
+
+    def final_settlement(
+        self, load: Load | None, *, initial: Initial | None = None, **keywords: Any
+    ) -> Values:
+        """The settlement once drainage is over. A cyclic load counts as held at its peak.
+
+        Creep that comes to an end is part of it, and creep that goes on for ever is not.
+
+        Parameters
+        ----------
+        load, initial
+            As for `pore_pressure`.
+
+        Returns
+        -------
+        float or ndarray
+            The settlement (m).
+        """
+        return checks.unwrap(self._final(self._case(load, initial, 0.0, 0.0, self._tol, keywords)))
+
+    def degree(
+        self,
+        load: Load | None,
+        t: ArrayLike,
+        *,
+        initial: Initial | None = None,
+        tol: float = 1e-14,
+        **keywords: Any,
+    ) -> Values:
+        """Average degree of consolidation: the settlement by drainage, over its final value.
+
+        A cyclic load counts as held at its peak, and under a surcharge that is later removed
+        the degree can pass 1.
+
+        Parameters
+        ----------
+        load, t, initial, tol
+            As for `pore_pressure`.
+
+        Returns
+        -------
+        float or ndarray
+            The degree, a fraction.
+        """
+        return checks.unwrap(self._degree(self._case(load, initial, 0.0, t, tol, keywords)))
+
+    def time_to_degree(
+        self,
+        load: Load | None,
+        U: ArrayLike,
+        *,
+        initial: Initial | None = None,
+        tol: float = 1e-14,
+        **keywords: Any,
+    ) -> Values:
+        """The time at which `degree` first reaches `U`, under a load that is not cyclic.
+
+        Parameters
+        ----------
+        U : array_like
+            The degree, a fraction.
+        load, initial, tol
+            As for `pore_pressure`.
+
+        Returns
+        -------
+        float or ndarray
+            The time (s), or ``inf`` if the degree is never reached.
+        """
+        return self._time_to_degree(self._case(load, initial, 0.0, 0.0, tol, keywords), U)
+
+    def outflow(
+        self,
+        load: Load | None,
+        t: ArrayLike,
+        *,
+        initial: Initial | None = None,
+        tol: float = 1e-14,
+        **keywords: Any,
+    ) -> Values:
+        """The net flow of water out of the ground, by its faces and any drains or seams.
+
+        At the instant of a jump, the exact flow through a free-draining face is infinite.
+
+        Parameters
+        ----------
+        load, t, initial, tol
+            As for `pore_pressure`.
+
+        Returns
+        -------
+        float or ndarray
+            The flow (m³/s for each m² of plan area).
+        """
+        return checks.unwrap(self._outflow(self._case(load, initial, 0.0, t, tol, keywords)))
+
+    @property
+    @abstractmethod
+    def _blank(self) -> Array:
+        """Zeros in the shape that the parameters broadcast to."""
+
+    @abstractmethod
+    def _drainage_time(self) -> Values:
+        """The order of the time (s) that the quickest drainage takes."""
+
+    @abstractmethod
+    def _pressure(self, case: Case) -> Values: ...
+
+    @abstractmethod
+    def _effective(self, case: Case) -> Values: ...
+
+    @abstractmethod
+    def _settlement(self, case: Case) -> Values: ...
+
+    @abstractmethod
+    def _final(self, case: Case) -> Values: ...
+
+    @abstractmethod
+    def _outflow(self, case: Case) -> Values: ...
+
+    def _immediate(self, case: Case) -> Values:
+        return np.where(np.isnan(case.t), np.nan, self._blank + 0 * case.load._reference())
+
+    def _degree(self, case: Case) -> Values:
+        """A ground with an immediate settlement overrides this."""
+        final = _degree.not_zero(self._final(case), 0.0)
+        return self._settlement(case) / final
+
+    def _time_to_degree(self, case: Case, U: ArrayLike) -> Values:
+        timed = case.load if case.initial is None else case.load + Step(0.0)
+        return _degree.time_to_degree(
+            lambda t: np.asarray(self._degree(case._replace(t=t))), timed, U, self._drainage_time()
+        )
+
+    def _pressure_at_point(self, load: Any, z: Any, t: Any, tol: float) -> Values:
+        """A short cut from the unchecked arguments to the answer, or None."""
+        return None
+
+    def _settlement_at_point(self, load: Any, t: Any, tol: float) -> Values:
+        return None
+
+    def _check_water(self, place: Place) -> None:
+        """Refuse a place where no water pressure can be set. See `_loading.check_water`."""
+        raise NotImplementedError
+
+    def _case(
+        self,
+        load: Load | None,
+        initial: Initial | None,
+        z: object,
+        t: object,
+        tol: object,
+        keywords: Mapping[str, Any],
+    ) -> Case:
+        if unknown := [name for name in keywords if name not in self._keywords]:
+            raise TypeError(
+                f"{type(self).__name__} got an unexpected keyword argument {unknown[0]!r}"
+            )
+        load = Step(0.0) if load is None and initial is not None else as_load(load, *self._kinds)
+        for place in water_terms(load):
+            self._check_water(place)
+        start, named = None, {}
+        if initial is not None:
+            try:
+                top, bottom = initial
+            except (TypeError, ValueError):
+                raise InputError("initial must be a pair of pressures, (top, bottom)") from None
+            start = checks.within("initial[0]", top), checks.within("initial[1]", bottom)
+            named = {"top": start[0], "bottom": start[1]}
+        depth, time = checks.floats("z", z), checks.floats("t", t, seconds=True)
+        checks.broadcast_shape(z=depth, **named, t=time, load=load._reference(), ground=self._blank)
+        fraction = checks.relative_depth(fewer := compact(depth), self.thickness)
+        if fewer is not depth:  # as from np.meshgrid: a view in the full shape takes no memory
+            fraction = np.broadcast_to(fraction, np.broadcast(depth, fraction).shape)
+        given = {**self._keywords, **keywords}
+        return Case(load, start, depth, fraction, time, checks.tolerance(tol), given)
+
+    def _times(self, t: object) -> Array:
+        time = checks.floats("t", t, seconds=True)
+        checks.broadcast_shape(t=time, ground=self._blank)
+        return time
+
+
+def _with_defaults(method: FunctionType, ground: type[GroundBase]) -> FunctionType:
+    """A copy of a method, with the ground's tolerance and keywords in its signature and text."""
+    copy: Any = FunctionType(method.__code__, method.__globals__, None, method.__defaults__)
+    functools.update_wrapper(copy, method, updated=())
+    del copy.__wrapped__
+    copy.__module__ = ground.__module__
+    copy.__qualname__ = f"{ground.__qualname__}.{method.__name__}"
+    if ground._keywords and method.__doc__:
+        entry = f"\n{ground._keywords_doc}\n\nReturns\n"
+        copy.__doc__ = inspect.cleandoc(method.__doc__).replace("\n\nReturns\n", entry)
+    defaults = method.__kwdefaults__ or {}
+    copy.__kwdefaults__ = {
+        name: ground._tol if name == "tol" else x for name, x in defaults.items()
+    }
+    signature = inspect.signature(copy)
+    *named, rest = signature.parameters.values()
+    own = [inspect.Parameter(k, rest.KEYWORD_ONLY, default=x) for k, x in ground._keywords.items()]
+    copy.__signature__ = signature.replace(parameters=named + own)
+    return copy  # type: ignore[no-any-return]

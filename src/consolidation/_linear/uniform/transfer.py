@@ -1,0 +1,89 @@
+"""Transfer functions of one layer, drained at Z = 0, in the Laplace variable s of T.
+
+With q = √s, every difference of hyperbolic functions is written as a product of factors
+1 − exp(−qx). So nothing overflows for large s, and nothing cancels for small s.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from ..._base.checks import Array
+from ..._base.numerics import expm1, root
+
+Quantity: TypeAlias = Literal["pressure", "gradient", "degree"]
+
+
+def _rise(q: Any, x: Any) -> Any:
+    return -expm1(-q, x)
+
+
+def rigid(eta: Any) -> bool:
+    """Whether the measuring system is rigid throughout."""
+    return eta == math.inf if isinstance(eta, float) else bool((eta == math.inf).all())
+
+
+def _denominator(q: Any, eta: Any) -> Any:
+    """2·exp(−q)·(cosh q + (q/η)·sinh q)."""
+    return 2 + (q * (1 / eta) - 1) * _rise(q, 2.0)
+
+
+def pressure(s: Any, Z: Any, eta: Any) -> Any:
+    """u/(Bσ)."""
+    q = root(s)
+    far = _rise(q, 2.0 - Z)
+    if not rigid(eta):
+        far = far + q * (1 / eta) * _rise(q, 1.0) * _rise(q, 1.0 - Z)
+    return _rise(q, Z) * far * (1 / _denominator(q, eta))
+
+
+def gradient(s: Any, Z: Any, eta: Any) -> Any:
+    """∂(u/(Bσ))/∂Z."""
+    q = root(s)
+    slope = np.exp(-q * Z) * _rise(q, 2.0 - 2.0 * Z)
+    if not rigid(eta):
+        slope = slope + q * (1 / eta) * _rise(q, 1.0) * (_rise(q, 1.0 - Z) - _rise(q, Z))
+    return slope * (q / _denominator(q, eta))
+
+
+def degree(s: Any, Z: Any, eta: Any) -> Any:
+    """1 − mean u/(Bσ). `Z` is unused, and keeps the three signatures alike."""
+    q = root(s)
+    if rigid(eta):
+        rise = _rise(q, 2.0)
+        return rise / (q * (2 - rise))
+    return (_rise(q, 2.0) / q + 2 / eta * _rise(q, 1.0) ** 2) / _denominator(q, eta)
+
+
+TRANSFER: dict[Quantity, Callable[[Any, Any, Any], Any]] = {
+    "pressure": pressure,
+    "gradient": gradient,
+    "degree": degree,
+}
+
+
+def harmonic(quantity: Quantity, Z: Array, T0: Array, eta: Array) -> Any:
+    """The complex ratio to a sinusoidal load of period `T0`."""
+    with np.errstate(invalid="ignore", under="ignore"):  # NaN in Z gives NaN
+        return TRANSFER[quantity](1j * (2 * math.pi / np.maximum(T0, 1e-300)), Z, eta)
+
+
+def undrained(quantity: Quantity, Z: Array, eta: Array) -> Array:
+    """The limit for s → ∞. A compliant measuring system starts at zero, like a drained face."""
+    base = (Z == 1) & (eta < math.inf)
+    if quantity == "pressure":
+        value = np.where((Z == 0) | base, 0.0, 1.0)
+    elif quantity == "gradient":
+        value = np.where(Z == 0, math.inf, np.where(base, -math.inf, 0.0))
+    else:
+        value = np.zeros(base.shape)
+    return np.where(np.isnan(Z), math.nan, value)
+
+
+def drained(quantity: Quantity) -> float:
+    """The limit for s → 0."""
+    return float(quantity == "degree")

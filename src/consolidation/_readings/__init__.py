@@ -1,0 +1,1 @@
+"""What every fit and reduction of measured readings shares."""

@@ -1,0 +1,57 @@
+"""The toolkit that every fit and reduction stands on. Import from here, not from its files.
+
+A reduction goes through it in this order:
+
+1. `complete_rows` leaves out NaN and masked readings, and says so.
+2. `spikes`, `jumps`, `stuck` and `end_stop` find the faults of a gauge, judged by its `noise`.
+3. `line` or `least_squares` fits, with `project` for the parameters that enter linearly.
+4. `covariance` or `correlated_covariance` gives the errors, and `Fitted` presents them.
+5. `warn` issues the warnings, unless a caller is `collecting` them.
+"""
+
+from ..._base.warnings import collecting, listing, poorly_determined, warn
+from ..faults.screening import end_stop, jumps, run_edges, spikes, stuck, without_spikes
+from .bins import Bins
+from .errors import correlated_covariance, covariance, gain, student
+from .results import Fitted, FittedLaw
+from .rows import Rows, complete_rows, left_out
+from .scatter import extent, noise, off_chord, resolution, serial_correlation, systematic_misfit
+from .solver import Solution, least_squares, project
+from .straight_line import Line, line, line_gain
+from .summit import peak
+
+__all__ = [
+    "Rows",
+    "complete_rows",
+    "left_out",
+    "spikes",
+    "without_spikes",
+    "jumps",
+    "stuck",
+    "end_stop",
+    "run_edges",
+    "extent",
+    "noise",
+    "off_chord",
+    "resolution",
+    "serial_correlation",
+    "systematic_misfit",
+    "Bins",
+    "peak",
+    "Line",
+    "line",
+    "line_gain",
+    "Solution",
+    "least_squares",
+    "project",
+    "covariance",
+    "correlated_covariance",
+    "gain",
+    "student",
+    "Fitted",
+    "FittedLaw",
+    "warn",
+    "collecting",
+    "listing",
+    "poorly_determined",
+]

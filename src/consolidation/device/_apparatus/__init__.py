@@ -1,0 +1,1 @@
+"""The parts of an oedometer, its proportions and its own deformation."""

@@ -1,0 +1,1 @@
+"""The compliance of the system that measures the pore pressure."""

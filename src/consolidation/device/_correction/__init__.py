@@ -1,0 +1,1 @@
+"""What the soil did, from what the apparatus showed."""

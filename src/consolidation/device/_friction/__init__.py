@@ -1,0 +1,1 @@
+"""Friction in the seals and on the wall of the ring."""

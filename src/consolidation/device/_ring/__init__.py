@@ -1,0 +1,1 @@
+"""The ring as a gauge of radial stress."""

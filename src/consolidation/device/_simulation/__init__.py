@@ -1,0 +1,1 @@
+"""What the apparatus shows for a given soil."""

@@ -1,0 +1,1 @@
+"""One set of clay parameters for all the steps of a test."""

@@ -1,0 +1,149 @@
+"""A whole test as the clay model sees it: one stress history, and readings on one clock."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._base import checks
+from ..._base.checks import Array, Indices, InputError, Values
+from ..._readings import fitting
+from ...loads import History, Load, Ramp, Step
+from .._reduction.split import LoadStep
+
+# Readings are averaged over this many log cycles of time, so that every part of a step's curve has
+# the same weight and a logger's million readings cost no more than fifty.
+_BIN = 0.1
+# Up to this many readings of an increment are too far apart to judge one by its neighbours.
+_MANUAL = 30
+_FEWEST_STEPS, _FEWEST_READINGS = 2, 15
+
+
+@dataclasses.dataclass(frozen=True)
+class ClayRecord:
+    """The loads of a test, and its averaged readings."""
+
+    height: float
+    #: For each load: its stress (kPa), the middle of its ramp, and the ramp's duration (s).
+    stress: Array
+    start: Array
+    ramp: Array
+    #: For each reading: the index of its load, the time since then (s), and the whole strain.
+    step: Indices
+    time: Array
+    strain: Array
+    #: Readings of one group share a zero. That of group 0 is known, and group −1 is not fitted.
+    group: Indices
+    #: The number of the first load among the test's increments.
+    first: int
+
+    @property
+    def t(self) -> Array:
+        """The readings' times since the first load began (s)."""
+        return self.start[self.step] + self.time
+
+    @property
+    def used(self) -> Any:
+        return self.group >= 0
+
+    def load(self, initial_stress: Values) -> Load:
+        """The stress that is added to the one before the test."""
+        size, duration = self.stress[0] - initial_stress, float(self.ramp[0])
+        first = Ramp(size, duration) if duration else Step(size)
+        times = np.column_stack([self.start - self.ramp / 2, self.start + self.ramp / 2])[1:]
+        values = np.column_stack([self.stress[:-1], self.stress[1:]]) - self.stress[0]
+        return first + History(times.ravel(), values.ravel())
+
+    def residuals(self, strain: Array) -> Array:
+        """Modelled less measured strain, with the readings along the last axis."""
+        off = strain - self.strain
+        for group in range(1, self.group.max() + 1):
+            rows = self.group == group
+            off[..., rows] -= off[..., rows].mean(axis=-1, keepdims=True)
+        return off
+
+
+def _chosen(increments: ArrayLike | None, count: int) -> Any:
+    if increments is None:
+        return np.ones(count, bool)
+    hint = "increments are numbered from 1"
+    given = list(increments) if isinstance(increments, range | set) else increments
+    numbers = checks.within("increments", given, 1, count, "[]", hint=hint)
+    if (numbers % 1).any():
+        raise InputError(f"increments must be whole numbers, got {increments!r}")
+    return np.isin(np.arange(1, count + 1), numbers)
+
+
+def _averaged(step: LoadStep) -> tuple[Array, Array, int]:
+    """Times and settlements in bins of log time, and the number of spikes that are left out."""
+    order = np.argsort(step.time, kind="stable")
+    order = order[(step.time[order] > 0) & np.isfinite(step.settlement[order])]
+    x, y = np.log10(step.time[order]), step.settlement[order]
+    spiked = fitting.spikes(y, x) if len(y) > _MANUAL else np.zeros(len(y), bool)
+    x, y = x[~spiked], y[~spiked]
+    if not x.size:
+        return x, y, 0
+    bins = fitting.Bins.of(x, _BIN)
+    return 10 ** bins.mean(x), bins.mean(y), int(spiked.sum())
+
+
+def prepare(
+    steps: Sequence[LoadStep], moved: Array, height: float, increments: ArrayLike | None
+) -> tuple[ClayRecord, list[str]]:
+    """`moved` is each step's own settlement. Also returns what to tell the user."""
+    chosen, reasons = _chosen(increments, len(steps)), []
+    # The model's strain is logarithmic in the stress, so it cannot start or end at zero.
+    loaded = np.array([step.stress > 0 for step in steps])
+    first = int(loaded.argmax())
+    stop = first + int(np.argmin(np.r_[loaded[first:], False]))
+    if (lost := np.setdiff1d(np.flatnonzero(chosen), np.arange(first, stop))).size:
+        reasons.append(
+            f"increment {fitting.listing(lost + 1, 'd')} is left out of the fit: the model cannot "
+            "follow a specimen through zero stress"
+        )
+    steps, chosen, moved = steps[first:stop], chosen[first:stop], moved[first:stop]
+    stress = np.array([step.stress for step in steps])
+    if len(np.unique(stress[chosen])) < _FEWEST_STEPS:
+        raise InputError(
+            f"too few increments: fit_clay needs readings under at least {_FEWEST_STEPS} different "
+            "stresses above zero; for one increment, use cv.least_squares"
+        )
+
+    lasted = np.array([step.time.max() for step in steps])
+    start = np.array([step.start for step in steps])
+    start = start - start[0] if np.isfinite(start).all() else np.cumsum(lasted) - lasted
+    gaps = np.diff(start)
+    ramp = np.minimum(
+        [step.ramp for step in steps], np.minimum(np.r_[gaps, np.inf], np.r_[np.inf, gaps])
+    )
+
+    times, settlements, spikes = zip(*map(_averaged, steps), strict=True)
+    if sum(spikes):
+        where = fitting.listing(first + 1 + np.flatnonzero(spikes), "d")
+        reasons.append(f"spikes in increment {where} are left out of the fit")
+    index = np.repeat(np.arange(len(steps)), [len(time) for time in times])
+    strain = (np.concatenate(settlements) + (np.cumsum(moved) - moved)[index]) / height
+    # Whatever was wrong with an increment that is left out may have shifted all later readings.
+    group = np.where(chosen, np.cumsum(chosen & ~np.r_[True, chosen[:-1]]), -1)[index]
+    if (count := int((group >= 0).sum())) < _FEWEST_READINGS:
+        raise InputError(
+            f"too few readings: fit_clay needs at least {_FEWEST_READINGS} at different times "
+            f"after a change of load, and has {count}; for final readings alone, use "
+            "compression.Curve"
+        )
+    found = ClayRecord(
+        height,
+        stress,
+        start + ramp[0] / 2,
+        ramp,
+        index,
+        np.concatenate(times),
+        strain,
+        group,
+        first + 1,
+    )
+    return found, reasons

@@ -1,0 +1,1 @@
+"""From load steps to the table and the parameters of a whole test."""

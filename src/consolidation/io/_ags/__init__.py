@@ -1,0 +1,1 @@
+"""The AGS3 and AGS4 formats."""

@@ -1,0 +1,244 @@
+"""The groups CONG and CONS of an AGS3 or AGS4 file, as rows of text."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from .._table.options import Job, quoted
+from .._text.grid import Grid, all_rows
+from .._text.numbers import STORED_POINT
+
+_GROUP = re.compile(
+    r'^[ \t]*(?:"?GROUP"?[ \t]*(?P<mark>[,;\t])[ \t]*"?|"?\*\*\??)(?P<name>\w+)"?[,;"\t ]*$',
+    re.MULTILINE | re.IGNORECASE,
+)
+_HEADINGS = re.compile(r'[\s,;"]{1,1000}(HEADING\b|\*\??\w{3,4}_)', re.IGNORECASE)
+_AGS4_ROW = re.compile(r'\s*"?(HEADING|UNIT|TYPE|DATA)"?\s*[,;\t]', re.IGNORECASE)
+_AGS3_ROW = re.compile(r'\s*"[^",]*"\s*,\s*"')
+_AGS3_NAMES = {"HOLE_ID": "LOCA_ID", "CONG_DIA": "CONG_SDIA"}
+_BREAK = "\x00"  # stands for a line break in a field; no text that is read has one
+_PARSED = ("CONG", "CONS")
+
+Fields = Iterable[tuple[int, list[str]]]
+
+
+class Entry(NamedTuple):
+    """One row of data under AGS4's headings."""
+
+    line: int
+    cells: dict[str, str]
+    units: dict[str, str]
+
+
+class Section(NamedTuple):
+    """One group of a file, not yet parsed."""
+
+    name: str
+    mark: str | None  # the delimiter of AGS4; None for AGS3
+    line: int
+    title: str  # its first line
+    body: str
+
+    def rows(self, job: Job) -> Fields:
+        """The line numbers and the fields below the title."""
+        return _rows(job, self.body, self.line, self.mark)
+
+
+def is_ags(text: str) -> bool:
+    """Whether a text has a group of AGS, with its headings on the next line."""
+    return any(_HEADINGS.match(text, start.end()) for start in _GROUP.finditer(text))
+
+
+def sections(job: Job, text: str) -> list[Section]:
+    """The groups of a text, in order."""
+    starts = list(_GROUP.finditer(text))
+    if not starts:
+        raise job.error('not an AGS file: no line begins with "GROUP" (AGS4) or "** (AGS3)')
+    found, line = [], 1 + text.count("\n", 0, starts[0].start())
+    for start, end in zip(starts, [s.start() for s in starts[1:]] + [len(text)], strict=True):
+        body = text[start.end() : end]
+        found.append(Section(start["name"].upper(), start["mark"], line, start[0], body))
+        line += body.count("\n")
+    return found
+
+
+def text_groups(job: Job, text: str) -> dict[str, list[Entry]]:
+    """The rows of CONG and CONS. No other group is parsed, so none can spoil these."""
+    found, groups = sections(job, text), {name: list[Entry]() for name in _PARSED}
+    for section in found:
+        if section.name in groups:
+            parse = _ags4 if section.mark else _ags3
+            groups[section.name] += parse(job, section.name, section.rows(job))
+    if not any(groups.values()):
+        names = ", ".join(dict.fromkeys(section.name for section in found))
+        raise job.error(f"no consolidation tests (rows of CONG or CONS) in the groups {names}")
+    return groups
+
+
+def sheet_groups(job: Job, sheets: Sequence[Grid]) -> dict[str, list[Entry]] | None:
+    """The same from a workbook with a sheet for each group, or with the whole file on one."""
+    groups = {name: list[Entry]() for name in _PARSED}
+    for sheet in sheets:
+        first = [row.cells[0].upper() for row in sheet.head]
+        if "GROUP" in first or any(cell.startswith("**") for cell in first):
+            parts = _sheet_sections(sheet)
+        else:
+            parts = _sheet_group(sheet)
+        for name, is_ags4, rows in parts:
+            width = max((len(fields) for _, fields in rows[:1]), default=0)
+            width = width if is_ags4 else sum(len(f) for _, f in rows if f[0].startswith("*"))
+            padded = (
+                (
+                    line,
+                    fields if fields[0].startswith("*") else fields + [""] * (width - len(fields)),
+                )
+                for line, fields in rows
+            )
+            groups[name] += (_ags4 if is_ags4 else _ags3)(job, name, padded)
+    return groups if any(groups.values()) else None
+
+
+def _sheet_rows(sheet: Grid, after: int = 0) -> Fields:
+    for line, cells in all_rows(sheet, after):
+        while cells and not cells[-1].strip():
+            cells.pop()
+        if cells:
+            yield line, [cell.replace(STORED_POINT, ".") for cell in cells]
+
+
+def _sheet_sections(sheet: Grid) -> list[tuple[str, bool, list[tuple[int, list[str]]]]]:
+    parts: list[tuple[str, bool, list[tuple[int, list[str]]]]] = []
+    wanted = False
+    for line, fields in _sheet_rows(sheet):
+        if start := _GROUP.match(",".join(fields[:3])):
+            if wanted := start["name"].upper() in _PARSED:
+                parts.append((start["name"].upper(), bool(start["mark"]), []))
+        elif wanted:
+            parts[-1][2].append((line, fields))
+    return parts
+
+
+def _sheet_group(sheet: Grid) -> list[tuple[str, bool, list[tuple[int, list[str]]]]]:
+    """The group on a sheet, told by its headings. The column of "DATA" may be missing."""
+    for row in sheet.head:
+        headings = [cell.strip("*? ").upper() for cell in row.cells]
+        names = [name for name in _PARSED if any(h.startswith(f"{name}_") for h in headings)]
+        if names and {"LOCA_ID", *_AGS3_NAMES}.intersection(headings):
+            rows = list(_sheet_rows(sheet, row.line - 1))
+            if "HEADING" in headings:
+                rows = [
+                    (line, fields[headings.index("HEADING") :] or [""]) for line, fields in rows
+                ]
+            else:
+                rows = [(line, [_row_kind(n, f), *f]) for n, (line, f) in enumerate(rows)]
+            return [(names[-1], True, rows)]
+    return []
+
+
+def _row_kind(position: int, fields: list[str]) -> str:
+    if position == 0:
+        return "HEADING"
+    if position == 1 and fields[0].strip().upper() in ("", "<UNITS>"):
+        return "UNIT"
+    return "TYPE" if position <= 2 and fields[0].strip() == "ID" else "DATA"
+
+
+def _rows(job: Job, text: str, first: int, mark: str | None) -> Iterator[tuple[int, list[str]]]:
+    """Line numbers and fields. A field that was broken over several lines is joined."""
+    records: list[tuple[int, list[str]]] = []
+    is_open = False
+    for number, line in enumerate(text.split("\n"), first):
+        if is_open and not (_AGS4_ROW if mark else _AGS3_ROW).match(line):
+            records[-1][1].append(line)
+        elif line.strip(' \t,;"`'):
+            records.append((number, [line]))
+            is_open = False
+        else:
+            continue
+        is_open ^= line.count('"') % 2 == 1
+    for number, lines in records:
+        record = _BREAK.join(lines).rstrip(" " + _BREAK)
+        try:
+            fields = next(csv.reader([record], delimiter=mark or ",", skipinitialspace=True))
+        except csv.Error as error:
+            raise job.error(str(error), number) from None
+        if record.count('"') % 2 and not record.endswith('"'):
+            raise job.error("a quotation mark is not closed; is the file cut short?", number)
+        # In AGS3 a comma at the end continues the headings or units on the next line.
+        if len(lines) > 1:
+            fields = [field.replace(_BREAK, "\n") for field in fields]
+        yield number, fields[:-1] if not mark and record.endswith('",') else fields
+
+
+def _fitted(job: Job, name: str, line: int, fields: list[str], width: int) -> list[str]:
+    """`fields`, less the empty ones that a spreadsheet adds at the end."""
+    if len(fields) < width or any(fields[width:]):
+        raise job.error(f"the row has {len(fields)} fields, but {name} has {width} headings", line)
+    return fields[:width]
+
+
+def _headings(job: Job, line: int, fields: list[str]) -> list[str]:
+    names = [field.strip().strip("*? ").upper() for field in fields]
+    while names and not names[-1]:
+        names.pop()
+    if len(set(names)) < len(names):
+        raise job.error(f"the heading {max(names, key=names.count)} appears twice", line)
+    return [_AGS3_NAMES.get(name, name) for name in names]
+
+
+def ags4_rows(job: Job, name: str, rows: Fields) -> Iterator[tuple[int, list[str]]]:
+    """The rows of a group, the headings first, once they are known to be sound."""
+    width = 0
+    for line, fields in rows:
+        kind = fields[0].strip().upper()
+        if kind == "HEADING" and not width:
+            headings = _headings(job, line, fields)
+            width = len(headings)
+            yield line, headings
+        elif kind in ("UNIT", "TYPE", "DATA") and width:
+            yield line, [kind, *_fitted(job, name, line, fields, width)[1:]]
+        else:
+            expected = "UNIT, TYPE or DATA" if width else "HEADING"
+            raise job.error(f"{quoted(fields[0])} stands where {name} needs {expected}", line)
+
+
+def _ags4(job: Job, name: str, rows: Fields) -> list[Entry]:
+    entries, units, headings = [], dict[str, str](), list[str]()
+    for line, (kind, *fields) in ags4_rows(job, name, rows):
+        if kind == "HEADING":
+            headings = fields
+        elif kind == "UNIT":
+            units |= zip(headings, map(str.strip, fields), strict=True)
+        elif kind == "DATA":
+            cells = dict(zip(headings, map(str.strip, fields), strict=True))
+            entries.append(Entry(line, cells, units))
+    return entries
+
+
+def _ags3(job: Job, name: str, rows: Fields) -> list[Entry]:
+    headings: list[str] = []
+    units: list[str] = []
+    data: list[tuple[int, list[str]]] = []
+    for line, fields in rows:
+        first = fields[0].strip().upper()
+        if first.startswith("*") and not units and not data:
+            headings = _headings(job, line, headings + fields)
+        elif first == "<UNITS>" or (0 < len(units) < len(headings) > len(fields) and not data):
+            units += fields
+        elif first == "<CONT>":
+            if not data:
+                raise job.error("<CONT> has no row to continue", line)
+            # The marker takes the place of the first field, and the others are carried on.
+            padded = fields + [""] * (len(headings) - len(fields))
+            for i, more in enumerate(_fitted(job, name, line, padded, len(headings))[1:], 1):
+                data[-1][1][i] += more
+        else:
+            data.append((line, _fitted(job, name, line, fields, len(headings))))
+    named = dict(zip(headings[1:], map(str.strip, units[1:]), strict=False))
+    return [
+        Entry(line, dict(zip(headings, map(str.strip, fields), strict=True)), named)
+        for line, fields in data
+    ]

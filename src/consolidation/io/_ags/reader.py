@@ -1,0 +1,263 @@
+"""Oedometer results from AGS3 and AGS4 files."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from ..._base.checks import InputError
+from ..._base.warnings import warn
+from .._table.options import Job, Units, listed, quoted
+from .._text import files
+from .._text.numbers import LARGEST, is_missing, proven_mark, typed_number
+from .._text.units import unit_given, unit_named
+from .._text.workbook import is_workbook, sheets
+from .groups import Entry, sheet_groups, text_groups
+from .specimen import INCREMENT_HEADINGS, KEYS, LABEL_HEADINGS, SPECIMEN_HEADINGS, Heading, Specimen
+from .tests import split_tests
+
+_NUMERIC = {h.name: h for h in (*SPECIMEN_HEADINGS.values(), *INCREMENT_HEADINGS.values())}
+_VOID_RATIOS = ("CONG_IVR", "CONS_IVR", "CONS_INCE")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+_TAKEN = {*_NUMERIC, *LABEL_HEADINGS.values()}
+
+
+def read_ags(
+    path: files.Source, *, units: Units | None = None, encoding: str | None = None
+) -> tuple[Specimen, ...]:
+    """Read the oedometer tests (groups CONG and CONS) of an AGS4 or AGS3 file, or its workbook.
+
+    Increments are put in the order of their numbers. Labels stay text. A blank or zero void ratio
+    is NaN, as is any other missing number. A test without increments, such as one of swelling
+    pressure, gives a specimen whose arrays are empty.
+
+    Parameters
+    ----------
+    path : path or open file
+        At most `MAX_BYTES` long.
+    units : dict, optional
+        Units by heading, where the file gives none: ``{"CONS_INCF": "kPa"}``.
+    encoding : str, optional
+        For text that is not UTF-8, UTF-16, UTF-32 or cp1252.
+
+    Returns
+    -------
+    tuple of Specimen
+        In the order of the file.
+
+    Warns
+    -----
+    FitWarning
+        Once, if any value or row could not be used. Each specimen's `warnings` has the details.
+
+    Examples
+    --------
+    >>> from io import StringIO
+    >>> file = StringIO('''"GROUP","CONS"
+    ... "HEADING","LOCA_ID","CONS_INCN","CONS_INCF","CONS_INCE"
+    ... "UNIT","","","kPa",""
+    ... "DATA","007","10","200","0.85"
+    ... "DATA","007","9","100","0.91"''')
+    >>> (specimen,) = read_ags(file)
+    >>> print(specimen.location, specimen.stress, specimen.void_ratio)
+    007 [100. 200.] [0.91 0.85]
+    """
+    job = Job(files.name_of(path), units={} if units is None else units)
+    content = files.load(path)
+    if not is_workbook(content):
+        text, job.notes = files.decode(content, job.name, encoding)
+        groups = text_groups(job, text)
+    elif not (groups := sheet_groups(job, sheets(job, content)) or {}):
+        raise job.error("this workbook is not an AGS file: no sheet has rows of CONG or CONS")
+    specimens = ags_specimens(job, groups)
+    note_warnings(job, specimens)
+    for members in split_tests(specimens)[:1]:
+        job.note(
+            f"SPEC_REF seems to count the increments, so that one test at "
+            f"{specimens[members[0]].location} is {len(members)} specimens here; read_tests joins "
+            "them"
+        )
+    warn(job.notes)
+    return specimens
+
+
+def ags_specimens(job: Job, groups: dict[str, list[Entry]]) -> tuple[Specimen, ...]:
+    """The specimens in the rows of CONG and CONS."""
+    for name, unit in job.units.items():
+        if name not in _NUMERIC:
+            raise InputError(f"units has the key {name!r}, which is not one of {[*_NUMERIC]}")
+        unit_given(name, unit, _NUMERIC[name].dimension)
+    tests: dict[Any, tuple[list[Entry], list[Entry]]] = {}
+    for side, (name, entries) in enumerate(groups.items()):
+        for entry in entries:
+            for heading in ("LOCA_ID", "CONS_INCF")[: side + 1]:
+                if heading not in entry.cells:
+                    raise job.error(f"{name} has no heading {heading}", entry.line)
+            tests.setdefault(_identity(entry), ([], []))[side].append(entry)
+    return tuple(_Test(job, bool(groups["CONG"])).specimen(*test) for test in tests.values())
+
+
+def note_warnings(job: Job, specimens: Sequence[Specimen]) -> None:
+    """Sum up the specimens' warnings in one."""
+    if warned := [specimen for specimen in specimens if specimen.warnings]:
+        job.note(
+            f"{len(warned)} of {len(specimens)} specimens have warnings; the first, at "
+            f"{warned[0].location}, is: {warned[0].warnings[0]}"
+        )
+
+
+def _identity(entry: Entry) -> tuple[Any, ...]:
+    """The key fields, with depths as numbers so that 5.7 is 5.70."""
+    texts = [(key, entry.cells.get(key, "")) for key in KEYS]
+    numbers = [typed_number(text, ".")[0] if key in _NUMERIC else math.nan for key, text in texts]
+    return tuple(n if n == n else text for n, (_, text) in zip(numbers, texts, strict=True))
+
+
+def _rank(entry: Entry) -> tuple[Any, ...]:
+    """Sorts 2 before 10 and 2a before 2b, and rows without a number last."""
+    label = entry.cells.get("CONS_INCN", "")
+    match = re.search(r"\d+(\.\d+)?", label)
+    return (float(match[0]), label[match.end() :].casefold()) if match else (math.inf, "")
+
+
+class _Test:
+    """Turns the rows of one test into a specimen, and collects what is wrong with them."""
+
+    def __init__(self, job: Job, has_general_rows: bool) -> None:
+        self.job, self.has_general_rows = job, has_general_rows
+        self.commas_group = self.decimal_commas = False
+        self.faults: dict[str, list[int]] = {}
+
+    def fault(self, reason: str, entry: Entry) -> None:
+        self.faults.setdefault(reason, []).append(entry.line)
+
+    def specimen(self, general: list[Entry], rows: list[Entry]) -> Specimen:
+        for entry in general[1:]:
+            self.fault("CONG has this specimen again; only its first row was read", entry)
+        if self.has_general_rows and not general:
+            self.fault("CONG has no row for this specimen", rows[0])
+        head = (general or rows)[0]
+        numbers = (entry.cells.get(name, "") for entry in general + rows for name in _NUMERIC)
+        self.decimal_commas = proven_mark(numbers) == ","
+        fields: dict[str, Any] = {n: head.cells.get(h, "") for n, h in LABEL_HEADINGS.items()}
+        fields |= {name: self.number(head, h) for name, h in SPECIMEN_HEADINGS.items()}
+        self.commas_group = not self.decimal_commas and all(
+            "," not in (text := entry.cells["CONS_INCF"]) or _THOUSANDS.fullmatch(text)
+            for entry in rows
+        )
+        if initial := self.initial_state(rows):
+            rows = [entry for entry in rows if entry is not initial]
+            if math.isnan(fields["initial_void_ratio"]):
+                ratios = (self.number(initial, _NUMERIC[name]) for name in _VOID_RATIOS[1:])
+                fields["initial_void_ratio"] = next((e for e in ratios if e == e), math.nan)
+        rows, remarks = self.increments(rows)
+        remarks += [initial.cells.get("CONS_REM", "")] if initial else []
+        table: dict[str, Any] = {
+            name: [self.number(entry, heading) for entry in rows]
+            for name, heading in INCREMENT_HEADINGS.items()
+        }
+        self.drop_rounded_void_ratios(rows, table)
+        for name, heading in (("increment", "CONS_INCN"), ("remark", "CONS_REM")):
+            table[name] = [entry.cells.get(heading, "") for entry in rows]
+        if rows and math.isnan(fields["initial_void_ratio"]) and _rank(rows[0])[0] <= 1:
+            fields["initial_void_ratio"] = table["void_ratio_start"][0]
+        fields["remark"] = "; ".join(filter(None, dict.fromkeys([fields["remark"], *remarks])))
+        details = {
+            heading: (text, head.units.get(heading, "").replace("kN/m2", "kPa"))
+            for heading, text in head.cells.items()
+            if general and text and heading not in _TAKEN
+        }
+        warnings = tuple(
+            f"{listed(sorted(set(at)))}: {reason}" for reason, at in self.faults.items()
+        )
+        return Specimen(table=table, details=details, warnings=warnings, **fields)  # type: ignore[arg-type]
+
+    def initial_state(self, rows: list[Entry]) -> Entry | None:
+        """The unloaded row, numbered 0 or not at all, that gives the initial void ratio."""
+        if all(_rank(entry)[0] == math.inf for entry in rows):
+            return None
+        for entry in rows:
+            start, end = (entry.cells.get(name, "") for name in _VOID_RATIOS[1:])
+            stress = entry.cells["CONS_INCF"]
+            unloaded = is_missing(stress) or typed_number(stress, ".")[0] == 0
+            # An unloading to zero, unlike the initial state, ends at another void ratio.
+            unmoved = not end or end == start or (not start and entry is rows[0])
+            if _rank(entry)[0] in (0, math.inf) and unloaded and unmoved and (start or end):
+                return entry
+        return None
+
+    def increments(self, rows: list[Entry]) -> tuple[list[Entry], list[str]]:
+        """The rows that are increments, in order, and the remarks of the others."""
+        kept, remarks = [], []
+        for entry in rows:
+            if any(
+                map(entry.cells.get, ("CONS_INCN", *(h.name for h in INCREMENT_HEADINGS.values())))
+            ):
+                kept.append(entry)
+            else:
+                remarks.append(entry.cells.get("CONS_REM", ""))
+                self.fault("a row of CONS with no number and no values is not an increment", entry)
+        counts = Counter(map(_rank, kept))
+        # Unloading may be numbered afresh, as in L1, L2, U1. Sorting would then mix the two.
+        falls = [b for a, b in itertools.pairwise(map(_rank, kept)) if b < a]
+        afresh = falls and set(falls) == {_rank(kept[0])} == {min(counts)}
+        for entry in kept:
+            if _rank(entry)[0] == math.inf:
+                self.fault("increments without a number come last, in the file's order", entry)
+            elif counts[_rank(entry)] > 1:
+                self.fault("increments with the same number are in the file's order", entry)
+            if is_missing(entry.cells["CONS_INCF"]):
+                self.fault("the increment has no stress, so it is NaN", entry)
+        return (kept if afresh else sorted(kept, key=_rank)), remarks
+
+    def number(self, entry: Entry, heading: Heading) -> float:
+        text = entry.cells.get(heading.name, "")
+        if is_missing(text):
+            return math.nan
+        value, typed_unit = typed_number(text, ".")
+        # 1,600 is thousands only in a stress whose unit is too small for 1.600 to be meant.
+        grouped = "," in text and heading.name == "CONS_INCF" and self.commas_group
+        comma = "," in text and not (grouped and self.factor(entry, heading) <= 1)
+        if comma and "." not in text and (self.decimal_commas or heading.name in _VOID_RATIOS):
+            (value, typed_unit), comma = typed_number(text, ","), False
+            if value == value:
+                self.fault("a comma was taken as a decimal mark, though AGS asks for points", entry)
+        if comma and re.fullmatch(r"-?\d+,\d+", text):
+            reason = "may have a decimal comma or thousands, so it is NaN; write it with a point"
+            self.fault(f"{heading.name} = {quoted(text)} {reason}", entry)
+            return math.nan
+        if not abs(value) < LARGEST or typed_unit or comma:
+            self.fault(f"{heading.name} = {quoted(text)} is not a number, so it is NaN", entry)
+            return math.nan
+        if heading.name in _VOID_RATIOS and value <= 0:
+            self.fault(f"{heading.name} is not above zero, and was taken as missing", entry)
+            return math.nan
+        return value * self.factor(entry, heading)
+
+    def factor(self, entry: Entry, heading: Heading) -> float:
+        name = heading.name
+        if name in self.job.units:
+            return unit_given(name, self.job.units[name], heading.dimension).factor
+        text = entry.units.get(name, "")
+        unit = unit_named(text or "-")
+        if unit and unit.dimension == heading.dimension:
+            return unit.factor
+        reason = (
+            f"{name} has {f'the unknown unit {text!r}' if text else 'no unit'}; pass it, as in "
+            f"units={{{name!r}: {heading.unit or '-'!r}}}"
+        )
+        if name == "CONS_INCF":
+            raise self.job.error(reason)
+        self.fault(f"{reason}. Until then it is NaN", entry)
+        return math.nan
+
+    def drop_rounded_void_ratios(self, rows: list[Entry], table: dict[str, Any]) -> None:
+        """Zeros come from rounding to whole numbers, and a 1 beside them is no better."""
+        texts = {e.cells.get(name, "") for e in rows for name in _VOID_RATIOS} - {""}
+        if {"0"} < texts and all(text.isdigit() for text in texts):
+            self.fault("void ratios rounded to whole numbers were taken as missing", rows[0])
+            table["void_ratio"] = table["void_ratio_start"] = [math.nan] * len(rows)

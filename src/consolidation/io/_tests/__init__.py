@@ -1,0 +1,1 @@
+"""Whole oedometer tests from a file."""

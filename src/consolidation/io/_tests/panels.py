@@ -1,0 +1,345 @@
+"""Wide tables: load steps side by side under their loads, or specimens under their names."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import re
+from typing import NamedTuple
+
+from .._table.choice import candidates
+from .._table.details import heads_details
+from .._table.headers import label_kind, load_in, meanings, of_step, parse_header
+from .._table.layout import Layout, first_readings, is_header
+from .._table.options import Job
+from .._table.vocabulary import MEASURES
+from .._text.grid import MAX_COLUMNS, Grid, Listed, Row, carried_on
+from .._text.numbers import is_stamp, is_value, lone_number, proven_mark, typed_number
+from .._text.units import Unit, unit_given, unit_named
+
+_BAND = 8  # rows above or below a header that may hold the loads, the titles and the units
+_CORNER = re.compile(r"\\|(?<=[)\]])\s*/")
+_NUMBERED_TIME = re.compile(r"^t_?(?:[1-9]|1\d)(?!\d)", re.IGNORECASE)  # t1 and t2, but not t50
+# A row of stresses with such a label gives the loads only if no other row does.
+_NOT_THE_LOAD = re.compile(
+    r"(?:incr[eé]ment|increase|change|Δ|delta|zuwachs|previous|initial|from)\D*[)\]]", re.IGNORECASE
+)
+# A label at the end of a header.
+_SPECIMEN = re.compile(
+    r"(.*?)[\s_,]*((?<![^\s_,])[A-DF-Z][A-Z]*-?\d[\w.-]*)"
+)  # as in "Void ratio K1"
+NAMELESS = "readings"  # the header that stands for a column that has only its load
+
+
+class Panel(NamedTuple):
+    """One load step, or one specimen's curve, in a wide table."""
+
+    positions: list[int]  # its columns in the wide table
+    layout: Layout  # as if it had only those
+    stress: float | None
+    title: str
+
+
+class Wide(NamedTuple):
+    """A table with a column, or a group of columns, for each panel."""
+
+    layout: Layout
+    panels: list[Panel]
+    above: list[list[str]]  # the rows that are neither its headings nor its readings
+
+
+def wide_table(job: Job, grid: Grid, key: str) -> Wide | None:
+    """The panels that share or repeat a column of `key`, which is "time" or "stress"."""
+    dated = key == "time" and not any(candidates(job, key, _names(row)) for row in grid.head)
+    for index, row in enumerate(grid.head):
+        if not is_header(job, row) or len(row.values) == len(row.cells):
+            continue
+        keys = [*candidates(job, "date" if dated else key, _names(row))]
+        below = grid.head[index + 1 : index + 2 + _BAND]
+        first = next((r for r in below if keys and _is_reading(r, keys[0], row)), None)
+        if first is None or any(_names_key(job, key, r) for r in below if r.line < first.line):
+            continue
+        table = _Headings(job, grid, index, first, key)
+        if panels := table.panels(keys):
+            if table.width >= MAX_COLUMNS:
+                raise job.error(f"the table is beyond the limit of {MAX_COLUMNS - 1} columns")
+            return Wide(table.layout, panels, [r.cells for r in grid.head[:index]])
+    return None
+
+
+def _names(row: Row) -> list[str]:
+    return ["" if i in row.values else _corner(load_in(c)[1]) for i, c in enumerate(row.cells)]
+
+
+def _names_key(job: Job, key: str, row: Row) -> bool:
+    """Whether a row is a better header than the one above it, being more than its units."""
+    return any(not unit_named(row.cells[i]) for i in candidates(job, key, row.cells))
+
+
+def _corner(cell: str) -> str:
+    """The first column's name in a corner cell such as "Time (min) \\ Load (kPa)"."""
+    return _NUMBERED_TIME.sub("t", _CORNER.split(cell)[0].strip())
+
+
+def _is_reading(row: Row, key: int, header: Row) -> bool:
+    """Whether a row holds readings, if perhaps with a fault in its cell of the key."""
+    plain = [
+        i for i in row.values if not lone_number(row.cells[i])[1] and not is_stamp(row.cells[i])
+    ]
+    if row.comment or key in row.values:
+        return not row.comment and load_in(row.cells[key])[0] is None
+    labels = [cell for cell in row.cells if cell and not is_value(cell)] or header.cells
+    return len(plain) > 1 and not any(
+        _stress_unit([c]) or load_in(c)[0] or "stress" in meanings(c) or label_kind(c)
+        for c in labels
+    )
+
+
+def _is_step_title(row: Row) -> bool:
+    """Whether a row is such as "Stage, 2, Stress (kPa), 50"."""
+    return label_kind(row.cells[0]) == "stage" and _stress_unit(row.cells) is not None
+
+
+def _stress_unit(texts: list[str]) -> Unit | None:
+    units = (unit_named(unit) for text in texts for unit in (text, *parse_header(text).units))
+    return next((unit for unit in units if unit and unit.dimension == "stress"), None)
+
+
+class _Headings:
+    """The rows around a header, column by column."""
+
+    def __init__(self, job: Job, grid: Grid, index: int, first: Row, key: str) -> None:
+        self.job, self.key, head = job, key, grid.head
+        start = head.index(first)
+        readings = [row for row in head[start:] if not row.comment and not _is_step_title(row)]
+        self.used = sorted(set().union(*(row.values for row in readings)))
+        self.width = max(
+            max(self.used, default=0) + 1, *(len(row.cells) for row in head[index:start])
+        )
+        self.above = [self.padded(row) for row in reversed(head[max(0, index - _BAND) : index])]
+        self.own = [self.padded(row) for row in head[index:start]]
+        after = head[start - 1].last_line
+        self.layout = Layout(grid, self.own[0], self.own[1:], after, first_readings(grid, after))
+
+    def padded(self, row: Row) -> list[str]:
+        return (row.cells + [""] * self.width)[: self.width]
+
+    def panels(self, keys: list[int]) -> list[Panel]:
+        """The groups of columns, if there are several."""
+        names = [self.name(i) for i in range(self.width)]
+        shared, starts = list[int](), self.repeats(names, keys)
+        if not starts and self.key == "time":
+            shared = [
+                i for i in self.used if i in keys or {"time", "date"} & meanings(names[i]).keys()
+            ]
+            if "min" in names:  # then "h" and "s" beside it are not a height and a settlement
+                at = names.index("min")
+                shared = sorted(
+                    {
+                        *shared,
+                        *(i for i in self.used if (i - at, names[i]) in ((-1, "h"), (1, "s"))),
+                    }
+                )
+            shared += [i for i, name in enumerate(names) if label_kind(name) == "specimen"]
+            free = [i for i in range(self.width) if i not in shared]
+            starts = self.loaded(free) or self.numbered(free)
+        elif not starts:
+            shared = keys[:1]
+            names = [self.without_specimen(i, name) for i, name in enumerate(names)]
+            starts = [i for i in self.used if "void_ratio" in meanings(names[i])]
+            starts *= len({parse_header(names[i]).words for i in starts}) == 1
+        if len(starts) < 2:
+            return []
+        spans = [range(*ends) for ends in itertools.pairwise([*starts, self.width])]
+        panels, empty, used = [], [], set(self.used).difference(shared)
+        for span, load, title in zip(spans, self.loads(spans), self.titles(starts), strict=True):
+            positions = shared + [i for i in span if i in used]
+            # Over a load, "Stress (kPa)" heads that number and not the readings below it.
+            header = [
+                ""
+                if load is not None and i == span[0] and shared and "stress" in meanings(names[i])
+                else names[i]
+                for i in positions
+            ]
+            if not any(map(_is_measure, header[len(shared) :])):
+                nameless = [
+                    n
+                    for n, i in enumerate(positions)
+                    if not meanings(header[n]) and i not in keys + shared
+                ]
+                if not nameless or self.key != "time" or any(_is_measure(names[i]) for i in span):
+                    empty.append(span[0])
+                    continue
+                header[nameless[0]] = self.merged_name(span[0])
+            panels.append(Panel(positions, self.narrowed(positions, header), load, title))
+        if empty and panels:
+            self.job.note(f"the groups that begin at the columns {empty} (from 0) have no readings")
+        return panels
+
+    def name(self, i: int) -> str:
+        """The cell of the column's headings that names a quantity, without any load."""
+        texts = []
+        for row in self.own:
+            load, text = load_in(_corner(row[i]))
+            only_load = load is not None and {"stress", "force"} & meanings(text).keys()
+            texts.append("" if only_load or is_value(text) else text)
+        return next((text for text in texts if meanings(text) and not unit_named(text)), texts[0])
+
+    def without_specimen(self, i: int, name: str) -> str:
+        """The quantity of a column that is headed "Void ratio K1", or "K1" under "Void ratio"."""
+        match = _SPECIMEN.fullmatch(name)
+        if not match or len(self.own[0]) < 3:
+            return name
+        return match[1] or (carried_on(self.above[0])[i] if self.above else name)
+
+    def merged_name(self, start: int) -> str:
+        """The name of readings that have none of their own, from a cell that spans them."""
+        for row in self.own + self.above:
+            for i in range(start, -1, -1):
+                # Unlike such a cell, a detail such as "Height, 20" has a number after it.
+                if (
+                    _is_measure(row[i])
+                    and not heads_details(row)
+                    and not unit_named(row[i])
+                    and not any(map(is_value, row[i + 1 : i + 2]))
+                    and not re.search(r"[:=]\s*\d", row[i])
+                ):
+                    header = parse_header(row[i])
+                    return row[i] if row in self.own or header.units or header.scales else NAMELESS
+        return NAMELESS
+
+    def repeats(self, names: list[str], keys: list[int]) -> list[int]:
+        """Where each group begins, if each has its own column of the key."""
+        kinds = [parse_header(name)[:2] for name in names]
+        twins = max(([i for i in keys if kinds[i] == kinds[j]] for j in keys[:3]), key=len)
+        if len(twins) < 2:
+            return []
+        lead = 0  # the columns that come before the key in every group
+        while (
+            lead < twins[0]
+            and any(kinds[twins[0] - lead - 1])
+            and len({kinds[i - lead - 1] for i in twins}) == 1
+        ):
+            lead += 1
+        return [i - lead for i in twins]
+
+    def numbered(self, free: list[int]) -> list[int]:
+        """The columns headed "Step 1", "Step 2" and so on."""
+        for row in self.own + self.above[:1]:
+            found = [i for i in free if of_step(row[i]) and re.search(r"\d", row[i])]
+            if len(found) > 1:
+                return found
+            if label_kind(row[0]) == "stage" and (found := [i for i in free if is_value(row[i])]):
+                return found
+        return []
+
+    def loaded(self, columns: list[int]) -> list[int]:
+        """Those of `columns` that have a load over them, in the row that has most loads."""
+        found = max(([i for i in columns if i in loads] for loads in self.load_rows), key=len)
+        return found if len(set(found) & set(self.used)) > 1 else []
+
+    def loads(self, spans: list[range]) -> list[float | None]:
+        """The stress (kPa) of each group, from the row that gives one to most of them."""
+        best: list[float | None] = [None] * len(spans)
+        for loads in self.load_rows if self.key == "time" else ():
+            found = [next((loads[i] for i in reversed(span) if i in loads), None) for span in spans]
+            if found.count(None) < min(best.count(None), len(spans) - 1):
+                best = found
+        return best
+
+    @functools.cached_property
+    def load_rows(self) -> list[dict[int, float]]:
+        """The loads in each row of the headings, from the readings upwards."""
+        rows = (*reversed(self.own), *self.above)
+        rows_last = sorted(rows, key=lambda row: bool(_NOT_THE_LOAD.search(" ".join(row))))
+        return [self.loads_in(row) for row in rows_last]
+
+    def loads_in(self, row: list[str]) -> dict[int, float]:
+        found = {}
+        unit = self.stress_unit(row)
+        mark = self.job.decimal or proven_mark(cell for r in self.layout.sample for cell in r.cells)
+        for i, cell in enumerate(row):
+            # Among decimal commas, "1.600" has thousands.
+            decimal = (
+                mark if re.search(r"[1-9]\d*(\.\d00|,\d{3})(?!\d)", cell) else self.job.decimal
+            )
+            load = load_in(cell, decimal)[0]
+            if load is None and unit and is_value(cell):
+                number, own = typed_number(cell, decimal) if decimal else lone_number(cell)
+                load = number * unit.factor if number == number and not own else None
+            if load is not None:
+                found[i] = load
+        return found
+
+    def stress_unit(self, row: list[str]) -> Unit | None:
+        """The unit of the plain numbers in `row`, if they are loads."""
+        texts = [part for cell in row if not is_value(cell) for part in _CORNER.split(cell)]
+        is_header = row is self.own[0]
+        if is_header:  # "Load (kPa)" may span the numbers from above or below
+            texts += [c for r in self.own[1:] + self.above[:1] for c in r if not is_value(c)]
+        elif not any(texts) and row in self.own:
+            texts = self.own[0]
+        elif not any(texts):
+            texts = next((top for low, top in itertools.pairwise(self.above) if low is row), [])
+            texts = texts if sum(map(bool, texts)) == 1 else []
+        stated = _stress_unit([text for text in texts if load_in(text)[0] is None])
+        labelled = is_header or any("stress" in meanings(text) for text in texts)
+        if "stress" in self.job.units and (stated or labelled):
+            return unit_given("stress", self.job.units["stress"], "stress")
+        if labelled and not stated and self.key == "time":
+            numbers = [lone_number(cell) for cell in row if is_value(cell)]
+            if (
+                len(numbers) > 1
+                and not any(own for _, own in numbers)
+                and len(numbers) >= len(self.used) / 3
+            ):
+                raise self.job.error(
+                    "the loads over the columns have no unit; pass it, as in "
+                    "units={'stress': 'kPa'}"
+                )
+        return stated
+
+    def titles(self, starts: list[int]) -> list[str]:
+        """What is written over each group, or over several of them, besides names and loads."""
+        for row in self.above + self.own[:1] * (self.key == "stress"):
+            texts = ["" if meanings(c) or unit_named(c) or is_value(c) else c for c in row]
+            if sum(map(bool, texts)) > 1 and texts[starts[0]]:
+                spread = carried_on(texts)
+                return [spread[start] for start in starts]
+        labels = [_SPECIMEN.match(load_in(self.own[0][start])[1]) for start in starts]
+        if self.key == "time" and all(labels):  # as in "K1 25 kPa"
+            return [label[2] for label in labels if label]
+        bracketed = [parse_header(self.own[0][start]).units for start in starts]  # as in "e (K1)"
+        return [" ".join(text for text in texts if not unit_named(text)) for texts in bracketed]
+
+    def narrowed(self, positions: list[int], header: list[str]) -> Layout:
+        """The layout of a table that had only these columns."""
+        below = [
+            [
+                _unit_in(row[i], name, row is self.own[0])
+                for i, name in zip(positions, header, strict=True)
+            ]
+            for row in self.own
+        ]
+        rows = [
+            (row.line, [row.cells[i] if i < len(row.cells) else "" for i in positions])
+            for row in self.layout.sample
+        ]
+        grid = Listed(self.layout.grid, rows)
+        return Layout(grid, header, below, self.layout.after, grid.head)
+
+
+def _unit_in(cell: str, name: str, is_header: bool) -> str:
+    """What a cell of the headings adds to the column's `name`, if that may be its unit."""
+    text = load_in(_corner(cell))[1]
+    if text == name and meanings(name):
+        return ""
+    if is_value(text):
+        unit = unit_named(text)
+        return text if unit and unit.scale != 1 else ""
+    header = parse_header(text)
+    return text if unit_named(text) or header.units or header.scales or not is_header else ""
+
+
+def _is_measure(cell: str) -> bool:
+    return not meanings(cell).keys().isdisjoint(MEASURES)

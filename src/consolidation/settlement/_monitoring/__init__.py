@@ -1,0 +1,1 @@
+"""Forecasts from the readings of a settlement plate."""

@@ -1,0 +1,1 @@
+"""A site: its deposits, its groundwater, its creep and its design loads."""

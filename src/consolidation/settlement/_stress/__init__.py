@@ -1,0 +1,1 @@
+"""Stresses under loads on a limited area."""
