@@ -6,7 +6,14 @@ import importlib
 from typing import TYPE_CHECKING
 
 from . import drains, laplace, loads, series, soil, units
-from ._base.checks import FitWarning, InputError
+from ._base.checks import (
+    FileWarning,
+    FitWarning,
+    InputError,
+    ModelWarning,
+    RecordWarning,
+    SolverError,
+)
 from ._base.public import publish
 from ._base.records import Table
 from .drains import Drains
@@ -54,7 +61,11 @@ __all__ = [
     "Water",
     "Table",
     "InputError",
+    "SolverError",
     "FitWarning",
+    "FileWarning",
+    "RecordWarning",
+    "ModelWarning",
     "drains",
     "laplace",
     "loads",

@@ -179,6 +179,8 @@ def objects():
     yield from (cs.InputError("simulated"), cs.FitWarning("simulated"))
     for family in (grounds, oedometer_tests, devices, cyclic_tests, forecasts, peats, readings):
         yield from family()
+    yield from (kind("simulated") for kind in (cs.FileWarning, cs.RecordWarning, cs.ModelWarning))
+    yield cs.SolverError("simulated")
     yield from non_linear_grounds()
     yield from tests_from_files()
 

@@ -27,8 +27,28 @@ class InputError(ValueError):
     """An argument or a file cannot be used. The message names the cause."""
 
 
+class SolverError(InputError):
+    """A numerical method could not reach its tolerance, although the input may be sound."""
+
+
 class FitWarning(UserWarning):
-    """A result may be unreliable, or input was left out. Its ``warnings`` hold the same text."""
+    """A result may be unreliable. The result's ``warnings`` hold the same text.
+
+    A doubtful fit is issued as this class itself. A filter for one of the subclasses
+    `FileWarning`, `RecordWarning` and `ModelWarning` therefore never hides a doubtful fit.
+    """
+
+
+class FileWarning(FitWarning):
+    """A note on a file: something in it was assumed, left out or replaced."""
+
+
+class RecordWarning(FitWarning):
+    """Readings were missing or faulty, as after a knock or with a gauge that stuck."""
+
+
+class ModelWarning(FitWarning):
+    """A calculation is outside the usual range of its model, or a unit is probably wrong."""
 
 
 def floats(name: str, value: object, *, seconds: bool = False) -> Array:

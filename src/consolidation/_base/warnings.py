@@ -26,8 +26,8 @@ _collector: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar(
 )
 
 
-def warn(reasons: Iterable[str]) -> tuple[str, ...]:
-    """Issue each reason once as a `FitWarning` at the user's own line, and return them all."""
+def warn(reasons: Iterable[str], kind: type[FitWarning] = FitWarning) -> tuple[str, ...]:
+    """Issue each reason once as a warning of this `kind`, at the user's line. Return them all."""
     listed = tuple(dict.fromkeys(reasons))
     if (collected := _collector.get()) is not None:
         collected += [reason for reason in listed if reason not in collected]
@@ -36,7 +36,7 @@ def warn(reasons: Iterable[str]) -> tuple[str, ...]:
         while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
             level, frame = level + 1, frame.f_back
         for reason in listed:
-            warnings.warn(reason, FitWarning, stacklevel=level)
+            warnings.warn(reason, kind, stacklevel=level)
     return listed
 
 
