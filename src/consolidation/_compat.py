@@ -39,7 +39,7 @@ _FILES = {
 
 #: Each "old file:name", and its "module:name" now.
 _PRIVATE = {
-    "_defaults:Default": "_base.defaults:Default",
+    "_defaults:Default": "builtins:str",
     "_tally:Truncation": "series:Truncation",
     "_tally:truncation": "series:truncation",
 }
@@ -57,7 +57,7 @@ def restore_paths(package: str) -> None:
 
 def _find(path: str, name: str) -> Any:
     if now := _PRIVATE.get(f"{path.partition('.')[2]}:{name}"):
-        return pkgutil.resolve_name(f"consolidation.{now}")
+        return pkgutil.resolve_name(now if now.startswith("builtins:") else f"consolidation.{now}")
     package = sys.modules[path.rpartition(".")[0]]
     if name in package.__all__:
         return getattr(package, name)

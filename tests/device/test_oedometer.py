@@ -1,5 +1,7 @@
 import pickle
+import sys
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -7,7 +9,6 @@ import pytest
 
 import consolidation as cs
 from consolidation import device
-from consolidation._base.defaults import stated
 from consolidation.device import Oedometer
 from tests.device.finite_volume import step_response
 
@@ -251,13 +252,31 @@ def test_friction_left_from_before_an_unloading_step_is_not_blamed_on_the_load_c
     assert oedometer.correct(**raw, initial_stress=100).warnings == ()
 
 
-def test_a_default_drainage_can_be_told_from_a_stated_one():
-    default = Oedometer(0.07, 0.02)
-    assert default == Oedometer(0.07, 0.02, drainage="top")
-    for copy in (
-        default,
-        replace(default, K0=0.5),
-        pickle.loads(pickle.dumps(default)),
-    ):
-        assert copy.drainage == "top" and not stated(copy.drainage)
-    assert stated(replace(default, drainage="top").drainage)
+@pytest.mark.parametrize("protocol", [0, 2, 5])
+def test_a_released_pickle_of_the_default_drainage_opens_as_plain_text(protocol, monkeypatch):
+    old = type("Default", (str,), {"__slots__": (), "__module__": "consolidation._defaults"})
+    with monkeypatch.context() as patch:
+        patch.setitem(vars(sys.modules[old.__module__]), "Default", old)
+        data = pickle.dumps(Oedometer(0.07, 0.02, drainage=old("top")), protocol)
+    assert b"Default" in data
+    assert pickle.loads(data) == IDEAL and type(pickle.loads(data).drainage) is str
+
+
+WALL = {"radius": 0.035, "height": 0.02, "K0": 0.5, "mu": 0.3}
+
+
+@pytest.mark.parametrize(
+    ("call", "flags"),
+    [
+        (partial(device.side_friction, **WALL), "floating unloading"),
+        (partial(device.side_friction_profile, 0.015, **WALL), "floating unloading"),
+        (partial(device.side_friction_at_base, **WALL), "floating unloading"),
+        (partial(device.check_proportions, diameter=0.07, height=0.02), "floating uniform"),
+        (partial(Oedometer, 0.07, 0.02), "floating"),
+    ],
+)
+def test_a_flag_is_true_or_false(call, flags):
+    for name in flags.split():
+        assert call(**{name: 1}) == call(**{name: True})
+        with pytest.raises(cs.InputError, match=f"{name} must be True or False"):
+            call(**{name: "no"})

@@ -116,15 +116,17 @@ def test_a_spike_just_before_a_change_of_load_is_left_out():
     assert test.table.settlement == pytest.approx(SETTLEMENT, abs=1e-9)
 
 
-def test_two_defaults_do_not_decide_the_drainage_quietly():
-    device = cs.device.Oedometer(0.07, HEIGHT)
+@pytest.mark.parametrize("written_out", [{}, {"drainage": "top"}])
+def test_two_defaults_do_not_decide_the_drainage_quietly(written_out):
+    device = cs.device.Oedometer(0.07, HEIGHT, **written_out)
     plain = reduce(dial())[0]
     test, (issued,) = reduce(dial(), device=device)
-    assert "drainage is stated neither" in issued and test.drainage == "top"
+    assert "drainage is not given" in issued and test.drainage == "top"
     assert test.table.cv / plain.table.cv == pytest.approx(4)
     test, issued = reduce(dial(), device=device, drainage="both")
     assert test.table.cv / plain.table.cv == pytest.approx(1) and not issued
-    assert not reduce(dial(), device=dataclasses.replace(device, drainage="top"))[1]
+    assert not reduce(dial(), device=device, drainage="top")[1]
+    assert not reduce(dial(), device=dataclasses.replace(device, compliance=1e-12))[1]
 
 
 def test_a_caveat_on_the_curve_is_raised_only_when_its_result_is_read():

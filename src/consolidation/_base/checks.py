@@ -282,8 +282,8 @@ def choice(name: str, value: _Option, options: Collection[_Option]) -> _Option:
 
 
 def flag(name: str, value: object) -> bool:
-    """True or False, and nothing that merely counts as one."""
-    if not isinstance(value, bool | np.bool_):
+    """True or False, or 1 or 0. Other values merely count as one: ``"no"`` would be true."""
+    if not (isinstance(value, int | np.integer | np.bool_) and value in (0, 1)):
         raise InputError(f"{name} must be True or False, got {_short(value)}")
     return bool(value)
 

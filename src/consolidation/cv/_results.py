@@ -143,7 +143,7 @@ class Fit(Estimate, Fitted):
         loaded = times > 0
         degree, cycles = shapes(np.log(np.where(loaded, np.minimum(times, 1e200), 1.0)), shape)
         reading = self.d0 + self.primary * degree
-        if creep and self.secondary_slope:
+        if checks.flag("creep", creep) and self.secondary_slope:
             reading = reading + self.secondary_slope * np.where(times == np.inf, np.inf, cycles)
         before = self.d0 - np.nan_to_num(self.seating)
         return checks.unwrap(np.where(loaded, reading, np.where(np.isnan(times), np.nan, before)))

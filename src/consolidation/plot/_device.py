@@ -78,7 +78,7 @@ def base_pressure_curves(
     """
     systems, T = checks.within("eta", eta, 0.0, ends="(]").ravel(), np.geomspace(1e-4, 3, 400)
     rigid = series.step_pressure(1.0, T)
-    unit = rigid if relative else 1.0
+    unit = rigid if checks.flag("relative", relative) else 1.0
     ax = style.axes(ax, "Time factor T", "Base pressure / rigid system's" if relative else _RATIO)
     for system, colour in zip(systems, style.graded(len(systems)), strict=True):
         u = series.step_pressure(1.0, T, eta=system)

@@ -184,7 +184,7 @@ def time_curve(
     ax = _style.axes(ax, f"Time ({unit})", ylabel, down=quantity in ("settlement", "degree"))
     for drawn_line, text in zip(ax.plot(times / seconds, curves, **line), labels, strict=False):
         drawn_line.set_label(_style.literal(text))
-    if log:
+    if checks.flag("log", log):
         ax.set_xscale("log", nonpositive="mask")
     _style.legend(ax)
     return ax

@@ -54,8 +54,7 @@ class Stratum(Record):
 
     def __post_init__(self) -> None:
         checks.instance("soil", self.soil, Soil)
-        if not isinstance(self.drained, bool | np.bool_):
-            raise InputError(f"drained must be True or False, got {self.drained!r}")
+        self._set(drained=checks.flag("drained", self.drained))
         if (self.creep_modulus is None) != (self.creep_time is None):
             raise InputError("creep needs both creep_modulus and creep_time")
         values = {"thickness": checks.positive("thickness", self.thickness)}

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
-from .._base.checks import Array, InputError, Values
+from .._base.checks import Array, Values
 from .._base.records import Record, frozen
 from .._ground import degree as _degree
 from .._ground.water import as_load
@@ -87,8 +87,7 @@ class Ground(Record):
 
     def __post_init__(self) -> None:
         checks.choice("base", self.base, ("smooth", "rough"))
-        if not isinstance(self.drained_base, bool | np.bool_):
-            raise InputError(f"drained_base = {self.drained_base!r} must be True or False")
+        self._set(drained_base=checks.flag("drained_base", self.drained_base))
         values = _elastic.constants(self.Ev, self.Eh, self.Gv, self.nu_v, self.nu_h)
         for name in "thickness", "kx", "kz", "gamma_w":
             values[name] = checks.positive(name, getattr(self, name))

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import KW_ONLY
-from typing import ClassVar, Literal, cast
+from typing import ClassVar, Literal
 
 import numpy as np
 
 from ..._base import checks
 from ..._base.checks import InputError, positive_number
-from ..._base.defaults import Default
 from ..._base.records import Record, frozen
 from .._friction.sticking import SealFriction
 from .._ring.gauge import Bridge, Ring
@@ -18,9 +17,6 @@ from .deformation import SelfDeformation, SelfDeformationTable
 
 # At this 2·K0·μ·H/R under 1 % of the load reaches the base: a silo, or lengths in mixed units.
 _SILO = 5.0
-
-# `incremental` has another default, and warns if the user stated neither.
-_TOP = cast(Literal["top"], Default("top"))
 
 
 @frozen
@@ -30,7 +26,7 @@ class Apparatus(Record):
     diameter: float
     height: float
     _: KW_ONLY
-    drainage: Literal["top", "bottom", "both"] = _TOP
+    drainage: Literal["top", "bottom", "both"] = "top"
     compliance: float = 0.0
     K0: float | None = None
     mu: float = 0.0
@@ -43,6 +39,7 @@ class Apparatus(Record):
 
     def __post_init__(self) -> None:
         checks.drainage(self.drainage)
+        self._set(floating=checks.flag("floating", self.floating))
         for name in ("diameter", "height") + (() if self.K0 is None else ("K0",)):
             self._set(**{name: positive_number(name, getattr(self, name))})
         for name in ("compliance", "mu"):

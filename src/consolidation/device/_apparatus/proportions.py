@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..._base.checks import positive_number
+from ..._base.checks import flag, positive_number
 from ..._base.records import Record, frozen
 from ..._base.warnings import warn
 
@@ -67,7 +67,8 @@ def check_proportions(
     Proportions(ratio=3.5, passes=True, warnings=())
     """
     D, H = positive_number("diameter", diameter), positive_number("height", height)
-    ring = "floating" if floating else "fixed"
+    ring = "floating" if flag("floating", floating) else "fixed"
+    grading = "uniform" if flag("uniform", uniform) else "graded"
     rules = [
         (f"diameter over height in a {ring} ring", D / H, _LEAST_RATIO[ring], ""),
         ("the diameter", D, _LEAST_DIAMETER, " m"),
@@ -75,8 +76,7 @@ def check_proportions(
     ]
     if grain_size is not None:
         grains = H / positive_number("grain_size", grain_size)
-        least_grains = _LEAST_GRAINS["uniform" if uniform else "graded"]
-        rules.append(("height over grain size", grains, least_grains, ""))
+        rules.append(("height over grain size", grains, _LEAST_GRAINS[grading], ""))
     broken = [
         f"{name} is {value:.3g}{unit}, below the {least:g}{unit} of DIN 18135"
         for name, value, least, unit in rules

@@ -24,7 +24,7 @@ def _decay(
     x = checks.within(
         "2·K0·mu·height/radius", 2 * ratio * friction * H / R, 0.0, _MOST_DECAY, "[]", hint=hint
     )
-    return np.asarray(-x if unloading else x)
+    return np.asarray(-x if checks.flag("unloading", unloading) else x)
 
 
 def side_friction(
@@ -66,7 +66,7 @@ def side_friction(
     0.111
     """
     x = _decay(radius, height, K0, mu, unloading)
-    return checks.unwrap(1 - special.exprel(-x / 2 if floating else -x))
+    return checks.unwrap(1 - special.exprel(-x / 2 if checks.flag("floating", floating) else -x))
 
 
 def side_friction_profile(
@@ -105,7 +105,9 @@ def side_friction_profile(
     depth = checks.floats("z", z)
     x = _decay(radius, height, K0, mu, unloading, z=depth)
     share = checks.relative_depth(depth, checks.floats("height", height))
-    return checks.unwrap(-np.expm1(-x * (np.minimum(share, 1 - share) if floating else share)))
+    if checks.flag("floating", floating):
+        share = np.minimum(share, 1 - share)
+    return checks.unwrap(-np.expm1(-x * share))
 
 
 def side_friction_at_base(
@@ -139,7 +141,7 @@ def side_friction_at_base(
     0.158
     """
     x = _decay(radius, height, K0, mu, unloading)
-    return checks.unwrap(np.zeros(x.shape) if floating else -np.expm1(-x))
+    return checks.unwrap(np.zeros(x.shape) if checks.flag("floating", floating) else -np.expm1(-x))
 
 
 def K0_mu_from_load_cells(

@@ -82,7 +82,7 @@ def from_increments(
         The stress (kPa) before the first increment.
     drainage : {"both", "top", "bottom"}
         By default the device's, or else "both". The drainage length of an increment is its mean
-        height, halved for "both". A device whose drainage is not stated either gets a warning.
+        height, halved for "both". It overrides a device's default of "top", which otherwise warns.
     method : str
         The method of `consolidation.cv` whose c_v and C_alpha are reported.
     in_situ_stress : float, optional

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple, cast
 
 from ..._base import checks
 from ..._base.checks import InputError, optional_number
-from ..._base.defaults import stated
 from ...compression import void_ratio_from_dry_mass
 from ...device import Oedometer
 
@@ -52,12 +51,13 @@ def mounted(
 
     checks.instance("device", device, Oedometer)
     reasons = []
-    if not stated(device.drainage):
+    # "top" is the device's default, so it may not have been chosen. A compliance implies it.
+    if device.drainage == "top" and not device.compliance:
         if drainage is None:
             reasons.append(
-                "drainage is stated neither here nor on the device, so the device's default, "
-                "'top', was used. That makes c_v and the permeability four times those for "
-                "'both', the default without a device; pass drainage="
+                "drainage is not given, so the device's, 'top', was used. That makes c_v and the "
+                "permeability four times those for 'both', the default without a device; pass "
+                "drainage='top' to confirm it"
             )
         else:
             device = dataclasses.replace(device, drainage=cast(Any, drainage))

@@ -78,6 +78,8 @@ class Job:
             raise InputError(f"delimiter = {mark!r} must be one character, such as ';' or ' '")
         if self.header_row is not None and not _is_row(self.header_row):
             raise InputError(f"header_row = {self.header_row!r} must be a row's number, from 1")
+        for name in ("skip_bad_rows", "sort"):
+            checks.flag(name, getattr(self, name))
         if self.across not in (None, True, False):
             raise InputError(f"across = {self.across!r} must be True, False or None")
         if isinstance(self.sheet, bool) or not isinstance(self.sheet, str | Integral | None):

@@ -204,7 +204,7 @@ def fit(
     0.64
     """
     data, ground = readings(t, settlement, start), scaling.checked(profile)
-    load, offset = as_load(load, *ground._kinds), bool(offset)
+    load, offset = as_load(load, *ground._kinds), checks.flag("offset", offset)
     for name, shape in {
         "load": np.shape(load._reference()),
         "profile": ground._blank.shape,

@@ -117,7 +117,7 @@ class Forecast(Fitted):
                 return self.interval(np.inf, level=level, scatter=False)
             return super().interval(t, level=level)
         chance = checks.single("level", checks.fraction("level", level, "()"))
-        time, scatter = checks.floats("t", t, seconds=True), bool(scatter)
+        time, scatter = checks.floats("t", t, seconds=True), checks.flag("scatter", scatter)
         (read_at, s), value = self._fitted_readings, self._value(time)
         low, high = self._alternatives.limits(time, chance, scatter)
         # The forecast is always inside, and by the horizon so are its final value's own limits.
