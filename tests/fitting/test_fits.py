@@ -11,6 +11,7 @@ from scipy import signal, stats
 
 import consolidation as cs
 from consolidation._base.records import frozen
+from consolidation._base.warnings import collecting, warn
 from consolidation._readings import fitting
 
 X = np.linspace(1, 5, 60)
@@ -71,14 +72,14 @@ def test_the_peak_of_a_parabola_is_exact_and_that_of_a_slope_is_its_end():
 
 
 def test_collected_warnings_are_not_issued_but_another_threads_are():
-    with warnings.catch_warnings(record=True) as issued, fitting.collecting() as collected:
+    with warnings.catch_warnings(record=True) as issued, collecting() as collected:
         warnings.simplefilter("always")
-        assert fitting.warn(["a", "b", "a"]) == ("a", "b")
+        assert warn(["a", "b", "a"]) == ("a", "b")
         with ThreadPoolExecutor(1) as pool:
-            pool.submit(fitting.warn, ["c"]).result()
+            pool.submit(warn, ["c"]).result()
     assert collected == ["a", "b"] and [str(w.message) for w in issued] == ["c"]
     with pytest.warns(cs.FitWarning) as issued:
-        fitting.warn(["d"])
+        warn(["d"])
     assert issued[0].filename == __file__
 
 

@@ -26,9 +26,47 @@ _collector: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar(
 )
 
 
+class Reason(str):
+    """The text of a warning, with the `category` to issue it under and the `kind` of its fault.
+
+    It is for the way from a check to `warn`. Results hold plain strings.
+    """
+
+    category: type[FitWarning]
+    kind: str
+
+    def __new__(cls, text: str, category: type[FitWarning] = FitWarning, kind: str = "") -> Reason:
+        reason = super().__new__(cls, text)
+        reason.category, reason.kind = category, kind
+        return reason
+
+
+def _typed(text: str, category: type[FitWarning] = FitWarning) -> Reason:
+    return text if isinstance(text, Reason) else Reason(text, category)
+
+
+def prefixed(prefix: str, reasons: Iterable[str]) -> list[str]:
+    """The reasons with `prefix` before each. Unlike an f-string, it keeps their categories."""
+    return [
+        Reason(prefix + r, r.category, r.kind) if isinstance(r, Reason) else prefix + r
+        for r in reasons
+    ]
+
+
+def joined(reasons: Iterable[str]) -> list[Reason]:
+    """One reason for each category, which joins all those of that category."""
+    groups: dict[type[FitWarning], list[str]] = {}
+    for reason in map(_typed, reasons):
+        groups.setdefault(reason.category, []).append(reason)
+    return [Reason("; ".join(texts), category) for category, texts in groups.items()]
+
+
 def warn(reasons: Iterable[str], kind: type[FitWarning] = FitWarning) -> tuple[str, ...]:
-    """Issue each reason once as a warning of this `kind`, at the user's line. Return them all."""
-    listed = tuple(dict.fromkeys(reasons))
+    """Issue each reason once, at the user's line, and return them all as plain strings.
+
+    A `Reason` is issued under its own category, and any other text under `kind`.
+    """
+    listed = [_typed(reason, kind) for reason in dict.fromkeys(reasons)]
     if (collected := _collector.get()) is not None:
         collected += [reason for reason in listed if reason not in collected]
     elif listed:
@@ -36,14 +74,15 @@ def warn(reasons: Iterable[str], kind: type[FitWarning] = FitWarning) -> tuple[s
         while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
             level, frame = level + 1, frame.f_back
         for reason in listed:
-            warnings.warn(reason, kind, stacklevel=level)
-    return listed
+            warnings.warn(str(reason), reason.category, stacklevel=level)
+    return tuple(map(str, listed))
 
 
 @contextlib.contextmanager
 def collecting() -> Iterator[list[str]]:
     """Within this context, `warn` adds to the list that it yields and issues nothing.
 
+    The list holds a `Reason` for each, so `warn` can issue it later under the same category.
     Results still carry their own ``warnings``. Of nested contexts, only the innermost collects.
     """
     collected: list[str] = []

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._base.checks import Array
+from .._base.warnings import warn
 from .._readings import fitting
 from ._loading import DOUBLING, Loading
 
@@ -52,7 +53,7 @@ class Index:
     def __get__(self, curve: Any, owner: type | None = None) -> Any:
         if curve is None:
             return self
-        fitting.warn([NO_VOID_RATIO] if curve._in_strain else curve._caveats(self.name))
+        warn([NO_VOID_RATIO] if curve._in_strain else curve._caveats(self.name))
         return vars(curve)[self.name]
 
     def __set__(self, curve: Any, value: float) -> None:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from .._base import checks
 from .._base.checks import Array, InputError, Values
 from .._base.records import Record, Table, frozen
+from .._base.warnings import collecting, warn
 from .._readings import fitting
 from . import _caveats as caveats
 from . import _faults as faults
@@ -121,7 +122,7 @@ class Curve(Record):
             _chosen=chosen,
             _Cr_caveats=tuple(caveats.of_Cr(loading, Cr, spread, Cc)),
         )
-        self._set(warnings=(*fitting.warn(reasons), *self._caveats("Cc"), *self._Cr_caveats))
+        self._set(warnings=(*warn(reasons), *self._caveats("Cc"), *self._Cr_caveats))
         derived = None if self.strain is None else self.void_ratio
         vars(self)["_found"] = (None if chosen else self.virgin_range, derived)
 
@@ -177,7 +178,7 @@ class Curve(Record):
         return [caveats.NO_CR] if np.isnan(self._Cr) else list(self._Cr_caveats)
 
     def _shown(self) -> dict[str, Any]:
-        with fitting.collecting():
+        with collecting():
             shown = {name.lstrip("_"): value for name, value in super()._shown().items()}
             if self._in_strain:
                 names = ("stress", "strain", "virgin_range", "Cc_strain", "Cr_strain", "warnings")
@@ -185,7 +186,7 @@ class Curve(Record):
         return shown
 
     def _compared(self) -> list[Any]:
-        with fitting.collecting():
+        with collecting():
             return super()._compared()
 
     @property
@@ -195,20 +196,20 @@ class Curve(Record):
         Reloading counts only below the earlier maximum. Without an unloading it is NaN, and
         asking for it raises a `FitWarning` that says so.
         """
-        fitting.warn([caveats.NO_VOID_RATIO] if self._in_strain else self._caveats("Cr"))
+        warn([caveats.NO_VOID_RATIO] if self._in_strain else self._caveats("Cr"))
         return np.nan if self._in_strain else self._Cr
 
     @property
     def Cc_strain(self) -> float:
         """Compression ratio, Cc/(1 + e0): the slope of the virgin line in strain."""
-        fitting.warn(self._caveats("Cc"))
+        warn(self._caveats("Cc"))
         Cc = np.nan if self._virgin is None else self._loading.index(self._virgin)
         return Cc / (1 + self._e0)
 
     @property
     def Cr_strain(self) -> float:
         """Recompression ratio, Cr/(1 + e0): the slope of the loops in strain."""
-        fitting.warn(self._caveats("Cr"))
+        warn(self._caveats("Cr"))
         return self._Cr / (1 + self._e0)
 
     @property
@@ -317,7 +318,7 @@ class Curve(Record):
             if value is not None and method not in methods:
                 raise InputError(f"{name} applies to {' and '.join(methods)}, not to {method}")
         result = self._construct(method, recompression_range, virgin_range, max_curvature, scale)
-        fitting.warn(result.warnings)
+        warn(result.warnings)
         return constructions.in_strain(result) if self._in_strain else result
 
     def _construct(
@@ -379,7 +380,7 @@ class Curve(Record):
             columns["OCR"] = stresses / checks.single("in_situ_stress", in_situ)
         shared = caveats.of_comparison(np.fmin.reduce(stresses), np.fmax.reduce(stresses))
         columns["warnings"] = ["; ".join([*result.warnings, *shared]) for result in results]
-        fitting.warn([*(reason for result in results for reason in result.warnings), *shared])
+        warn([*(reason for result in results for reason in result.warnings), *shared])
         return Table(columns, {"preconsolidation": "kPa"})
 
     def OCR(self, in_situ_stress: ArrayLike, *, method: str = "casagrande") -> Values:

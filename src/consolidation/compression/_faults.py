@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._base.checks import Array, InputError
+from .._base.warnings import listing
 from .._readings import fitting
 from ._loading import Loading
 from ._path import LOGGED, MOST_STEPS, REVERSAL, legs
@@ -119,7 +120,7 @@ def _jump(stress: Array, e: Array) -> list[str]:
     if not rows.size:
         return []
     return [
-        f"the {name} jumps between two readings at {fitting.listing(stress[rows - 1], '.4g')} "
+        f"the {name} jumps between two readings at {listing(stress[rows - 1], '.4g')} "
         "kPa, as if a gauge was knocked: m_v there, Cc and the preconsolidation stress may be "
         "wrong; take the jump out of the later readings"
     ]

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .._base import checks
 from .._base.checks import Array, Values
 from .._base.records import Record, frozen
-from .._readings import fitting
+from .._base.warnings import warn
 
 # Iv = a - b·x + c·x³, with x = log10(stress/kPa)
 _A, _B, _C = 2.45, 1.285, 0.015
@@ -60,7 +60,7 @@ def _warn_if_extrapolated(name: str, stress: Array, results: str) -> None:
             f"kPa of Burland's line: {results} are extrapolated, so measure the reconstituted "
             "clay at that stress"
         )
-        fitting.warn([reason])
+        warn([reason])
 
 
 @frozen
@@ -125,7 +125,7 @@ class Intrinsic(Record):
                 f"the void ratio at the liquid limit is outside the {low} to {high} of Burland's "
                 "clays: e100 and Cc are extrapolated, so measure them on the reconstituted clay"
             )
-            fitting.warn([reason])
+            warn([reason])
         return cls(np.polyval([0.016, -0.089, 0.679, 0.109], eL), 0.256 * eL - 0.04)
 
     def void_index(self, void_ratio: ArrayLike) -> Values:

@@ -13,6 +13,7 @@ from scipy import special
 from .._base import checks
 from .._base.checks import Array, InputError, Values
 from .._base.records import Record, frozen
+from .._base.warnings import warn
 from .._readings import fitting
 
 # Soils have m between 0 and about 1.5; just past the yield stress of a sensitive clay, up to 3.
@@ -349,4 +350,4 @@ def fit(name: str, stress: Array, e: Array, stress_range: tuple[float, float]) -
             "try another law, or a narrower stress_range="
         )
     dof = len(e) - LAWS[name][1]
-    return StiffnessFit(law, errors, misfit, stress_range, fitting.warn(reasons), dof)
+    return StiffnessFit(law, errors, misfit, stress_range, warn(reasons), dof)

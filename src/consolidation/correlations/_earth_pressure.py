@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.checks import Values
-from .._readings import fitting
+from .._base.warnings import warn
 
 #: K0 of a normally consolidated soil, from the friction angle in radians.
 _FORMULAS = {
@@ -60,7 +60,7 @@ def K0(friction_angle: ArrayLike, *, OCR: ArrayLike = 1.0, method: str = "jaky")
             "K0 exceeds the passive limit (1 + sin φ′)/(1 − sin φ′), at which the soil fails: "
             "use that limit, or check OCR"
         )
-        fitting.warn([reason])
+        warn([reason])
     return checks.unwrap(result)
 
 

@@ -13,6 +13,7 @@ from scipy import optimize
 from .._base import checks
 from .._base.checks import Array, InputError, Values
 from .._base.records import Record, frozen
+from .._base.warnings import poorly_determined, warn
 from .._readings import fitting
 
 _LN10 = float(np.log(10))
@@ -355,9 +356,9 @@ def fit_permeability(
     for name in list(errors)[1:]:
         if _LOOSE * (value := getattr(fitted, name)) < errors[name] < np.inf:
             advice = "measure over a wider range of void ratio"
-            reasons.append(fitting.poorly_determined(name, errors[name] / value, advice))
+            reasons.append(poorly_determined(name, errors[name] / value, advice))
     limits, dof = (float(e.min()), float(e.max())), len(e) - len(errors)
-    return PermeabilityFit(fitted, errors, scatter, limits, fitting.warn(reasons), dof)
+    return PermeabilityFit(fitted, errors, scatter, limits, warn(reasons), dof)
 
 
 def _outlier(e: Array, jacobian: Array, residuals: Array) -> list[str]:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._base import checks
 from .._base.checks import Array, InputError
 from .._base.records import Record, Table, frozen
+from .._base.warnings import collecting, warn
 from .._readings import fitting
 from ..compression import Curve, void_ratio_from_height
 from ..correlations import permeability_from_base_pressure
@@ -249,7 +250,7 @@ def reduce(
         e = void_ratio_from_height(H, initial_height=H0, initial_void_ratio=e0)
         usable = steady & (effective > 0)
         if usable.sum() >= 2:
-            with fitting.collecting() as of_curve:
+            with collecting() as of_curve:
                 curve = Curve(effective[usable], e[usable], initial_void_ratio=e0)
             reasons += of_curve
     columns = {
@@ -271,7 +272,7 @@ def reduce(
         "low_ratio": low,
         "faulty": faulty,
     }
-    listed = dict.fromkeys([*fitting.warn(reasons), *(curve.warnings if curve else ())])
+    listed = dict.fromkeys([*warn(reasons), *(curve.warnings if curve else ())])
     return Reduction(Table(columns, _UNITS), curve, theory, window, tuple(listed))
 
 

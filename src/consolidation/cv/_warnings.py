@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from .._readings.fitting import poorly_determined
+from .._base.warnings import poorly_determined
 from ._readings import CYCLE, Range
 from ._step import T_OVER, T_STEEPEST, Analysis
 

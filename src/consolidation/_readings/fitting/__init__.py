@@ -9,7 +9,6 @@ A reduction goes through it in this order:
 5. `warn` issues the warnings, unless a caller is `collecting` them.
 """
 
-from ..._base.warnings import collecting, listing, poorly_determined, warn
 from ..faults.screening import end_stop, jumps, run_edges, spikes, stuck, without_spikes
 from .bins import Bins
 from .errors import correlated_covariance, covariance, gain, student
@@ -50,8 +49,4 @@ __all__ = [
     "student",
     "Fitted",
     "FittedLaw",
-    "warn",
-    "collecting",
-    "listing",
-    "poorly_determined",
 ]

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import checks
-from ..._base.checks import Array, InputError
+from ..._base.checks import Array, InputError, RecordWarning
+from ..._base.warnings import Reason
 
 
 class Rows(NamedTuple):
@@ -43,4 +44,5 @@ def left_out(kept: NDArray[np.bool_], name: str = "") -> str:
     """The warning for a record of which only the rows `kept` have a reading of `name`."""
     count, where = int((~kept).sum()), f" in {name}" if name else ""
     holds, are = ("holds", "is") if count == 1 else ("hold", "are")
-    return f"{count} of the {len(kept)} rows {holds} NaN{where} and {are} left out"
+    text = f"{count} of the {len(kept)} rows {holds} NaN{where} and {are} left out"
+    return Reason(text, RecordWarning, "missing")

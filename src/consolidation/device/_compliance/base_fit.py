@@ -10,14 +10,8 @@ from numpy.typing import ArrayLike
 
 from ..._base import checks
 from ..._base.checks import Array, InputError, Values, positive_number
-from ..._base.warnings import warn
-from ..._readings.fitting import (
-    covariance,
-    least_squares,
-    poorly_determined,
-    student,
-    systematic_misfit,
-)
+from ..._base.warnings import poorly_determined, warn
+from ..._readings.fitting import covariance, least_squares, student, systematic_misfit
 from ...loads import Load, Ramp, Step
 from .._correction.screening import gauge_faults
 from .base_pressure import BasePressureFit, base_pressure, duration, readings, step_size

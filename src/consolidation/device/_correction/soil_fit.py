@@ -12,14 +12,8 @@ from numpy.typing import ArrayLike
 from ..._base import checks
 from ..._base.checks import Array, InputError, Values, positive_number
 from ..._base.records import frozen
-from ..._base.warnings import warn
-from ..._readings.fitting import (
-    Fitted,
-    complete_rows,
-    least_squares,
-    poorly_determined,
-    systematic_misfit,
-)
+from ..._base.warnings import poorly_determined, warn
+from ..._readings.fitting import Fitted, complete_rows, least_squares, systematic_misfit
 from ...layer import Layer
 from ...loads import History, Load
 from ...soil import Soil

@@ -7,7 +7,7 @@ from collections.abc import Collection
 import numpy as np
 
 from ..._base.checks import Array
-from ..._readings import fitting
+from ..._base.warnings import poorly_determined
 from .record import ClayRecord
 from .search import ClaySpecimen, Found, rms
 
@@ -95,7 +95,7 @@ def of_parameters(specimen: ClaySpecimen, found: Found, fixed: Collection[str]) 
     for name in (name for name in _ADVICE if name not in told):
         error = np.inf if name in found.at_bound else found.errors[name]
         if error > _UNCERTAIN:
-            reasons.append(fitting.poorly_determined(name, error, _ADVICE[name]))
+            reasons.append(poorly_determined(name, error, _ADVICE[name]))
     return reasons
 
 

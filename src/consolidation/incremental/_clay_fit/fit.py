@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from ..._base import checks
 from ..._base.checks import Array, InputError, Values
 from ..._base.records import Table, frozen
+from ..._base.warnings import collecting, warn
 from ..._readings import fitting
 from ...loads import Load
 from ...nonlinear import ClayLayer
@@ -135,7 +136,7 @@ class ClayFit(fitting.Fitted):
         float or ndarray
             Settlement since then (m).
         """
-        with fitting.collecting():  # creep without a load is a remark for ground, not for a test
+        with collecting():  # creep without a load is a remark for ground, not for a test
             return self.layer.settlement(self.load, t)
 
     def deposit(
@@ -205,7 +206,7 @@ class ClayFit(fitting.Fitted):
                     "stress, as in a disturbed sample: the deposit is normally consolidated, and "
                     "creeps fast with no load; give POP= or OCR="
                 )
-                fitting.warn([reason])
+                warn([reason])
         if "cv" in changes:
             del soil["permeability"], soil["Ck"]
         soil |= changes
@@ -267,7 +268,7 @@ def fit(
     p = found.values
     layer = specimen.layer(p, LOOSE if math.isnan(void_ratio) else void_ratio)
     load = record.load(p["initial_stress"])
-    with fitting.collecting():
+    with collecting():
         off = record.residuals(layer.settlement(load, record.t) / height)
     relative = off[record.used] / np.abs(record.strain[record.used]).max()
     reasons += found.warnings + caveats.of_misfit(record, relative, found.bedding)
@@ -290,7 +291,7 @@ def fit(
     return ClayFit(
         **estimates,
         misfit=rms(relative),
-        warnings=fitting.warn(reasons),
+        warnings=warn(reasons),
         layer=layer,
         load=load,
         table=Table(columns, _COLUMN_UNITS),

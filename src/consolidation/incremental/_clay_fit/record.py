@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..._base import checks
 from ..._base.checks import Array, Indices, InputError, Values
+from ..._base.warnings import listing
 from ..._readings import fitting
 from ...loads import History, Load, Ramp, Step
 from .._reduction.split import LoadStep
@@ -102,7 +103,7 @@ def prepare(
     stop = first + int(np.argmin(np.r_[loaded[first:], False]))
     if (lost := np.setdiff1d(np.flatnonzero(chosen), np.arange(first, stop))).size:
         reasons.append(
-            f"increment {fitting.listing(lost + 1, 'd')} is left out of the fit: the model cannot "
+            f"increment {listing(lost + 1, 'd')} is left out of the fit: the model cannot "
             "follow a specimen through zero stress"
         )
     steps, chosen, moved = steps[first:stop], chosen[first:stop], moved[first:stop]
@@ -123,7 +124,7 @@ def prepare(
 
     times, settlements, spikes = zip(*map(_averaged, steps), strict=True)
     if sum(spikes):
-        where = fitting.listing(first + 1 + np.flatnonzero(spikes), "d")
+        where = listing(first + 1 + np.flatnonzero(spikes), "d")
         reasons.append(f"spikes in increment {where} are left out of the fit")
     index = np.repeat(np.arange(len(steps)), [len(time) for time in times])
     strain = (np.concatenate(settlements) + (np.cumsum(moved) - moved)[index]) / height

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.checks import Array, InputError, Values
+from ..._base.warnings import collecting
 from ..._readings import fitting
 from ...nonlinear import ClayLayer
 from ...units import day
@@ -66,7 +67,7 @@ class ClaySpecimen(NamedTuple):
         )
 
     def strain(self, p: Mapping[str, Values], t: Array) -> Array:
-        with fitting.collecting():
+        with collecting():
             load = self.record.load(p["initial_stress"])
             return self.layer(p).settlement(load, t, tol=_TOL) / self.record.height
 

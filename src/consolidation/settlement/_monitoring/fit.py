@@ -14,14 +14,13 @@ from numpy.typing import ArrayLike
 from ..._base import checks
 from ..._base.checks import Array, InputError, Values
 from ..._base.records import frozen
-from ..._base.warnings import collecting
+from ..._base.warnings import collecting, poorly_determined
 from ..._ground.water import as_load
 from ..._readings.fitting import (
     complete_rows,
     correlated_covariance,
     gain,
     least_squares,
-    poorly_determined,
     without_spikes,
 )
 from ...loads import Load, Step

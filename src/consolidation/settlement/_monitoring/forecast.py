@@ -12,14 +12,8 @@ from numpy.typing import ArrayLike
 from ..._base import checks
 from ..._base.checks import Array, Values
 from ..._base.records import Table, frozen
-from ..._base.warnings import warn
-from ..._readings.fitting import (
-    Fitted,
-    correlated_covariance,
-    poorly_determined,
-    serial_correlation,
-    student,
-)
+from ..._base.warnings import poorly_determined, warn
+from ..._readings.fitting import Fitted, correlated_covariance, serial_correlation, student
 from . import ensemble
 from .plate import Readings
 
