@@ -57,6 +57,12 @@ def check_size(size: int, what: str) -> None:
         )
 
 
+def check_lines(text: str, name: str) -> None:
+    """Refuse more than `MAX_LINES`."""
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"{name} is beyond the size limit of {MAX_LINES:,} lines")
+
+
 def load(source: Source) -> bytes | str:
     """The whole content of a path or of an open file."""
     name = name_of(source)
@@ -95,8 +101,7 @@ def decode(content: bytes | str, name: str, encoding: str | None) -> tuple[str, 
     text = text.replace("\ufeff", "")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if text.count("\n") > MAX_LINES:
-        raise InputError(f"{name} is beyond the size limit of {MAX_LINES:,} lines")
+    check_lines(text, name)
     return text, reasons
 
 
