@@ -24,8 +24,7 @@ def test_steps_come_in_order_as_strain_with_the_specimens_details(encoding):
     assert_allclose([test.stress, test.strain], [[10, 20], [0.02, 0.05]])
     assert test.initial_void_ratio == pytest.approx(2.6 * 1.5 / 1.56 - 1)
     assert_allclose(quietly(test.reduce, height=0.03).table.settlement, [6e-4, 9e-4])
-    with pytest.raises(cs.InputError, match="height is needed"):
-        test.reduce()
+    assert_allclose(quietly(test.reduce).table.settlement, [4e-4, 6e-4])  # always 20 mm high
 
 
 @pytest.mark.parametrize(

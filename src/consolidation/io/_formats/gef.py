@@ -53,7 +53,7 @@ def gef_table(job: Job, text: str) -> str:
     count = sum(map(bool, scans)) + len(ragged)
     for name, expected in (("FIRSTSCAN", 1), ("LASTSCAN", count), ("ROW", count)):
         if name in single and _number(single[name]) != expected:
-            job.note(f"#{name} is {quoted(single[name])}, but scans 1 to {count} were found and read")
+            job.note(f"#{name} is {quoted(single[name])}, but the file has scans 1 to {count}")
     return "\n".join([*[""] * min(first - 2, _PADDING), "\t".join(header), *scans])
 
 

@@ -5,6 +5,7 @@ Numbers such as 6.3.31.4 are sections of its catalogue, in the edition of 1 Sept
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 from collections.abc import Iterator, Mapping
@@ -154,13 +155,10 @@ def _step(job: Job, step: Element) -> Step:
             shape = "pairs of" if fields == 2 else "rows of five"
             raise job.error(f"the values of step {number:g} are not {shape} numbers") from None
         rows[rows == _NIL] = np.nan
-        if np.isnan(rows[:, :2]).any() or (abs(rows) > LARGEST).any() or _falls(rows[:, 0]):
+        gaps = not rows.size or np.isnan(rows[:, :2]).any() or (abs(rows) > LARGEST).any()
+        if gaps or (np.diff(rows[:, 0]) < 0).any():
             raise job.error(f"step {number:g} has a gap, or its time runs backwards")
     return Step(number, _measured(job, step, "verticalStress", "stress"), rows)
-
-
-def _falls(time: Array) -> bool:
-    return not time.size or bool((np.diff(time) < 0).any())
 
 
 def crs_table(job: Job, text: str) -> str:
@@ -181,9 +179,14 @@ def crs_table(job: Job, text: str) -> str:
         )
     own, details, _ = tests[0]
     steps = tests[0].steps_with(5)
+    for before, step in itertools.pairwise(steps):
+        # By 6.3.37.1 the time counts from the first step, but laboratories also restart it.
+        if step.rows[0, 0] < before.rows[-1, 0]:
+            step.rows[:, 0] += before.rows[-1, 0]
+            own.note("the time begins again with a step, and was counted on from the step before")
+        if step.rows[0, 1] == 0 != before.rows[-1, 1]:
+            own.note(f"step {step.number:g} begins at a strain of 0, not where the last one ended")
     time, strain, pressure, vertical, horizontal = np.vstack([step.rows for step in steps]).T
-    if _falls(time):
-        raise own.error("the time runs backwards between two steps; it must count from the first")
     if not (height := details["height"]) > 0:
         height = RING_HEIGHT
         own.note("the specimen's height is not given, so the settlement is that of one of 20 mm")
@@ -201,7 +204,7 @@ def crs_table(job: Job, text: str) -> str:
     settlement = height * percent * strain
     columns = {
         "Time [s]": time,
-        "Stress [kPa]": vertical + 2 / 3 * to_base * pressure,
+        "Total stress [kPa]": vertical + 2 / 3 * to_base * pressure,
         "Settlement [m]": settlement,
         "Pore pressure [kPa]": pressure,
         "Strain [%]": strain,

@@ -23,6 +23,7 @@ _MAIN_CHANNELS = ("settlement", "stress", "pore_pressure")
 _DEVICE_CHANNELS = (
     *("force", "base_force", "base_stress", "radial_stress", "hoop_strain", "back_pressure"),
     *("bridge_output", "strain", "height", "volume", "temperature"),
+    *("effective_stress", "effective_radial_stress"),
 )
 
 
@@ -307,7 +308,8 @@ def read_log(
         "pore_pressure". These go into `channels` if their units are known: "force",
         "base_force", "base_stress", "radial_stress", "hoop_strain", "bridge_output",
         "back_pressure", "strain", "height", "volume" and "temperature". Any other key of
-        `columns` adds a channel.
+        `columns` adds a channel. The file may also be GEF, or the XML of the Dutch subsurface
+        register, which adds "effective_stress" and "effective_radial_stress".
 
     Returns
     -------

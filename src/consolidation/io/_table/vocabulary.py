@@ -43,7 +43,7 @@ QUANTITIES = {
         "hoehenaenderung, tassement, tassements, deplacement, variation hauteur, asentamiento, "
         "asentamientos, asiento, asientos, deformacion, desplazamiento, variacion altura, "
         "recalque, recalques, assentamento, deslocamento, deformacao, variacao altura, zetting, "
-        "zakking",
+        "zakking, verplaatsing",
         "s, d, delta, delta h, dh, disp, dial, dial gauge, dial gage, gauge, lvdt, reading, "
         "readings, dial readings, dial gauge readings, deflection, weg, messuhr, ablesung, "
         "messuhrablesung, wegaufnehmer, stauchung, lecture, comparateur, lecture comparateur, "
@@ -81,7 +81,8 @@ QUANTITIES = {
         "pore pressure base, base pore water pressure, porenwasserdruck, porendruck, "
         "porenwasserueberdruck, pwd, pression interstitielle, surpression interstitielle, "
         "presion poros, presion poro, presion intersticial, poropressao, pressao neutra, "
-        "pressao intersticial, waterspanning",
+        "pressao intersticial, waterspanning, wateroverspanning, poriendruk, "
+        "porienwaterdruk, porienwaterspanning",
         "u, ub, u b, u base, uw, delta u, du",
     ),
     "fill_thickness": Quantity(
@@ -105,6 +106,8 @@ QUANTITIES = {
         "radial stress, horizontal stress, lateral stress, radialspannung, horizontalspannung",
         "sigma r, sigma h",
     ),
+    "effective_stress": Quantity("stress", "korrelspanning"),
+    "effective_radial_stress": Quantity("stress", "horizontale korrelspanning"),
     "hoop_strain": Quantity("ratio", "hoop strain, ring strain, ringdehnung, umfangsdehnung"),
     "bridge_output": Quantity("ratio", "bridge output, bridge, brueckensignal"),
     "back_pressure": Quantity(

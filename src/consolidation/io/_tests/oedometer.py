@@ -48,6 +48,8 @@ class OedometerTest(Record):
         The specimen's size (m) and void ratio before the first step.
     depth : float
         Depth of the specimen in the ground (m).
+    temperature : float
+        Temperature (°C) of the test.
     specimen : Specimen or None
         The laboratory's own results and labels, if the file is AGS.
     unread : tuple of str
@@ -74,6 +76,7 @@ class OedometerTest(Record):
     diameter: float = math.nan
     initial_void_ratio: float = math.nan
     depth: float = math.nan
+    temperature: float = math.nan
     specimen: Specimen | None = field(default=None, repr=False)
     unread: tuple[str, ...] = field(default=(), compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
@@ -103,8 +106,8 @@ class OedometerTest(Record):
         **options
             Those of `incremental.from_increments`, such as `initial_void_ratio`, `drainage` and
             `in_situ_stress`, and for a report `temperature`, `mass`, `dry_mass` and
-            `specific_gravity`. The initial void ratio, the diameter and the seating stress default
-            to the file's.
+            `specific_gravity`. The initial void ratio, the diameter, the temperature and the
+            seating stress default to the file's.
 
         Returns
         -------
@@ -122,6 +125,8 @@ class OedometerTest(Record):
         options.setdefault("initial_stress", self.initial_stress)
         if self.initial_void_ratio > 0:
             options.setdefault("initial_void_ratio", self.initial_void_ratio)
+        if self.temperature >= 0:
+            options.setdefault("temperature", self.temperature)
         if self.diameter > 0 and options.get("device") is None:
             options.setdefault("diameter", self.diameter)
         scale = 1.0

@@ -14,13 +14,14 @@ from .._ags.groups import is_ags, sheet_groups, text_groups
 from .._ags.reader import ags_specimens, note_warnings
 from .._ags.specimen import Specimen
 from .._ags.tests import ags_tests
+from .._formats.register import is_xml
 from .._table.columns import check_arguments
 from .._table.options import Columns, Job, TimeOptions, Units, known_options
 from .._text import files, workbook
 from .._text.grid import text_grids
 from .drafts import Draft, finished
 from .oedometer import OedometerTest
-from .register import is_xml, register_drafts
+from .register import register_drafts
 from .table_tests import LABELS, TIMED, table_drafts
 
 _ISSUED = 10  # warnings about single tests; a file of many specimens would flood the screen

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, zip_longest
 from typing import Any, NamedTuple, Protocol
 
+from .._formats import stated_table
 from .._table.options import Job
 from .numbers import STORED_POINT, is_value
 from .units import unit_named
@@ -230,6 +231,9 @@ def transposed(job: Job, grid: Grid) -> Listed:
 
 def text_grids(job: Job, text: str) -> Iterator[Grid]:
     """The ways to split `text`, the least ambiguous first."""
+    if stated := stated_table(job, text):
+        yield Delimited(job, stated, "\t")
+        return
     hint = re.match(r'"?sep=([^"\n])"?[^\w\n]*\n', text, re.IGNORECASE)
     if hint:
         text = text[hint.end() - 1 :]

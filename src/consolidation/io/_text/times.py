@@ -28,7 +28,7 @@ _DATES = (
     r"(?P<month>[a-z]{3,9})\.? (?P<a>99?),? (?P<c>9999)",
 )
 _SHAPES = [re.compile(rf" *{date}(?:(?:t|,? +){_CLOCK})?\s*") for date in _DATES]
-_SHAPES.append(re.compile(rf" *{_CLOCK}\s*"))
+_SHAPES.append(re.compile(rf" *(?P<minus>-)?{_CLOCK}\s*"))
 _NINES = bytes.maketrans(b"012345678", b"9" * 9)
 _MONTHS = {
     name: number
@@ -119,7 +119,7 @@ class _Fields:
         offset = number("zh") * hour + number("zm") * minute
         self.zoned[rows] = bool(parts["zone"])
         seconds = seconds + (offset if parts["sign"] == "-" else -offset)
-        self.seconds[rows] = np.where(valid, seconds, np.nan)
+        self.seconds[rows] = np.where(valid, -seconds if parts.get("minus") else seconds, np.nan)
 
     def days(self, order: str, given: bool) -> Array:
         """Days since 1970 if the doubtful dates are in `order`; NaN where there is no such day."""
@@ -210,7 +210,8 @@ def _from_clocks(
     seconds, rows = fields.seconds, np.flatnonzero(~np.isnan(fields.seconds))
     if not rows.size:
         return seconds
-    elapsed = False if fields.of_day else counts_from_start(header)
+    # Only a duration can be negative.
+    elapsed = False if fields.of_day else bool((seconds < 0).any()) or counts_from_start(header)
     if fields.short.any():
         # Under "min" 2:30 is two and a half minutes, and under "h" two and a half hours.
         last_field = None if unit is None else unit.factor / (1 if unit.clock else 60)
