@@ -61,7 +61,7 @@ class Columns:
     """Writes columns. A group that is new to the file gets its usual headings even if blank."""
 
     def __init__(self, document: Document) -> None:
-        self.document, self.job = document, document.job
+        self.document, self.call = document, document.call
         self.had = {name for name in ("LOCA", "SAMP", "CONG", "CONS") if document.find(name)}
 
     def numbers(
@@ -73,7 +73,7 @@ class Columns:
         if all(value != value for value in values):
             return given or Format(heading.type, heading.unit), [""] * len(values)
         if unit is None or unit.dimension != heading.dimension:
-            raise self.job.error(
+            raise self.call.error(
                 f"{heading.name} is in {name!r}, which is not a known unit of {heading.dimension}"
             )
         scaled = [float(value) / unit.factor for value in values]
@@ -83,7 +83,7 @@ class Columns:
         for cell, value in zip(cells, scaled, strict=True) if fixed else ():
             exact = heading.dimension in ("stress", "length")
             if cell and abs(float(cell) - value) > (_ROUNDED if exact else 0.5) * abs(value):
-                self.job.note(
+                self.call.note(
                     f"{heading.name} has the type {data_type}, so {value:.6g} was written as {cell}"
                 )
                 break
@@ -101,7 +101,7 @@ class Columns:
         form, cells = self.numbers(heading, values, self.format_of(group, heading.name))
         if any(cells) and not form.unit and heading.unit:
             if any(row.get(heading.name) for row in group.rows):
-                self.job.note(f"{heading.name} has no unit; the new values are in {heading.unit}")
+                self.call.note(f"{heading.name} has no unit; the new values are in {heading.unit}")
             else:
                 group.units[heading.name] = heading.unit
         if any(cells) or not (group.name in self.had or heading.description):
@@ -157,7 +157,7 @@ class Columns:
                 elif text:
                     left_out.append(f"{heading} = {text!r}")
         if left_out:
-            self.job.note(f"details that CONG cannot hold were not written: {', '.join(left_out)}")
+            self.call.note(f"details that CONG cannot hold were not written: {', '.join(left_out)}")
 
     def detail(self, heading: str, text: str, unit: str, form: Format) -> str:
         """A detail in the file's unit and type, or "" if it has no such form."""

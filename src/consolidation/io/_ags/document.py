@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from ..._base.checks import InputError
-from .._table.options import Job
+from .._table.options import Call
 from .._text import files
 from .groups import Section, ags4_rows, sections
 from .text import EDITION, described, prose, standard
@@ -49,16 +49,16 @@ class Group:
 class Document:
     """The groups of a file, each parsed only when it is asked for."""
 
-    def __init__(self, job: Job, content: bytes | str | None = None) -> None:
-        self.job, self.encoding, self.preface = job, "utf-8", ""
+    def __init__(self, call: Call, content: bytes | str | None = None) -> None:
+        self.call, self.encoding, self.preface = call, "utf-8", ""
         self.sections: list[Section] = []
         self.groups: dict[str, Group] = {}
         self.as_read: dict[str, Group] = {}
         if content is not None:
             self.encoding = _encoding(content)
             codec = "latin-1" if self.encoding == "latin-1" else None
-            text = files.decode(content, job.name, codec)[0]
-            self.sections = sections(job, text)
+            text = files.decode(content, call.name, codec)[0]
+            self.sections = sections(call, text)
             self.preface = text[: text.index(self.sections[0].title)]
 
     def find(self, name: str) -> Group | None:
@@ -66,7 +66,7 @@ class Document:
         found = [section for section in self.sections if section.name == name]
         if name not in self.groups and found:
             if len(found) > 1:
-                raise self.job.error(f"the group {name} appears twice; join them", found[1].line)
+                raise self.call.error(f"the group {name} appears twice; join them", found[1].line)
             self.groups[name] = self.parsed(found[0])
             self.as_read[name] = copy.deepcopy(self.groups[name])
         return self.groups.get(name)
@@ -77,12 +77,12 @@ class Document:
 
     def parsed(self, section: Section) -> Group:
         group, rows = Group(section.name, typed=False), []
-        for line, fields in section.rows(self.job):
+        for line, fields in section.rows(self.call):
             if fields[0].strip().upper() in ("HEADING", "UNIT", "TYPE", "DATA"):
                 rows.append((line, fields))
             else:
                 group.strays.append(fields)
-        for _, (kind, *fields) in ags4_rows(self.job, section.name, rows):
+        for _, (kind, *fields) in ags4_rows(self.call, section.name, rows):
             if kind == "HEADING":
                 group.headings = fields
                 continue

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from .._table.options import Job, quoted
+from .._table.options import Call, quoted
 from .._text.grid import Grid, all_rows
 from .._text.numbers import STORED_POINT
 
@@ -42,9 +42,9 @@ class Section(NamedTuple):
     title: str  # its first line
     body: str
 
-    def rows(self, job: Job) -> Fields:
+    def rows(self, call: Call) -> Fields:
         """The line numbers and the fields below the title."""
-        return _rows(job, self.body, self.line, self.mark)
+        return _rows(call, self.body, self.line, self.mark)
 
 
 def is_ags(text: str) -> bool:
@@ -52,11 +52,11 @@ def is_ags(text: str) -> bool:
     return any(_HEADINGS.match(text, start.end()) for start in _GROUP.finditer(text))
 
 
-def sections(job: Job, text: str) -> list[Section]:
+def sections(call: Call, text: str) -> list[Section]:
     """The groups of a text, in order."""
     starts = list(_GROUP.finditer(text))
     if not starts:
-        raise job.error('not an AGS file: no line begins with "GROUP" (AGS4) or "** (AGS3)')
+        raise call.error('not an AGS file: no line begins with "GROUP" (AGS4) or "** (AGS3)')
     found, line = [], 1 + text.count("\n", 0, starts[0].start())
     for start, end in zip(starts, [s.start() for s in starts[1:]] + [len(text)], strict=True):
         body = text[start.end() : end]
@@ -65,20 +65,20 @@ def sections(job: Job, text: str) -> list[Section]:
     return found
 
 
-def text_groups(job: Job, text: str) -> dict[str, list[Entry]]:
+def text_groups(call: Call, text: str) -> dict[str, list[Entry]]:
     """The rows of CONG and CONS. No other group is parsed, so none can spoil these."""
-    found, groups = sections(job, text), {name: list[Entry]() for name in _PARSED}
+    found, groups = sections(call, text), {name: list[Entry]() for name in _PARSED}
     for section in found:
         if section.name in groups:
             parse = _ags4 if section.mark else _ags3
-            groups[section.name] += parse(job, section.name, section.rows(job))
+            groups[section.name] += parse(call, section.name, section.rows(call))
     if not any(groups.values()):
         names = ", ".join(dict.fromkeys(section.name for section in found))
-        raise job.error(f"no consolidation tests (rows of CONG or CONS) in the groups {names}")
+        raise call.error(f"no consolidation tests (rows of CONG or CONS) in the groups {names}")
     return groups
 
 
-def sheet_groups(job: Job, sheets: Sequence[Grid]) -> dict[str, list[Entry]] | None:
+def sheet_groups(call: Call, sheets: Sequence[Grid]) -> dict[str, list[Entry]] | None:
     """The same from a workbook with a sheet for each group, or with the whole file on one."""
     groups = {name: list[Entry]() for name in _PARSED}
     for sheet in sheets:
@@ -97,7 +97,7 @@ def sheet_groups(job: Job, sheets: Sequence[Grid]) -> dict[str, list[Entry]] | N
                 )
                 for line, fields in rows
             )
-            groups[name] += (_ags4 if is_ags4 else _ags3)(job, name, padded)
+            groups[name] += (_ags4 if is_ags4 else _ags3)(call, name, padded)
     return groups if any(groups.values()) else None
 
 
@@ -146,7 +146,7 @@ def _row_kind(position: int, fields: list[str]) -> str:
     return "TYPE" if position <= 2 and fields[0].strip() == "ID" else "DATA"
 
 
-def _rows(job: Job, text: str, first: int, mark: str | None) -> Iterator[tuple[int, list[str]]]:
+def _rows(call: Call, text: str, first: int, mark: str | None) -> Iterator[tuple[int, list[str]]]:
     """Line numbers and fields. A field that was broken over several lines is joined."""
     records: list[tuple[int, list[str]]] = []
     is_open = False
@@ -164,50 +164,50 @@ def _rows(job: Job, text: str, first: int, mark: str | None) -> Iterator[tuple[i
         try:
             fields = next(csv.reader([record], delimiter=mark or ",", skipinitialspace=True))
         except csv.Error as error:
-            raise job.error(str(error), number) from None
+            raise call.error(str(error), number) from None
         if record.count('"') % 2 and not record.endswith('"'):
-            raise job.error("a quotation mark is not closed; is the file cut short?", number)
+            raise call.error("a quotation mark is not closed; is the file cut short?", number)
         # In AGS3 a comma at the end continues the headings or units on the next line.
         if len(lines) > 1:
             fields = [field.replace(_BREAK, "\n") for field in fields]
         yield number, fields[:-1] if not mark and record.endswith('",') else fields
 
 
-def _fitted(job: Job, name: str, line: int, fields: list[str], width: int) -> list[str]:
+def _fitted(call: Call, name: str, line: int, fields: list[str], width: int) -> list[str]:
     """`fields`, less the empty ones that a spreadsheet adds at the end."""
     if len(fields) < width or any(fields[width:]):
-        raise job.error(f"the row has {len(fields)} fields, but {name} has {width} headings", line)
+        raise call.error(f"the row has {len(fields)} fields, but {name} has {width} headings", line)
     return fields[:width]
 
 
-def _headings(job: Job, line: int, fields: list[str]) -> list[str]:
+def _headings(call: Call, line: int, fields: list[str]) -> list[str]:
     names = [field.strip().strip("*? ").upper() for field in fields]
     while names and not names[-1]:
         names.pop()
     if len(set(names)) < len(names):
-        raise job.error(f"the heading {max(names, key=names.count)} appears twice", line)
+        raise call.error(f"the heading {max(names, key=names.count)} appears twice", line)
     return [_AGS3_NAMES.get(name, name) for name in names]
 
 
-def ags4_rows(job: Job, name: str, rows: Fields) -> Iterator[tuple[int, list[str]]]:
+def ags4_rows(call: Call, name: str, rows: Fields) -> Iterator[tuple[int, list[str]]]:
     """The rows of a group, the headings first, once they are known to be sound."""
     width = 0
     for line, fields in rows:
         kind = fields[0].strip().upper()
         if kind == "HEADING" and not width:
-            headings = _headings(job, line, fields)
+            headings = _headings(call, line, fields)
             width = len(headings)
             yield line, headings
         elif kind in ("UNIT", "TYPE", "DATA") and width:
-            yield line, [kind, *_fitted(job, name, line, fields, width)[1:]]
+            yield line, [kind, *_fitted(call, name, line, fields, width)[1:]]
         else:
             expected = "UNIT, TYPE or DATA" if width else "HEADING"
-            raise job.error(f"{quoted(fields[0])} stands where {name} needs {expected}", line)
+            raise call.error(f"{quoted(fields[0])} stands where {name} needs {expected}", line)
 
 
-def _ags4(job: Job, name: str, rows: Fields) -> list[Entry]:
+def _ags4(call: Call, name: str, rows: Fields) -> list[Entry]:
     entries, units, headings = [], dict[str, str](), list[str]()
-    for line, (kind, *fields) in ags4_rows(job, name, rows):
+    for line, (kind, *fields) in ags4_rows(call, name, rows):
         if kind == "HEADING":
             headings = fields
         elif kind == "UNIT":
@@ -218,25 +218,25 @@ def _ags4(job: Job, name: str, rows: Fields) -> list[Entry]:
     return entries
 
 
-def _ags3(job: Job, name: str, rows: Fields) -> list[Entry]:
+def _ags3(call: Call, name: str, rows: Fields) -> list[Entry]:
     headings: list[str] = []
     units: list[str] = []
     data: list[tuple[int, list[str]]] = []
     for line, fields in rows:
         first = fields[0].strip().upper()
         if first.startswith("*") and not units and not data:
-            headings = _headings(job, line, headings + fields)
+            headings = _headings(call, line, headings + fields)
         elif first == "<UNITS>" or (0 < len(units) < len(headings) > len(fields) and not data):
             units += fields
         elif first == "<CONT>":
             if not data:
-                raise job.error("<CONT> has no row to continue", line)
+                raise call.error("<CONT> has no row to continue", line)
             # The marker takes the place of the first field, and the others are carried on.
             padded = fields + [""] * (len(headings) - len(fields))
-            for i, more in enumerate(_fitted(job, name, line, padded, len(headings))[1:], 1):
+            for i, more in enumerate(_fitted(call, name, line, padded, len(headings))[1:], 1):
                 data[-1][1][i] += more
         else:
-            data.append((line, _fitted(job, name, line, fields, len(headings))))
+            data.append((line, _fitted(call, name, line, fields, len(headings))))
     named = dict(zip(headings[1:], map(str.strip, units[1:]), strict=False))
     return [
         Entry(line, dict(zip(headings, map(str.strip, fields), strict=True)), named)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..._base.checks import InputError
-from .._table.options import Job
+from .._table.options import Call
 from .columns import Columns, Format, number_in
 from .document import Document, Group, Row
 from .groups import Entry
@@ -47,7 +47,7 @@ class _Samples:
             for key in ("SAMP_TOP", "SAMP_BASE")
         )
 
-    def holding(self, job: Job, keys: Row) -> Row | None:
+    def holding(self, call: Call, keys: Row) -> Row | None:
         """The sample that a specimen was cut from, going by those of its `keys` that it has."""
         if exact := self.samples.get(_identity(keys, _SAMPLE_KEYS)):
             return exact
@@ -65,7 +65,7 @@ class _Samples:
         rows = [self.rows[i] for i in np.flatnonzero(found)[:_LISTED]]
         if len(rows) > 1:
             choices = "; ".join(", ".join(filter(None, map(r.get, KEYS[1:5]))) for r in rows)
-            raise job.error(
+            raise call.error(
                 f"several samples at {keys['LOCA_ID']} fit the specimen ({choices}); choose with "
                 "sample_top=, sample_reference=, sample_type= or sample_id="
             )
@@ -76,7 +76,7 @@ class Merge:
     """One addition of specimens to a document."""
 
     def __init__(self, document: Document, specimens: Sequence[Specimen]) -> None:
-        self.document, self.specimens, self.job = document, specimens, document.job
+        self.document, self.specimens, self.call = document, specimens, document.call
         self.columns = Columns(document)
         self.had = self.columns.had
         self.formats: dict[str, Format] = {}  # of the keys, which all four groups share
@@ -100,7 +100,7 @@ class Merge:
                 "own depth or reference"
             )
         if replace and (others := (heads.keys() | old.keys()) - set(identities)):
-            self.job.note(
+            self.call.note(
                 f"its {len(others)} other oedometer tests were replaced; to add results beside "
                 "them, pass into="
             )
@@ -114,7 +114,7 @@ class Merge:
         if replaced := [
             row["LOCA_ID"] for _, row, identity in new if identity in old and not replace
         ]:
-            self.job.note(
+            self.call.note(
                 f"the earlier results of {len(replaced)} specimens were replaced, the first at "
                 f"{replaced[0]}"
             )
@@ -134,7 +134,7 @@ class Merge:
             for name, found in (("CONG", [head] if head else []), ("CONS", rows))
         }
         try:
-            return ags_specimens(Job(""), groups) == (specimen,)
+            return ags_specimens(Call(""), groups) == (specimen,)
         except InputError:
             return False
 
@@ -163,7 +163,7 @@ class Merge:
             at.setdefault(_identity(row, _SAMPLE_KEYS), row)
         located = {at: _Samples(samples.get(at, {})) for at in {row["LOCA_ID"] for row in rows}}
         for row in rows:
-            if sample := located[row["LOCA_ID"]].holding(self.job, row):
+            if sample := located[row["LOCA_ID"]].holding(self.call, row):
                 row |= {key: sample.get(key, "") for key in _SAMPLE_KEYS}
             if test := tests.get(_identity(row)):
                 row |= {key: test.get(key, "") for key in KEYS}
@@ -199,7 +199,7 @@ class Merge:
         known = {plain(row): row.get("LOCA_ID") for row in group.rows}
         for row in new:
             if plain(row) in known:
-                self.job.note(
+                self.call.note(
                     f"{row['LOCA_ID']!r} was added as a new location, although the file has "
                     f"{known[plain(row)]!r}"
                 )

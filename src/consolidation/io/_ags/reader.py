@@ -11,7 +11,7 @@ from typing import Any
 
 from ..._base.checks import InputError
 from ..._base.warnings import warn
-from .._table.options import Job, Units, listed, quoted
+from .._table.options import Call, Units, listed, quoted
 from .._text import files
 from .._text.numbers import LARGEST, is_missing, proven_mark, typed_number
 from .._text.units import unit_given, unit_named
@@ -66,28 +66,28 @@ def read_ags(
     >>> print(specimen.location, specimen.stress, specimen.void_ratio)
     007 [100. 200.] [0.91 0.85]
     """
-    job = Job(files.name_of(path), units={} if units is None else units)
+    call = Call(files.name_of(path), units={} if units is None else units)
     content = files.load(path)
     if not is_workbook(content):
-        text, job.notes = files.decode(content, job.name, encoding)
-        groups = text_groups(job, text)
-    elif not (groups := sheet_groups(job, sheets(job, content)) or {}):
-        raise job.error("this workbook is not an AGS file: no sheet has rows of CONG or CONS")
-    specimens = ags_specimens(job, groups)
-    note_warnings(job, specimens)
+        text, call.notes = files.decode(content, call.name, encoding)
+        groups = text_groups(call, text)
+    elif not (groups := sheet_groups(call, sheets(call, content)) or {}):
+        raise call.error("this workbook is not an AGS file: no sheet has rows of CONG or CONS")
+    specimens = ags_specimens(call, groups)
+    note_warnings(call, specimens)
     for members in split_tests(specimens)[:1]:
-        job.note(
+        call.note(
             f"SPEC_REF seems to count the increments, so that one test at "
             f"{specimens[members[0]].location} is {len(members)} specimens here; read_tests joins "
             "them"
         )
-    warn(job.notes)
+    warn(call.notes)
     return specimens
 
 
-def ags_specimens(job: Job, groups: dict[str, list[Entry]]) -> tuple[Specimen, ...]:
+def ags_specimens(call: Call, groups: dict[str, list[Entry]]) -> tuple[Specimen, ...]:
     """The specimens in the rows of CONG and CONS."""
-    for name, unit in job.units.items():
+    for name, unit in call.units.items():
         if name not in _NUMERIC:
             raise InputError(f"units has the key {name!r}, which is not one of {[*_NUMERIC]}")
         unit_given(name, unit, _NUMERIC[name].dimension)
@@ -96,15 +96,15 @@ def ags_specimens(job: Job, groups: dict[str, list[Entry]]) -> tuple[Specimen, .
         for entry in entries:
             for heading in ("LOCA_ID", "CONS_INCF")[: side + 1]:
                 if heading not in entry.cells:
-                    raise job.error(f"{name} has no heading {heading}", entry.line)
+                    raise call.error(f"{name} has no heading {heading}", entry.line)
             tests.setdefault(_identity(entry), ([], []))[side].append(entry)
-    return tuple(_Test(job, bool(groups["CONG"])).specimen(*test) for test in tests.values())
+    return tuple(_Test(call, bool(groups["CONG"])).specimen(*test) for test in tests.values())
 
 
-def note_warnings(job: Job, specimens: Sequence[Specimen]) -> None:
+def note_warnings(call: Call, specimens: Sequence[Specimen]) -> None:
     """Sum up the specimens' warnings in one."""
     if warned := [specimen for specimen in specimens if specimen.warnings]:
-        job.note(
+        call.note(
             f"{len(warned)} of {len(specimens)} specimens have warnings; the first, at "
             f"{warned[0].location}, is: {warned[0].warnings[0]}"
         )
@@ -127,8 +127,8 @@ def _rank(entry: Entry) -> tuple[Any, ...]:
 class _Test:
     """Turns the rows of one test into a specimen, and collects what is wrong with them."""
 
-    def __init__(self, job: Job, has_general_rows: bool) -> None:
-        self.job, self.has_general_rows = job, has_general_rows
+    def __init__(self, call: Call, has_general_rows: bool) -> None:
+        self.call, self.has_general_rows = call, has_general_rows
         self.commas_group = self.decimal_commas = False
         self.faults: dict[str, list[int]] = {}
 
@@ -240,8 +240,8 @@ class _Test:
 
     def factor(self, entry: Entry, heading: Heading) -> float:
         name = heading.name
-        if name in self.job.units:
-            return unit_given(name, self.job.units[name], heading.dimension).factor
+        if name in self.call.units:
+            return unit_given(name, self.call.units[name], heading.dimension).factor
         text = entry.units.get(name, "")
         unit = unit_named(text or "-")
         if unit and unit.dimension == heading.dimension:
@@ -251,7 +251,7 @@ class _Test:
             f"units={{{name!r}: {heading.unit or '-'!r}}}"
         )
         if name == "CONS_INCF":
-            raise self.job.error(reason)
+            raise self.call.error(reason)
         self.fault(f"{reason}. Until then it is NaN", entry)
         return math.nan
 

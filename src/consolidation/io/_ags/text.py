@@ -9,7 +9,7 @@ import unicodedata
 
 from ..._base import checks
 from ..._base.checks import InputError
-from .._table.options import Job
+from .._table.options import Call
 from .._text.files import decode
 from .groups import ags4_rows, sections
 
@@ -38,9 +38,9 @@ def standard(group: str, edition: str = EDITION) -> list[dict[str, str]]:
     editions = ({"4.0": "4.0.3"}.get(edition, edition), EDITION)
     names = (f"Standard_dictionary_v{number.replace('.', '_')}.ags" for number in editions)
     file = next(known[name] for name in names if name in known)
-    job, text = Job(file.name), decode(file.read_bytes(), file.name, None)[0]
-    section = next(section for section in sections(job, text) if section.name == group)
-    headings, *rows = (fields for _, fields in ags4_rows(job, group, section.rows(job)))
+    call, text = Call(file.name), decode(file.read_bytes(), file.name, None)[0]
+    section = next(section for section in sections(call, text) if section.name == group)
+    headings, *rows = (fields for _, fields in ags4_rows(call, group, section.rows(call)))
     return [dict(zip(headings, row, strict=True)) for row in rows if row[0] == "DATA"]
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..._base.checks import InputError
 from ..._base.warnings import warn
-from .._table.options import Job
+from .._table.options import Call
 from .._text import files
 from .._text.files import Path, Source
 from .document import Document
@@ -103,41 +103,43 @@ def write_ags(
     Merge(document, named).run(replace=into is None)
     document.explain_codes()
     # Before the file is written, so that warnings that are turned into errors leave it whole.
-    warn(document.job.notes)
+    warn(document.call.notes)
     files.write_whole(path, document.text(), document.encoding)
 
 
 def _project(source: Source) -> Document:
-    document = Document(Job(files.name_of(source)), files.load(source))
+    document = Document(Call(files.name_of(source)), files.load(source))
     if not all(section.mark for section in document.sections):
-        raise document.job.error("this is AGS3, to which AGS4 cannot be added; convert it first")
+        raise document.call.error("this is AGS3, to which AGS4 cannot be added; convert it first")
     return document
 
 
 def _existing(path: Path) -> Document:
     """The file at `path` if it holds more than oedometer results, and otherwise an empty one."""
-    job = Job(files.name_of(path))
+    call = Call(files.name_of(path))
     if (
         not isinstance(path, str | os.PathLike)
         or not os.path.isfile(path)
         or not os.path.getsize(path)
     ):
-        return Document(job)
+        return Document(call)
     content = files.load(path)
     try:
-        document = Document(job, content)
+        document = Document(call, content)
     except InputError:
         if isinstance(content, bytes) and b'"GROUP"' in content:
             raise
-        return Document(job)  # not AGS
+        return Document(call)  # not AGS
     others = [s.name for s in document.sections if s.name not in _OWN_GROUPS]
     if not all(section.mark for section in document.sections):
         if others:
-            raise job.error(f"this AGS3 file would lose its group {others[0]}; choose another path")
-        return Document(job)
+            raise call.error(
+                f"this AGS3 file would lose its group {others[0]}; choose another path"
+            )
+        return Document(call)
     groups = {name: document.find(name) for name in _BARE}
     richer = any(g and set(g.headings) - set(_BARE[name]) for name, g in groups.items())
-    return document if others or richer else Document(job)
+    return document if others or richer else Document(call)
 
 
 def _set_origin(document: Document, stated: dict[str, str], date: datetime.date | None) -> None:

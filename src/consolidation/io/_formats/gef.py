@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 
-from .._table.options import Job, quoted
+from .._table.options import Call, quoted
 from .._text.files import check_lines
 
 _START = re.compile(r"^[ \t]*#[ \t]*GEFID[ \t]*=", re.IGNORECASE | re.MULTILINE)
@@ -22,21 +22,21 @@ def is_gef(text: str) -> bool:
     return bool(_START.search(text, 0, 2**12))
 
 
-def gef_table(job: Job, text: str) -> str:
+def gef_table(call: Call, text: str) -> str:
     """The scans under their names and units, each on the line that it has in the file."""
     if not (end := _END.search(text)):
-        raise job.error("the GEF header does not end with #EOH=; is the file cut short?")
+        raise call.error("the GEF header does not end with #EOH=; is the file cut short?")
     keywords: dict[str, list[str]] = {}
     for name, value in _KEYWORD.findall(text, 0, end.start()):
         keywords.setdefault(name.upper(), []).append(value.strip())
     single = {name: _ESCAPE.sub(r"\1", values[0]) for name, values in keywords.items()}
     if single.get("DATAFORMAT", "ASCII").upper() != "ASCII":
-        raise job.error(f"#DATAFORMAT is {quoted(single['DATAFORMAT'])}; only ASCII is read")
-    header, voids = _columns(job, keywords)
+        raise call.error(f"#DATAFORMAT is {quoted(single['DATAFORMAT'])}; only ASCII is read")
+    header, voids = _columns(call, keywords)
     body, mark = text[end.end() :].replace('"', ""), single.get("RECORDSEPARATOR")
     if mark and mark in body:
         body = body.replace("\n", " ").replace(mark, "\n")
-        check_lines(body, job.name)
+        check_lines(body, call.name)
     first, width = text.count("\n", 0, end.start()) + 2, len(header)
     scans, ragged = body.split("\n"), []
     for n, scan in enumerate(scans):
@@ -49,15 +49,15 @@ def gef_table(job: Job, text: str) -> str:
             cells[i] = "NaN" if _number(cells[i]) == void else cells[i]
         scans[n] = "\t".join(cells[:width])
     if ragged:
-        job.bad_rows(f"the scan does not have the {width} columns of #COLUMNINFO", ragged)
+        call.bad_rows(f"the scan does not have the {width} columns of #COLUMNINFO", ragged)
     count = sum(map(bool, scans)) + len(ragged)
     for name, expected in (("FIRSTSCAN", 1), ("LASTSCAN", count), ("ROW", count)):
         if name in single and _number(single[name]) != expected:
-            job.note(f"#{name} is {quoted(single[name])}, but the file has scans 1 to {count}")
+            call.note(f"#{name} is {quoted(single[name])}, but the file has scans 1 to {count}")
     return "\n".join([*[""] * min(first - 2, _PADDING), "\t".join(header), *scans])
 
 
-def _columns(job: Job, keywords: dict[str, list[str]]) -> tuple[list[str], dict[int, float]]:
+def _columns(call: Call, keywords: dict[str, list[str]]) -> tuple[list[str], dict[int, float]]:
     """The header of each column, and by position the numbers that stand for no reading."""
 
     def entries(name: str) -> list[list[str]]:
@@ -69,7 +69,7 @@ def _columns(job: Job, keywords: dict[str, list[str]]) -> tuple[list[str], dict[
     numbers = [_number(fields[0]) for fields in columns]
     counts = {len(columns), *(_number(fields[0]) for fields in entries("COLUMN"))}
     if not columns or len(counts) > 1 or numbers != list(range(1, len(columns) + 1)):
-        raise job.error("the GEF header needs one #COLUMNINFO for each column from 1 to #COLUMN")
+        raise call.error("the GEF header needs one #COLUMNINFO for each column from 1 to #COLUMN")
     by_column, by_quantity = (
         {_number(fields[0]): _number(fields[1]) for fields in entries(name)}
         for name in ("COLUMNVOID", "QNVOID")

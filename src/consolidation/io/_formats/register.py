@@ -18,7 +18,7 @@ import numpy as np
 
 from ..._base.checks import Array
 from ...units import percent
-from .._table.options import Job, quoted
+from .._table.options import Call, quoted
 from .._text.numbers import LARGEST
 from .._text.units import unit_given, unit_named
 
@@ -45,7 +45,7 @@ class Step(NamedTuple):
 class Determination(NamedTuple):
     """The test of one specimen."""
 
-    job: Job  # with this specimen's own notes
+    call: Call  # with this specimen's own notes
     details: dict[str, Any]  # fields of `OedometerTest`
     steps: list[Step]
 
@@ -59,7 +59,7 @@ def is_xml(text: str) -> bool:
     return bool(_START.match(text, 0, 2**12))
 
 
-def _parsed(job: Job, text: str) -> Element:
+def _parsed(call: Call, text: str) -> Element:
     """The kept elements in their order, under one root and without their namespaces."""
     builder, parser, inside = TreeBuilder(), expat.ParserCreate(), list[bool]()
 
@@ -67,7 +67,7 @@ def _parsed(job: Job, text: str) -> Element:
         tag = tag.rpartition(":")[2]
         inside.append(tag in _KEPT or inside[-1:] == [True])
         if len(inside) > _DEEPEST:
-            raise job.error(f"the XML is nested beyond the limit of {_DEEPEST} levels")
+            raise call.error(f"the XML is nested beyond the limit of {_DEEPEST} levels")
         if inside[-1]:
             builder.start(tag, attributes)
 
@@ -81,7 +81,7 @@ def _parsed(job: Job, text: str) -> Element:
 
     def refuse(*_: object) -> None:
         # Entities, internal or external, can be declared nowhere else.
-        raise job.error("the XML has a DOCTYPE, which the register's files do not; it is not read")
+        raise call.error("the XML has a DOCTYPE, which the register's files do not; it is not read")
 
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = start, end
@@ -90,25 +90,25 @@ def _parsed(job: Job, text: str) -> Element:
     try:
         parser.Parse(text.lstrip(), True)
     except (expat.ExpatError, UnicodeError) as error:
-        raise job.error(f"the XML is damaged ({error})") from None
+        raise call.error(f"the XML is damaged ({error})") from None
     return builder.end("root")
 
 
-def determinations(job: Job, text: str) -> Iterator[Determination]:
+def determinations(call: Call, text: str) -> Iterator[Determination]:
     """Each determination of settlement characteristics."""
     borehole = ""
-    for interval in _parsed(job, text):
+    for interval in _parsed(call, text):
         if interval.tag == "broId":
             borehole = (interval.text or "").strip()
         if not (tests := list(interval.iter("SettlementCharacteristicsDetermination"))):
             continue
-        depth = _measured(job, interval, "beginDepth", "length")
+        depth = _measured(call, interval, "beginDepth", "length")
         name = f"{borehole} {depth:g} m".strip()
-        water = _measured(job, interval, "waterContent", "ratio")
-        bulk = _measured(job, interval, "volumetricMassDensity", "density")
-        solids = _measured(job, interval, "volumetricMassDensitySolids", "density")
+        water = _measured(call, interval, "waterContent", "ratio")
+        bulk = _measured(call, interval, "volumetricMassDensity", "density")
+        solids = _measured(call, interval, "volumetricMassDensitySolids", "density")
         for test in tests:
-            own = replace(job, name=f"{job.name}, {name}", notes=[])
+            own = replace(call, name=f"{call.name}, {name}", notes=[])
             details = {
                 "name": name,
                 "depth": depth,
@@ -123,25 +123,25 @@ def determinations(job: Job, text: str) -> Iterator[Determination]:
             yield Determination(own, details, sorted(steps, key=lambda step: step.number))
 
 
-def _measured(job: Job, parent: Element, tag: str, dimension: str | None) -> float:
+def _measured(call: Call, parent: Element, tag: str, dimension: str | None) -> float:
     """The first number called `tag`, in the library's units if it has a `dimension`."""
     element = next((e for e in parent.iter(tag) if (e.text or "").strip()), None)
     if element is None:
         return math.nan
     unit = unit_named(element.get("uom", "").replace("Cel", "degC"))
     if dimension and (unit is None or unit.dimension != dimension):
-        raise job.error(f"{tag} is in {quoted(element.get('uom', ''))}, not a unit of {dimension}")
+        raise call.error(f"{tag} is in {quoted(element.get('uom', ''))}, not a unit of {dimension}")
     try:
         number = float(element.text or "")
     except ValueError:
         number = math.nan
     if not abs(number) < LARGEST:
-        raise job.error(f"{tag} = {quoted(element.text or '')} is not a number")
+        raise call.error(f"{tag} = {quoted(element.text or '')} is not a number")
     return number * (unit.factor if unit and dimension else 1.0)
 
 
-def _step(job: Job, step: Element) -> Step:
-    number, rows = _measured(job, step, "stepNumber", None), np.empty((0, 0))
+def _step(call: Call, step: Element) -> Step:
+    number, rows = _measured(call, step, "stepNumber", None), np.empty((0, 0))
     for tag, fields in _SERIES.items():
         if not (text := step.findtext(f"{tag}/values", "").strip()):
             continue
@@ -153,27 +153,29 @@ def _step(job: Job, step: Element) -> Step:
             rows = np.array(cells, float).reshape(-1, fields)
         except ValueError:
             shape = "pairs of" if fields == 2 else "rows of five"
-            raise job.error(f"the values of step {number:g} are not {shape} numbers") from None
+            raise call.error(f"the values of step {number:g} are not {shape} numbers") from None
         rows[rows == _NIL] = np.nan
         gaps = not rows.size or np.isnan(rows[:, :2]).any() or (abs(rows) > LARGEST).any()
         if gaps or (np.diff(rows[:, 0]) < 0).any():
-            raise job.error(f"step {number:g} has a gap, or its time runs backwards")
-    return Step(number, _measured(job, step, "verticalStress", "stress"), rows)
+            raise call.error(f"step {number:g} has a gap, or its time runs backwards")
+    return Step(number, _measured(call, step, "verticalStress", "stress"), rows)
 
 
-def crs_table(job: Job, text: str) -> str:
+def crs_table(call: Call, text: str) -> str:
     """One test at a constant rate of strain, with the total stress that `crs.reduce` takes."""
-    tests = [test for test in determinations(job, text) if test.steps_with(5)]
+    tests = [test for test in determinations(call, text) if test.steps_with(5)]
     if not tests:
-        raise job.error(
+        raise call.error(
             "this XML has no test at a constant rate of strain. Of XML, only the Dutch register's "
             "BHR-GT is read; for its tests in load steps, use read_tests"
         )
     depths = [test.details["depth"] for test in tests]
-    if isinstance(job.rows, Mapping) and "Depth" in job.rows:
-        tests = [test for test in tests if np.array_equal(test.details["depth"], job.rows["Depth"])]
+    if isinstance(call.rows, Mapping) and "Depth" in call.rows:
+        tests = [
+            test for test in tests if np.array_equal(test.details["depth"], call.rows["Depth"])
+        ]
     if len(tests) != 1:
-        raise job.error(
+        raise call.error(
             f"the tests at a constant rate of strain are at the depths {depths} m; choose one, as "
             f"in rows={{'Depth': {depths[0]}}}"
         )
@@ -192,15 +194,15 @@ def crs_table(job: Job, text: str) -> str:
         own.note("the specimen's height is not given, so the settlement is that of one of 20 mm")
     # The file does not say where the pressure applies. By 6.3.37.3 it is normally the mean, which
     # is 2/3 of that at the base. Either way, total = effective + 2/3 base.
-    to_base = unit_given("pore_pressure", job.units.get("pore_pressure", 1), "stress").factor
-    if "pore_pressure" not in job.units:
+    to_base = unit_given("pore_pressure", call.units.get("pore_pressure", 1), "stress").factor
+    if "pore_pressure" not in call.units:
         own.note(
             "the excess pore pressure was taken as that at the base; confirm this with "
             "units={'pore_pressure': 1}. If the laboratory gave the specimen's mean, as the "
             "register's catalogue expects, k and c_v will be 1.5 times too high; then pass "
             "units={'pore_pressure': 1.5}"
         )
-    job.notes += own.notes
+    call.notes += own.notes
     settlement = height * percent * strain
     columns = {
         "Time [s]": time,

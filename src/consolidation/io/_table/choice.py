@@ -10,7 +10,7 @@ from .._text.numbers import RANGE, is_stamp, lone_number
 from .._text.units import DIMENSIONS, Unit, scale_named, unit_given, unit_named
 from .headers import counts_from_start, label_kind, meanings, of_step, parse_header
 from .layout import Layout
-from .options import Job, quoted
+from .options import Call, quoted
 from .vocabulary import QUANTITIES
 
 _LISTED_HEADERS = 20
@@ -49,11 +49,11 @@ def dimension_of(name: str) -> str | None:
     return QUANTITIES[name].dimension if name in QUANTITIES else None
 
 
-def candidates(job: Job, name: str, header: list[str]) -> dict[int, int]:
+def candidates(call: Call, name: str, header: list[str]) -> dict[int, int]:
     """The positions at which `name` may be, and how surely."""
-    if name not in job.columns:
+    if name not in call.columns:
         return {i: rank for i, cell in enumerate(header) if (rank := meanings(cell).get(name))}
-    given = job.columns[name]
+    given = call.columns[name]
     if not isinstance(given, str):
         inside = given is not None and -len(header) <= given < len(header)
         return {int(given or 0) % len(header): 0} if inside else {}
@@ -71,11 +71,11 @@ def _bare(cell: str) -> str:
     return text.strip(" _,/-()[]")
 
 
-def judge(job: Job, wanted: Wanted, cells: list[str]) -> tuple[int, set[int]]:
+def judge(call: Call, wanted: Wanted, cells: list[str]) -> tuple[int, set[int]]:
     """How well `cells` would do as the header (0: not at all), and the needed positions."""
     score, positions = 0, set[int]()
     for group in wanted.needed:
-        ranks = [(r, -i) for n in group for i, r in candidates(job, n, cells).items()]
+        ranks = [(r, -i) for n in group for i, r in candidates(call, n, cells).items()]
         rank, position = max(((r, i) for r, i in ranks if -i not in positions), default=(-1, 0))
         if rank < 0:
             return 0, set()
@@ -87,8 +87,8 @@ def judge(job: Job, wanted: Wanted, cells: list[str]) -> tuple[int, set[int]]:
 class Chooser:
     """The columns of one table."""
 
-    def __init__(self, job: Job, layout: Layout) -> None:
-        self.job, self.layout, self.header = job, layout, layout.header
+    def __init__(self, call: Call, layout: Layout) -> None:
+        self.call, self.layout, self.header = call, layout, layout.header
         #: Where one time stands in several columns: the position and the unit (s) of each.
         self.time_parts: dict[int, float] = {}
 
@@ -110,15 +110,15 @@ class Chooser:
 
     def choose(self, wanted: Wanted, names: list[str]) -> dict[str, int]:
         """The position of each quantity that is to be read."""
-        job, picks = self.job, dict[str, int]()
-        for name, given in job.columns.items():
+        call, picks = self.call, dict[str, int]()
+        for name, given in call.columns.items():
             if given is not None:
-                found = [*candidates(job, name, self.header)]
+                found = [*candidates(call, name, self.header)]
                 if len(found) != 1:
                     fault = "matches several columns" if found else "matches no column"
-                    raise job.error(f"columns[{name!r}] = {given!r} {fault}; {self.listing()}")
+                    raise call.error(f"columns[{name!r}] = {given!r} {fault}; {self.listing()}")
                 for other in (other for other, i in picks.items() if i == found[0]):
-                    raise job.error(f"columns gives {other!r} and {name!r} the same column")
+                    raise call.error(f"columns gives {other!r} and {name!r} the same column")
                 picks[name] = found[0]
         for group in wanted.needed:
             if "date" in group:
@@ -128,19 +128,19 @@ class Chooser:
                     self.pick(picks, name, self.best(picks, name))
             if not picks.keys() & group:
                 name = "time" if "time" in group else group[0]
-                raise job.error(
+                raise call.error(
                     f"found no column of {' or '.join(group[:4])}; {self.listing()}. Pass "
                     f"columns={{{name!r}: ...}} with its header or its position, counted from 0"
                     + (
                         ", or delimiter= if the columns were not told apart"
                         * (len(self.header) < 2)
                     )
-                    + job.hidden_sheets()
+                    + call.hidden_sheets()
                 )
         for name in names:
             if name not in picks and name in wanted.optional + wanted.spare:
                 found = self.best(picks, name)
-                if name in wanted.optional or name in job.units:
+                if name in wanted.optional or name in call.units:
                     self.pick(picks, name, found)
                 elif len(found) == 1 and self.stated_unit(name, found[0], strict=False):
                     picks[name] = found[0]
@@ -153,21 +153,21 @@ class Chooser:
 
     def free(self, picks: dict[str, int], name: str) -> dict[int, int]:
         taken = {*picks.values(), *self.time_parts}
-        found = candidates(self.job, name, self.header)
+        found = candidates(self.call, name, self.header)
         return {i: rank for i, rank in found.items() if i not in taken and self.fits(name, i)}
 
     def fits(self, name: str, i: int) -> bool:
         """Whether the units and the readings of a column allow what its header may mean."""
         cell = self.header[i].lower()
         if cell == "reading" and not self.spellings(i):  # it may as well count the rows
-            return name in self.job.units
+            return name in self.call.units
         if name == "stress" and "range" in cell:  # in a cyclic test, it is not the stress
             return self.holds_ranges(i)
         if cell == "data":  # a date only in Portuguese
             return self.holds_stamps(i)
         stated = {unit.dimension for unit in map(unit_named, self.spellings(i)) if unit}
         merits = {
-            other: (other in self.job.units, dimension_of(other) in stated, rank)
+            other: (other in self.call.units, dimension_of(other) in stated, rank)
             for other, rank in meanings(self.header[i]).items()
         }
         return name not in merits or merits[name] == max(merits.values())
@@ -177,10 +177,10 @@ class Chooser:
         if name == "stress":  # "Load step" may as well number the steps
             found = [i for i in found if label_kind(self.header[i]) != "stage"] or found
             found = [i for i in found if not self.holds_ranges(i)] or found
-        if name == "settlement" and len(found) > 1 and self.job.staged:
+        if name == "settlement" and len(found) > 1 and self.call.staged:
             means = [i for i, cell in enumerate(self.header) if _MEAN.fullmatch(_bare(cell))]
             if len(means) == 1 and means[0] == max(found) + 1:
-                self.job.note(f"{self.label(means[0])} was read, as the mean of the gauges")
+                self.call.note(f"{self.label(means[0])} was read, as the mean of the gauges")
                 return means
         # "Displacement 2" is a spare channel beside "Displacement".
         first = [i for i in found if not re.search(r"\d", _bare(self.header[i]))]
@@ -222,7 +222,7 @@ class Chooser:
         if len(found) > 1:
             first = self.header[found[0]]
             example = found[0] if self.header.count(first) > 1 else first
-            raise self.job.error(
+            raise self.call.error(
                 f"{' and '.join(map(self.label, found))} could each be the {name}; choose one, as "
                 f"in columns={{{name!r}: {example!r}}}"
             )
@@ -233,7 +233,7 @@ class Chooser:
         """Elapsed time if there is a column of it; otherwise dates, clock times or both."""
         if "time" not in picks:
             times = self.free(picks, "time")
-            settled = "time" in self.job.units or "time" in self.job.columns
+            settled = "time" in self.call.units or "time" in self.call.columns
             if not settled and not (dates_first and self.free(picks, "date")):
                 parts = self.parts_of_time()
                 if parts and not parts.keys() & picks.values():
@@ -244,7 +244,7 @@ class Chooser:
             clocks = {i: rank for i, rank in times.items() if self.holds_stamps(i)}
             elapsed = _highest({i: rank for i, rank in times.items() if i not in clocks})
             dates = "date" in picks or (dates_first and self.free(picks, "date"))
-            usable = "time" in self.job.units or any(
+            usable = "time" in self.call.units or any(
                 self.stated_unit("time", i, strict=False) for i in elapsed
             )
             timed = any(":" in c for i in self.free(picks, "date") for c in self.first_values(i))
@@ -265,11 +265,11 @@ class Chooser:
                 return
         if "date" not in picks:
             self.pick(picks, "date", self.best(picks, "date"))
-        if "date" in picks and "time" not in picks and "time" not in self.job.columns:
+        if "date" in picks and "time" not in picks and "time" not in self.call.columns:
             timed = any(":" in cell for cell in self.first_values(picks["date"]))
             for i in range(0 if timed else len(self.header)):
                 if any(map(_CLOCK_ONLY.match, self.first_values(i))):
-                    self.job.note(
+                    self.call.note(
                         f"only the dates were read; if {self.label(i)} is their time of day, pass "
                         f"columns={{'time': {i}}}"
                     )
@@ -295,7 +295,7 @@ class Chooser:
             if not strict:
                 return None
             both = " and ".join(map(quoted, fitting.values()))
-            raise self.job.error(f"{self.label(i)} is given in both {both}; {ask_unit(name)}")
+            raise self.call.error(f"{self.label(i)} is given in both {both}; {ask_unit(name)}")
         unit = next(iter(fitting), Unit("ratio", 1.0) if name == "void_ratio" else None)
         for text in self.scales(i):
             scale = scale_named(text)
@@ -304,7 +304,7 @@ class Chooser:
             elif strict and not (
                 unit is None and scale
             ):  # "×1000" may have been done to the numbers, or be left to do
-                raise self.job.error(
+                raise self.call.error(
                     f"{self.label(i)} has the scale {text.lstrip('~')!r}, which can be "
                     f"meant in two ways; {ask_unit(name)}"
                 )
@@ -325,15 +325,15 @@ class Chooser:
 
     def unit(self, name: str, i: int) -> Unit | None:
         """The caller's unit, or else the file's."""
-        key = "time" if name == "date" and name not in self.job.units else name
-        if key not in self.job.units:
+        key = "time" if name == "date" and name not in self.call.units else name
+        if key not in self.call.units:
             return self.stated_unit(name, i)
-        value = self.job.units[key]
+        value = self.call.units[key]
         given, stated = unit_given(key, value, dimension_of(name)), self.stated_unit(name, i, False)
         if stated and isinstance(value, str) and not given.clock and stated.factor != given.factor:
-            self.job.note(f"{self.label(i)} has another unit than {value!r}, which was used")
+            self.call.note(f"{self.label(i)} has another unit than {value!r}, which was used")
         elif not stated and isinstance(value, str) and self.scales(i):
-            self.job.note(f"the scale in {self.label(i)} was not applied: {value!r} was used")
+            self.call.note(f"the scale in {self.label(i)} was not applied: {value!r} was used")
         return given._replace(dimension=given.dimension or (stated.dimension if stated else ""))
 
 

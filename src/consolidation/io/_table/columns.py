@@ -24,7 +24,7 @@ from .details import gauge_unit, scale_remark
 from .gather import Cells, gather
 from .headers import all_words, counts_from_start, label_kind
 from .layout import find_table
-from .options import Job, quoted
+from .options import Call, quoted
 from .vocabulary import FINAL_WORDS
 
 _NO_READING = (-9999.0, -99999.0, -999.25, -9999.25)
@@ -47,18 +47,18 @@ class Found(NamedTuple):
     start: datetime.datetime | None
 
 
-def read_columns(job: Job, source: Source, wanted: Wanted) -> Found:
-    """Find, parse and convert the `wanted` quantities. Warnings are left in ``job.notes``."""
-    names = check_arguments(job, wanted)
-    layout = find_table(job, source, lambda cells: judge(job, wanted, cells))
-    table = Chooser(job, layout)
+def read_columns(call: Call, source: Source, wanted: Wanted) -> Found:
+    """Find, parse and convert the `wanted` quantities. Warnings are left in ``call.notes``."""
+    names = check_arguments(call, wanted)
+    layout = find_table(call, source, lambda cells: judge(call, wanted, cells))
+    table = Chooser(call, layout)
     picks = table.choose(wanted, names)
     labels = [i for i in label_columns(table, "specimen") if i not in picks.values()]
     positions = [*picks.values(), *table.time_parts, *labels]
-    cells = gather(job, layout.grid, layout.after, layout.header, positions)
+    cells = gather(call, layout.grid, layout.after, layout.header, positions)
     for i in labels:
         if len(found := distinct(cells.text[i])) > 1:
-            job.note(
+            call.note(
                 f"{table.label(i)} names {len(found)} specimens, which were read as one; use "
                 f"read_tests, or pass rows={{{layout.header[i]!r}: {found[0]!r}}}"
             )
@@ -67,17 +67,17 @@ def read_columns(job: Job, source: Source, wanted: Wanted) -> Found:
     values, units, bad, start = convert(table, picks, cells)
     groups = wanted.needed[:1] if wanted.log else wanted.needed
     needed = [next(name for name in group if name in values) for group in groups]
-    keep = usable_rows(job, values, needed, bad, cells.lines)
+    keep = usable_rows(call, values, needed, bad, cells.lines)
     if "time" not in values and not any(len(distinct(cells.text[i])) > 1 for i in labels):
-        note_second_specimen(job, {name: v[keep] for name, v in values.items()}, cells.lines[keep])
+        note_second_specimen(call, {name: v[keep] for name, v in values.items()}, cells.lines[keep])
     if "time" in values:
-        keep = keep[time_order(job, values["time"][keep], cells.lines[keep])]
+        keep = keep[time_order(call, values["time"][keep], cells.lines[keep])]
     return Found({name: v[keep] for name, v in values.items()}, units, headers, unread, start)
 
 
-def given_factor(job: Job, name: str) -> float:
+def given_factor(call: Call, name: str) -> float:
     """The multiplier of the caller's unit."""
-    return unit_given(name, job.units[name], dimension_of(name)).factor
+    return unit_given(name, call.units[name], dimension_of(name)).factor
 
 
 def label_columns(table: Chooser, *kinds: str) -> list[int]:
@@ -92,14 +92,14 @@ def distinct(text: str) -> list[str]:
     return found if 2 * len(found) <= len(labels) else []
 
 
-def note_second_specimen(job: Job, values: dict[str, Array], lines: Any) -> None:
+def note_second_specimen(call: Call, values: dict[str, Array], lines: Any) -> None:
     """Point to where the first loads come again, at a void ratio that no unloading leads to."""
     stress, e = values["stress"], values.get("void_ratio")
     if e is None or len(stress) < 2 * _REPEATED or not stress[0] < stress[1]:
         return
     again = (sliding_window_view(stress, _REPEATED)[1:] == stress[:_REPEATED]).all(axis=1)
     rows = np.flatnonzero(again) + 1
-    job.note(
+    call.note(
         "the loads begin again, as if for another specimen; if so, choose one with rows=, or pass "
         "read_tests the column of their names as columns={'specimen': ...}",
         lines[
@@ -114,8 +114,8 @@ def unread_columns(table: Chooser, read: list[int]) -> tuple[str, ...]:
     filled = Counter(i for row in sample for i in row.values if i not in read)
     nameless = sorted(i for i in filled if i >= len(header) or not header[i])
     beside = [i for i in nameless if i > min(read) and 2 * filled[i] > len(sample)]
-    if beside and any(header) and not table.job.columns:
-        table.job.note(
+    if beside and any(header) and not table.call.columns:
+        table.call.note(
             f"the columns {beside} (from 0) have no header of their own, and were not read; if "
             "each is a load step, use read_tests"
         )
@@ -123,41 +123,41 @@ def unread_columns(table: Chooser, read: list[int]) -> tuple[str, ...]:
     return (*named, *(f"column {i}" for i in nameless))
 
 
-def check_arguments(job: Job, wanted: Wanted) -> list[str]:
+def check_arguments(call: Call, wanted: Wanted) -> list[str]:
     """The quantities to look for, once ``columns=`` and ``units=`` are known to be sound."""
-    names = [*dict.fromkeys(wanted.names + [*job.columns] * wanted.log)]
-    for argument, given in (("columns", job.columns), ("units", job.units)):
+    names = [*dict.fromkeys(wanted.names + [*call.columns] * wanted.log)]
+    for argument, given in (("columns", call.columns), ("units", call.units)):
         for name in given:
             if name not in names or not isinstance(name, str):
                 raise InputError(f"{argument} has the key {name!r}, which is not one of {names}")
-    for name, column in job.columns.items():
+    for name, column in call.columns.items():
         if isinstance(column, bool) or not isinstance(column, str | numbers.Integral | None):
             raise InputError(f"columns[{name!r}] = {column!r} is not a header, a position or None")
-    for name, unit in job.units.items():
+    for name, unit in call.units.items():
         unit_given(name, unit, dimension_of(name))
     return names
 
 
 def convert(table: Chooser, picks: dict[str, int], cells: Cells) -> tuple[Any, ...]:
     """Values, units, the unreadable cells of each column, and the instant of time 0."""
-    job, start = table.job, None
+    call, start = table.call, None
     values, units, bad = dict[str, Array](), dict[str, str](), []
     stamps = [n for n in ("date", "time") if n in picks and table.holds_stamps(picks[n])]
     if "date" in picks and "time" in picks and len(stamps) < 2:
-        raise job.error("the date and the time cannot be joined; set one to None in columns=")
+        raise call.error("the date and the time cannot be joined; set one to None in columns=")
     if stamps:
         texts, i = [cells.text[picks[name]] for name in stamps], picks[stamps[-1]]
         text = with_dates(*texts) if len(texts) == 2 else texts[0]
-        times = parse_times(job, text, cells.lines, table.header[i], table.unit("time", i))
+        times = parse_times(call, text, cells.lines, table.header[i], table.unit("time", i))
         values["time"], units["time"], start = times.values, "s", times.start
         bad.append((times.bad, text, f"under {table.label(i)} is not a date or a time"))
-    elif job.start is not None:
-        raise job.error("start= needs dates or clock times, but the time is a plain number")
+    elif call.start is not None:
+        raise call.error("start= needs dates or clock times, but the time is a plain number")
     if table.time_parts:
         values["time"], units["time"], stamps = _added_up(table, cells, bad), "s", ["time"]
     plain = {name: i for name, i in picks.items() if name not in stamps}
     texts_by_label = {table.label(i): _spelled(table, name, i, cells) for name, i in plain.items()}
-    marks = decimal_marks(job, texts_by_label, table.layout.grid.delimiter)
+    marks = decimal_marks(call, texts_by_label, table.layout.grid.delimiter)
     for name, i in plain.items():
         parsed = parse_numbers(texts_by_label[table.label(i)], marks[table.label(i)])
         values[name], units[name] = _scaled(table, name, i, parsed, cells)
@@ -191,7 +191,7 @@ def _spelled(table: Chooser, name: str, i: int, cells: Cells) -> str:
             if match := re.fullmatch(RANGE + r"( ?[^\d\s]\S*)?", cell.strip()):
                 first = first or match[1]  # where another specimen would begin
                 if before and match[0] != before[0] and match[1] not in (before[2], first):
-                    raise table.job.error(
+                    raise table.call.error(
                         f"the range {quoted(cell)} does not begin where {quoted(before[0])} ends, "
                         "so either end may be its load; write the stress at the end of each step",
                         cells.lines[n],
@@ -203,7 +203,7 @@ def _spelled(table: Chooser, name: str, i: int, cells: Cells) -> str:
 
 def _remarked_unit(table: Chooser, i: int, values: Array, cells: Cells) -> Unit | None:
     """The unit of the settlement, which a remark gives if the column's headings do not."""
-    job, unit, label = table.job, table.unit("settlement", i), table.label(i)
+    call, unit, label = table.call, table.unit("settlement", i), table.label(i)
     rows = [row.cells for row in cells.foot]
     if unit is None:
         rows += [row.cells for row in table.layout.grid.head if row.line < table.layout.after]
@@ -213,14 +213,14 @@ def _remarked_unit(table: Chooser, i: int, values: Array, cells: Cells) -> Unit 
     counted = extent(values) > MILLIMETRES[1]
     if remark and named and (counted or not remark[1]):
         if unit is None and not (scale and not remark[1]):
-            job.note(f"the readings were taken to be in {remark[0]}, from a remark in the file")
+            call.note(f"the readings were taken to be in {remark[0]}, from a remark in the file")
             return named
         if unit and not np.isclose(unit.factor / named.factor, 1):
             scale = scale or remark[0]
     if scale and unit is None:
-        raise job.error(f"{label} has only the remark {quoted(scale)}; {ask_unit('settlement')}")
+        raise call.error(f"{label} has only the remark {quoted(scale)}; {ask_unit('settlement')}")
     if scale and unit and unit.scale == 1:
-        job.note(
+        call.note(
             f"a note below the table gives the readings another unit or scale ({quoted(scale)}) "
             "than their header, and was not applied. If it holds, every settlement is wrong; "
             + ask_unit("settlement")
@@ -234,10 +234,10 @@ def _without_codes(table: Chooser, name: str, i: int, values: Array, lines: Any)
     if not codes.any():
         return values
     apart = codes & (abs(values) > _APART * np.fmax.reduce(abs(values[~codes]), initial=0.0))
-    apart &= table.job.staged  # the readers of one table keep the file's numbers
+    apart &= table.call.staged  # the readers of one table keep the file's numbers
     where = f"the number under {table.label(i)}"
-    table.job.note(f"{where} is a code for no reading, and was taken as missing", lines[apart])
-    table.job.note(
+    table.call.note(f"{where} is a code for no reading, and was taken as missing", lines[apart])
+    table.call.note(
         f"{where} was kept, but looks like a code for no reading",
         lines[np.isin(values, _NO_READING) & ~apart],
     )
@@ -247,7 +247,7 @@ def _without_codes(table: Chooser, name: str, i: int, values: Array, lines: Any)
 def _added_up(table: Chooser, cells: Cells, bad: list[Any]) -> Array:
     """The time from its hours, minutes and seconds. A blank part is 0, unless all are blank."""
     texts = {table.label(i): cells.text[i] for i in table.time_parts}
-    marks, parts = decimal_marks(table.job, texts, table.layout.grid.delimiter), []
+    marks, parts = decimal_marks(table.call, texts, table.layout.grid.delimiter), []
     for (label, text), factor in zip(texts.items(), table.time_parts.values(), strict=True):
         parsed = parse_numbers(text, marks[label])
         huge = abs(parsed.values) > LARGEST
@@ -256,14 +256,14 @@ def _added_up(table: Chooser, cells: Cells, bad: list[Any]) -> Array:
         parts.append(np.where(huge, np.nan, parsed.values) * factor)
     time = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
     if time[0] >= hour and not counts_from_start(table.header[min(table.time_parts)]):
-        table.job.note("the time begins an hour or more after 0, so it was taken as a time of day")
+        table.call.note("the time begins an hour or more after 0, so it was taken as a time of day")
         return time - time[0] + day * np.append(0, np.cumsum(np.diff(time) < 0))
     return time
 
 
 def _scaled(table: Chooser, name: str, i: int, parsed: Numbers, cells: Cells) -> tuple[Array, str]:
     values = _without_codes(table, name, i, parsed.values, cells.lines)
-    remarked = name == "settlement" and name not in table.job.units and not parsed.own
+    remarked = name == "settlement" and name not in table.call.units and not parsed.own
     unit = _remarked_unit(table, i, values, cells) if remarked else table.unit(name, i)
     dimension = dimension_of(name) or (unit.dimension if unit else None)
     factors = np.full(len(values), np.nan if unit is None or unit.clock else unit.factor)
@@ -271,7 +271,7 @@ def _scaled(table: Chooser, name: str, i: int, parsed: Numbers, cells: Cells) ->
         own = unit_named(text)
         if own is None or own.dimension != (dimension := dimension or own.dimension):
             reason = f"{quoted(text)} under {table.label(i)} is not a unit of {dimension}"
-            raise table.job.error(reason, cells.lines[rows[0]])
+            raise table.call.error(reason, cells.lines[rows[0]])
         factors[rows] = own.factor
     if parsed.own:
         factors[values == 0] = 1.0
@@ -282,17 +282,19 @@ def _scaled(table: Chooser, name: str, i: int, parsed: Numbers, cells: Cells) ->
             fault = f"is in {quoted(offered[-1])}, which is not a known unit of {dimension}"
         if name == "date":
             fault = "holds plain numbers, such as a spreadsheet's day numbers"
-        raise table.job.error(f"{table.label(i)} {fault}; {ask_unit(name)}")
-    if name == "strain" and name not in table.job.units and (abs(values[factors == 1]) > 1).any():
-        raise table.job.error(f"{table.label(i)} exceeds 1, so it is no fraction; {ask_unit(name)}")
-    if unit and unit.scale != 1 and name == "settlement" and name not in table.job.units:
+        raise table.call.error(f"{table.label(i)} {fault}; {ask_unit(name)}")
+    if name == "strain" and name not in table.call.units and (abs(values[factors == 1]) > 1).any():
+        raise table.call.error(
+            f"{table.label(i)} exceeds 1, so it is no fraction; {ask_unit(name)}"
+        )
+    if unit and unit.scale != 1 and name == "settlement" and name not in table.call.units:
         known = values[~np.isnan(values)]
         if (
             (known % 1).any()
             and known.max() < known.min() + _DIVISIONS
             and abs(known).max() < 1 / unit.scale
         ):
-            raise table.job.error(
+            raise table.call.error(
                 f"the scale {unit.scale:g} of {table.label(i)} may be the gauge's resolution, "
                 f"since the readings are too small for divisions; {ask_unit(name)}"
             )
@@ -300,43 +302,45 @@ def _scaled(table: Chooser, name: str, i: int, parsed: Numbers, cells: Cells) ->
         values = values * factors + 0.0  # a negative multiplier would leave -0.0
     if (huge := abs(values) > LARGEST).any():
         line = cells.lines[huge.argmax()]
-        raise table.job.error(f"the number under {table.label(i)} is too large", line)
+        raise table.call.error(f"the number under {table.label(i)} is too large", line)
     return values, DIMENSIONS.get(dimension or "", ("",))[0]
 
 
-def usable_rows(job: Job, values: dict[str, Array], needed: list[str], bad: Any, lines: Any) -> Any:
+def usable_rows(
+    call: Call, values: dict[str, Array], needed: list[str], bad: Any, lines: Any
+) -> Any:
     """The positions of the rows that are readable and have the `needed` quantities."""
     keep = np.ones(len(lines), bool)
     for rows, text, fault in bad:
         if rows.size:
             cell = text.split("\n", rows[0] + 1)[rows[0]]
-            job.bad_rows(f"{quoted(cell)} {fault}", lines[rows])
+            call.bad_rows(f"{quoted(cell)} {fault}", lines[rows])
             keep[rows] = False
     for name in needed:
         gaps = keep & np.isnan(values[name])
-        job.note(f"left out, because the {name} is missing", lines[gaps])
+        call.note(f"left out, because the {name} is missing", lines[gaps])
         keep &= ~gaps
         if not keep.any():
-            raise job.error(
+            raise call.error(
                 f"no row has a {name}; if the column holds formulas, save the file from a "
                 "spreadsheet program so that it has their values"
             )
     for name, column in values.items():
-        job.note(f"there is no {name}, so it is NaN", lines[keep & np.isnan(column)])
+        call.note(f"there is no {name}, so it is NaN", lines[keep & np.isnan(column)])
     return np.flatnonzero(keep)
 
 
-def time_order(job: Job, time: Array, lines: Any) -> Any:
+def time_order(call: Call, time: Array, lines: Any) -> Any:
     """The index that puts the rows in order of time."""
     steps = np.diff(time)
     if not (steps < 0).any():
         return slice(None)
-    if job.sort:
+    if call.sort:
         return np.argsort(time, kind="stable")
     if not (steps > 0).any():  # the newest reading first
         return slice(None, None, -1)
     i = int((steps < 0).argmax())
-    raise job.error(
+    raise call.error(
         f"the time runs backwards, from {time[i]:.10g} s to {time[i + 1]:.10g} s; pass sort=True "
         "if the rows are merely out of order. If each stage restarts the clock, use read_tests, or "
         "choose a running time with columns=",

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .._text.grid import COMMENT, Batch, Grid, Row, head_rows
 from .._text.numbers import STORED_POINT, is_value, lone_number
 from .headers import is_remark, split_unit
-from .options import Job, quoted
+from .options import Call, quoted
 
 _BLANK_OR_COMMENT = re.compile(r"\n[^\S\n]*[\n#%/`]")
 _FOOT = 12  # rows at the end that may be notes
@@ -28,13 +28,18 @@ class Cells(NamedTuple):
 
 
 def gather(
-    job: Job, grid: Grid, after: int, header: list[str], picks: Iterable[int], labels: bool = False
+    call: Call,
+    grid: Grid,
+    after: int,
+    header: list[str],
+    picks: Iterable[int],
+    labels: bool = False,
 ) -> Cells:
     """The columns at `picks` below line `after`. With `labels`, "#1" may begin a row of data."""
     pieces: dict[int, list[str]] = {pick: [] for pick in picks}
     numbers, sieve = [], _Sieve(header, grid.delimiter, labels)
     last: list[tuple[int, list[str]]] = []
-    for lines, rows in _chosen(job, grid.batches(after, len(header)), header):
+    for lines, rows in _chosen(call, grid.batches(after, len(header)), header):
         if not all(rows):
             lines, rows = list(compress(lines, rows)), list(filter(None, rows))
         last = [*last, *zip(lines[-_FOOT:], rows[-_FOOT:], strict=True)][-_FOOT:]
@@ -51,14 +56,14 @@ def gather(
             column.append(joined)
         unbroken = lines[-1] - lines[0] == len(lines) - 1
         numbers.append(np.arange(lines[0], lines[-1] + 1) if unbroken else np.array(lines))
-    job.note("readings that are commented out were not read", sieve.commented)
+    call.note("readings that are commented out were not read", sieve.commented)
     if sieve.ragged:
         advice = " (decimal commas need another delimiter)" if grid.delimiter == "," else ""
         reason = f"the row does not have the header's {len(header)} cells{advice}"
-        job.bad_rows(reason, sieve.ragged)
+        call.bad_rows(reason, sieve.ragged)
     if not numbers:
-        among = "" if job.rows is None else f" with rows={job.rows!r}"
-        raise job.error(f"there are no readings below the header{among}")
+        among = "" if call.rows is None else f" with rows={call.rows!r}"
+        raise call.error(f"there are no readings below the header{among}")
     text = {pick: "\n".join(pieces.pop(pick)) for pick in [*pieces]}
     return Cells(np.concatenate(numbers), text, [*takewhile(_is_note, head_rows(last)[::-1])])
 
@@ -67,14 +72,14 @@ def _is_note(row: Row) -> bool:
     return len(row.values) < 2 and not is_value(next(filter(None, row.cells), ""))
 
 
-def _chosen(job: Job, batches: Iterator[Batch], header: list[str]) -> Iterator[Batch]:
+def _chosen(call: Call, batches: Iterator[Batch], header: list[str]) -> Iterator[Batch]:
     """The rows that ``rows=`` asks for."""
-    if job.rows is None:
+    if call.rows is None:
         yield from batches
         return
-    by_value = isinstance(job.rows, Mapping)
-    first, last = (None, None) if by_value else job.rows
-    filters = [_Filter(job, header, *pair) for pair in job.rows.items()] if by_value else []
+    by_value = isinstance(call.rows, Mapping)
+    first, last = (None, None) if by_value else call.rows
+    filters = [_Filter(call, header, *pair) for pair in call.rows.items()] if by_value else []
     for lines, rows in batches:
         kept = [
             # A list, since every filter must see every row to carry its label down.
@@ -87,7 +92,7 @@ def _chosen(job: Job, batches: Iterator[Batch], header: list[str]) -> Iterator[B
 class _Filter:
     """Passes the rows that have a value in one column. A blank cell repeats the one above."""
 
-    def __init__(self, job: Job, header: list[str], column: Any, values: Any) -> None:
+    def __init__(self, call: Call, header: list[str], column: Any, values: Any) -> None:
         found = [
             i
             for i, cell in enumerate(header)
@@ -96,7 +101,7 @@ class _Filter:
         ]
         if len(found) != 1:
             headers = ", ".join(map(quoted, header))
-            raise job.error(f"rows has the key {column!r}, which is not one column of {headers}")
+            raise call.error(f"rows has the key {column!r}, which is not one column of {headers}")
         several = isinstance(values, Iterable) and not isinstance(values, str)
         self.wanted = {self._key(str(value)) for value in (values if several else [values])}
         self.position, self.cell, self.passes = found[0], "", False

@@ -12,7 +12,7 @@ from .._text.grid import HEAD_ROWS, Grid, Listed, Row, series_label, text_grids,
 from .._text.numbers import is_missing
 from .._text.units import unit_named
 from .headers import is_remark, load_in, meanings, parse_header
-from .options import Job
+from .options import Call
 
 #: For a row of cells: how well it names the columns that are needed (0: not at all), and where.
 Judge = Callable[[list[str]], tuple[int, set[int]]]
@@ -31,78 +31,78 @@ class Layout(NamedTuple):
     sample: list[Row]  # the first readings
 
 
-def open_grids(job: Job, content: bytes | str, labels: bool) -> Iterable[Grid]:
+def open_grids(call: Call, content: bytes | str, labels: bool) -> Iterable[Grid]:
     """A workbook's sheets, or the ways to split a text. With `labels`, its letters matter."""
     if workbook.is_workbook(content):
-        return workbook.sheets(job, content)
-    if job.sheet is not None:
-        raise job.error("sheet= was given, but this is not a workbook")
-    text, reasons = files.decode(content, job.name, job.encoding)
-    job.notes += reasons if labels else []
-    return text_grids(job, text)
+        return workbook.sheets(call, content)
+    if call.sheet is not None:
+        raise call.error("sheet= was given, but this is not a workbook")
+    text, reasons = files.decode(content, call.name, call.encoding)
+    call.notes += reasons if labels else []
+    return text_grids(call, text)
 
 
-def find_table(job: Job, source: files.Source, judge: Judge | None) -> Layout:
+def find_table(call: Call, source: files.Source, judge: Judge | None) -> Layout:
     """The table whose header `judge` accepts, or failing that the likeliest block of numbers."""
     tried, found = [], []
-    for grid in open_grids(job, files.load(source), labels=judge is None):
+    for grid in open_grids(call, files.load(source), labels=judge is None):
         tried.append(grid)
-        if judge and not job.across and (layout := by_names(job, grid, judge)):
+        if judge and not call.across and (layout := by_names(call, grid, judge)):
             found.append(layout)
             if grid.delimiter:
                 break
     if not found and judge:
-        turned = (by_names(job, grid, judge) for grid in turned_grids(job, tried, judge))
+        turned = (by_names(call, grid, judge) for grid in turned_grids(call, tried, judge))
         found = list(filter(None, turned))
-    found = found or by_shapes(job, tried)
+    found = found or by_shapes(call, tried)
     if len(found) > 1:
         labels = [layout.grid.label for layout in found]
-        raise job.error(
+        raise call.error(
             f"the sheets {labels} all hold readings; pass sheet={labels[0]!r}, or read a whole "
             "test with read_tests"
         )
-    note_other_sheets(job, tried, [found[0].grid.label])
-    note_numbers_above(job, found[0])
+    note_other_sheets(call, tried, [found[0].grid.label])
+    note_numbers_above(call, found[0])
     return found[0]
 
 
-def turned_grids(job: Job, grids: list[Grid], judge: Judge) -> Iterator[Listed]:
+def turned_grids(call: Call, grids: list[Grid], judge: Judge) -> Iterator[Listed]:
     """Those of `grids` whose rows begin with the names that `judge` wants, on their side."""
-    for grid in grids if job.across is not False else []:
+    for grid in grids if call.across is not False else []:
         labels = [series_label(row.cells)[0] for row in grid.head if len(row.values - {0}) > 1]
         if judge(labels)[0]:
-            yield transposed(job, grid)
+            yield transposed(call, grid)
             if grid.delimiter:
                 return
 
 
-def by_shapes(job: Job, grids: list[Grid]) -> list[Layout]:
+def by_shapes(call: Call, grids: list[Grid]) -> list[Layout]:
     """The likeliest block of numbers in a text, or that of each sheet that has one."""
     if any(map(_is_ruled, grids)):  # then spaces only part the words of a label
         grids = [grid for grid in grids if grid.delimiter != " "]
     ranked = sorted(filter(lambda grid: grid.head, grids), key=_merit, reverse=True)
     if not ranked:
-        raise job.error("there is nothing in it" + job.hidden_sheets())
+        raise call.error("there is nothing in it" + call.hidden_sheets())
     chosen = [g for g in grids if g is ranked[0] or (not g.delimiter and _merit(g)[0])]
-    chosen = [transposed(job, grid) for grid in chosen] if job.across else chosen
+    chosen = [transposed(call, grid) for grid in chosen] if call.across else chosen
     if not all(grid.head for grid in chosen):
-        raise job.error("across=True was given, but no row has a label and then readings")
-    if job.header_row is None:
+        raise call.error("across=True was given, but no row has a label and then readings")
+    if call.header_row is None:
         return [_by_shape(grid) for grid in chosen]
-    given = [(g, i) for g in chosen for i, row in enumerate(g.head) if is_header(job, row)]
+    given = [(g, i) for g in chosen for i, row in enumerate(g.head) if is_header(call, row)]
     if not given:
-        raise job.error(
-            f"header_row = {job.header_row} is blank, or not in the first {HEAD_ROWS} rows"
+        raise call.error(
+            f"header_row = {call.header_row} is blank, or not in the first {HEAD_ROWS} rows"
         )
     return [_layout(grid, i, named=False) for grid, i in given]
 
 
-def is_header(job: Job, row: Row) -> bool:
+def is_header(call: Call, row: Row) -> bool:
     """Whether ``header_row=`` allows `row` to be the header."""
-    return job.header_row is None or row.line <= job.header_row <= row.last_line
+    return call.header_row is None or row.line <= call.header_row <= row.last_line
 
 
-def note_other_sheets(job: Job, grids: list[Grid], read: list[str]) -> None:
+def note_other_sheets(call: Call, grids: list[Grid], read: list[str]) -> None:
     """Report the sheets that hold a table of numbers, and were not `read`."""
     others = [
         grid.label
@@ -110,14 +110,14 @@ def note_other_sheets(job: Job, grids: list[Grid], read: list[str]) -> None:
         if grid.label not in read and sum(len(row.values) > 1 for row in grid.head) >= _TABLE_ROWS
     ]
     if others:
-        job.note(f"the sheets {others} hold numbers too, and were not read; choose with sheet=")
+        call.note(f"the sheets {others} hold numbers too, and were not read; choose with sheet=")
 
 
-def note_numbers_above(job: Job, layout: Layout) -> None:
+def note_numbers_above(call: Call, layout: Layout) -> None:
     """Report rows above the header that look like readings."""
-    if job.header_row is not None:
+    if call.header_row is not None:
         return
-    job.note(
+    call.note(
         "numbers above the header were not read",
         [
             row.line
@@ -129,9 +129,9 @@ def note_numbers_above(job: Job, layout: Layout) -> None:
     )
 
 
-def by_names(job: Job, grid: Grid, judge: Judge) -> Layout | None:
+def by_names(call: Call, grid: Grid, judge: Judge) -> Layout | None:
     """The table under the first row that `judge` accepts and that has readings below it."""
-    scores = [judge(row.cells) if is_header(job, row) else (0, set()) for row in grid.head]
+    scores = [judge(row.cells) if is_header(call, row) else (0, set()) for row in grid.head]
     for i, (score, needed) in enumerate(scores):
         if not score:
             continue

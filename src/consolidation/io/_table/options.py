@@ -43,7 +43,7 @@ class TimeOptions(FileOptions, total=False):
 
 
 @dataclass
-class Job:
+class Call:
     """One reading of one file: what the caller asked for, and the warnings so far."""
 
     name: str

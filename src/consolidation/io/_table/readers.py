@@ -16,7 +16,7 @@ from ..._base.warnings import warn
 from .._text.files import Source, name_of
 from .choice import Wanted
 from .columns import Found, read_columns
-from .options import Columns, FileOptions, Job, TimeOptions, Units, known_options
+from .options import Call, Columns, FileOptions, TimeOptions, Units, known_options
 
 _TIME = ("time", "date")
 _MAIN_CHANNELS = ("settlement", "stress", "pore_pressure")
@@ -170,11 +170,11 @@ def _read(
     """The columns, and the fields that all results have."""
     timed = "time" in wanted.names
     options = known_options(options, TimeOptions if timed else FileOptions)
-    job = Job(
+    call = Call(
         name_of(path), {} if columns is None else columns, {} if units is None else units, **options
     )
-    found = read_columns(job, path, wanted)
-    common = {"headers": found.headers, "unread": found.unread, "warnings": warn(job.notes)}
+    found = read_columns(call, path, wanted)
+    common = {"headers": found.headers, "unread": found.unread, "warnings": warn(call.notes)}
     return found, common | ({"start": found.start} if timed else {})
 
 

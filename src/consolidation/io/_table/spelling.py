@@ -15,7 +15,7 @@ from .choice import candidates
 from .gather import Cells
 from .headers import all_words, as_decimals, load_in
 from .layout import Layout
-from .options import Job
+from .options import Call
 from .vocabulary import FINAL_WORDS, LOADING_WORDS, MEASURES, START_WORDS
 
 START, FINAL = frozenset(START_WORDS.split()), frozenset(FINAL_WORDS.split())
@@ -38,10 +38,10 @@ def has_underscores(titles: list[str]) -> bool:
     return not run and len(pairs) < len(loaded)
 
 
-def load_of_sheet(job: Job, title: str) -> float | None:
-    title = _UNDERSCORE.sub(rf"\1{STORED_POINT}\2", title) if job.underscores else title
-    if "stress" in job.units and lone_number(title)[0] >= 0:
-        title = f"{lone_number(title)[0] * columns.given_factor(job, 'stress')!r} kPa"
+def load_of_sheet(call: Call, title: str) -> float | None:
+    title = _UNDERSCORE.sub(rf"\1{STORED_POINT}\2", title) if call.underscores else title
+    if "stress" in call.units and lone_number(title)[0] >= 0:
+        title = f"{lone_number(title)[0] * columns.given_factor(call, 'stress')!r} kPa"
     return load_in(re.sub(r"^([2-9]|\d\d) (?=[1-9])", r"\1, ", title))[0]  # "3 200 kPa" is step 3
 
 
@@ -58,17 +58,17 @@ def from_and_to(header: list[str]) -> list[str]:
     ]
 
 
-def in_words(job: Job, layout: Layout, timed: bool) -> Layout:
+def in_words(call: Call, layout: Layout, timed: bool) -> Layout:
     """`layout`, with names for a column under a load, and for pairs such as "e1" and "e2"."""
     header = list(layout.header)
-    nameless = not any(candidates(job, name, header) for name in MEASURES)
+    nameless = not any(candidates(call, name, header) for name in MEASURES)
     loaded = [i for i, cell in enumerate(header) if load_in(cell)[0] is not None]
     if timed and nameless and len(loaded) == 1:
         header[loaded[0]] = f"{NAMELESS} at {header[loaded[0]]}"
     indexed = [(i, m) for i, cell in enumerate(header) if (m := _INDEXED.fullmatch(cell))]
     for (i, first), (j, second) in itertools.pairwise(indexed):
         name = "void_ratio" if first[1] in "eE" else "stress"
-        if timed or first[1] != second[1] or name in job.columns:
+        if timed or first[1] != second[1] or name in call.columns:
             continue
         rows = [row.cells for row in layout.sample if {i, j} <= row.values]
         follows = [lone_number(a[j]) == lone_number(b[i]) for a, b in itertools.pairwise(rows)]
@@ -76,7 +76,7 @@ def in_words(job: Job, layout: Layout, timed: bool) -> Layout:
             header[i] = f"{name.replace('_', ' ')} at start{first[3]}"
             header[j] = f"{name.replace('_', ' ')} at end{second[3]}"
         elif name == "void_ratio" and nameless and j == indexed[-1][0] and header == layout.header:
-            raise job.error(
+            raise call.error(
                 f"{header[i]!r} and {header[j]!r} are not the start and the end of each step, "
                 "since a row does not begin where the last ended; choose one, as in "
                 f"columns={{'void_ratio': {header[j]!r}}}"
@@ -84,7 +84,7 @@ def in_words(job: Job, layout: Layout, timed: bool) -> Layout:
     return layout._replace(header=header)
 
 
-def without_words(job: Job, cells: Cells, key: int) -> Cells:
+def without_words(call: Call, cells: Cells, key: int) -> Cells:
     """Allow for "Initial" and "1/4" in the column `key`, and for subheadings and footers."""
     text = cells.text[key]
     notes = [
@@ -114,7 +114,7 @@ def without_words(job: Job, cells: Cells, key: int) -> Cells:
     others = [column.split("\n") for i, column in cells.text.items() if i != key]
     out = np.array([bool(w) and i > last and not w & FINAL for i, w in enumerate(words)])
     out |= np.isin(cells.lines, notes)
-    job.note(
+    call.note(
         "left out as a footer, since it has words in place of a time or a stress", cells.lines[out]
     )
     for i, found in enumerate(words):

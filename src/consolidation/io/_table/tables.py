@@ -17,7 +17,7 @@ from .._text.numbers import STORED_POINT, decimal_marks, is_missing, is_value, p
 from .gather import gather
 from .headers import split_unit
 from .layout import find_table
-from .options import FileOptions, Job, known_options
+from .options import Call, FileOptions, known_options
 
 # A spreadsheet runs a cell that begins like this as a formula, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*(?:\s*[-=+@＝＋－＠]|[\t\r])")
@@ -55,12 +55,12 @@ def read_table(path: Source, **options: Unpack[FileOptions]) -> Table:
        007  12.5
        008    25
     """
-    job = Job(name_of(path), **known_options(options, FileOptions))
-    layout = find_table(job, path, None)
+    call = Call(name_of(path), **known_options(options, FileOptions))
+    layout = find_table(call, path, None)
     positions = range(len(layout.header))
-    cells = gather(job, layout.grid, layout.after, layout.header, positions, labels=True)
+    cells = gather(call, layout.grid, layout.after, layout.header, positions, labels=True)
     numeric = {f"column {i}": text for i, text in cells.text.items() if _holds_numbers(text)}
-    marks = decimal_marks(job, numeric, layout.grid.delimiter)
+    marks = decimal_marks(call, numeric, layout.grid.delimiter)
     columns, units = dict[str, Any](), {}
     for i, header in enumerate(layout.header):
         label, text = f"column {i}", cells.text[i]
@@ -73,8 +73,8 @@ def read_table(path: Source, **options: Unpack[FileOptions]) -> Table:
         column = _numbers(text, marks[label]) if label in marks else None
         columns[name] = _labels(text) if column is None else column
         if column is None:
-            _note_strays(job, name, columns[name], cells.lines)
-    warn(job.notes)
+            _note_strays(call, name, columns[name], cells.lines)
+    warn(call.notes)
     return Table(columns, units)
 
 
@@ -93,13 +93,13 @@ def _numbers(text: str, decimal: str) -> Any:
     return parsed.values
 
 
-def _note_strays(job: Job, name: str, labels: Any, lines: Any) -> None:
+def _note_strays(call: Call, name: str, labels: Any, lines: Any) -> None:
     """Point to a row of totals, and to the few cells that keep a column from being numbers."""
     if labels[-1].casefold().rstrip(":") in _TOTALS:
-        job.note("a row of totals was read like any other", lines[-1:])
+        call.note("a row of totals was read like any other", lines[-1:])
     strays = [not (_NUMERAL.fullmatch(cell) or is_missing(cell)) for cell in labels]
     if 0 < sum(strays) < _STRAYS * sum(map(bool, labels)):
-        job.note(f"not a number, so the column {name!r} was read as text", lines[strays])
+        call.note(f"not a number, so the column {name!r} was read as text", lines[strays])
 
 
 def _labels(text: str) -> Any:

@@ -15,7 +15,7 @@ from ..._base.checks import Array
 from ..._base.warnings import listing
 from .._table.details import name_in
 from .._table.headers import load_in, of_step
-from .._table.options import Job
+from .._table.options import Call
 from .._table.readers import Increment, Log
 from .oedometer import NOMINAL_HEIGHT, OedometerTest
 from .steps import RawStep, note_contrary, own_clocks, totals, zeroed
@@ -34,7 +34,7 @@ _ORIGINS = {"height": "height", "void_ratio": "initial_void_ratio"}
 class Draft:
     """Either `steps` of one `measure` against time, or `points` with one row a load."""
 
-    job: Job  # with this specimen's own notes
+    call: Call  # with this specimen's own notes
     title: str = ""  # of its sheet or its columns
     details: dict[str, Any] = field(default_factory=dict)  # fields of the test
     steps: list[RawStep] = field(default_factory=list)
@@ -45,7 +45,7 @@ class Draft:
     log: Log | None = None
 
 
-def joined(job: Job, drafts: Sequence[Draft]) -> list[Draft]:
+def joined(call: Call, drafts: Sequence[Draft]) -> list[Draft]:
     """Drafts of one step each as whole tests: one, unless their titles name several specimens."""
     groups: dict[str, list[Draft]] = {}
     for draft in drafts:
@@ -57,16 +57,16 @@ def joined(job: Job, drafts: Sequence[Draft]) -> list[Draft]:
     for name, parts in groups.items():
         if len({part.measure for part in parts}) > 1:
             kinds = " and ".join(dict.fromkeys(part.measure for part in parts))
-            raise job.error(f"the load steps are given as both {kinds}; choose with columns=")
-        parts = _in_order(job, parts)
-        where = f"{job.name}, {name}" if len(groups) > 1 else job.name
-        own = replace(job, name=where, notes=[note for part in parts for note in part.job.notes])
+            raise call.error(f"the load steps are given as both {kinds}; choose with columns=")
+        parts = _in_order(call, parts)
+        where = f"{call.name}, {name}" if len(groups) > 1 else call.name
+        own = replace(call, name=where, notes=[note for part in parts for note in part.call.notes])
         # A later step may give its own height, which is not the initial one.
         details = {k: v for part in parts for k, v in part.details.items() if k in _CONSTANT}
         tests.append(
             replace(
                 parts[0],
-                job=own,
+                call=own,
                 details=details | parts[0].details | {"name": name},
                 steps=[step for part in parts for step in part.steps],
                 unread=tuple(dict.fromkeys(cell for part in parts for cell in part.unread)),
@@ -75,13 +75,13 @@ def joined(job: Job, drafts: Sequence[Draft]) -> list[Draft]:
     return tests
 
 
-def _in_order(job: Job, parts: list[Draft]) -> list[Draft]:
+def _in_order(call: Call, parts: list[Draft]) -> list[Draft]:
     """`parts` by their numbers, if they are titled "Step 1", "Step 2" and so on in any order."""
     titles = [load_in(part.title)[1] for part in parts]
     numbers = [int(n) for title in titles if of_step(title) for n in re.findall(r"\d+", title)[-1:]]
     if numbers == sorted(numbers) or sorted(numbers) != list(range(1, len(parts) + 1)):
         return parts
-    job.note("the steps were put in the order of their numbers, which is not that of the file")
+    call.note("the steps were put in the order of their numbers, which is not that of the file")
     return [parts[i] for i in np.argsort(numbers)]
 
 
@@ -91,7 +91,7 @@ def continued(drafts: list[Draft]) -> list[Draft]:
     for draft in drafts[1:]:
         if _goes_on(tests[-1], draft):
             tests[-1].steps += draft.steps
-            tests[-1].job.notes += draft.job.notes
+            tests[-1].call.notes += draft.call.notes
         else:
             tests.append(draft)
     return tests
@@ -123,52 +123,52 @@ def _are_tests(groups: list[list[Draft]]) -> bool:
 
 def finished(draft: Draft, stress: Array | None, readings: str | None) -> OedometerTest:
     """The test of a draft. `stress` and `readings` are the caller's, and win over the file's."""
-    job, fields = draft.job, dict[str, Any](name="") | draft.details
+    call, fields = draft.call, dict[str, Any](name="") | draft.details
     fields.pop("stress", None)
     if draft.steps:
         fields |= _from_steps(draft, stress, readings)
     else:
         fields |= _from_points(draft, stress, readings or draft.readings)
     if np.isnan(fields["stress"]).any():
-        job.note("the file does not give every load, so those are NaN; pass them as stress=[...]")
+        call.note("the file does not give every load, so those are NaN; pass them as stress=[...]")
     known = (
         name for name in ("void_ratio", "strain", "settlement") if fields.get(name) is not None
     )
     for name in itertools.islice(known, 1):
-        note_contrary(job, fields[name] * (-1 if name == "void_ratio" else 1), fields["stress"])
-    return OedometerTest(**fields, unread=draft.unread, warnings=tuple(dict.fromkeys(job.notes)))
+        note_contrary(call, fields[name] * (-1 if name == "void_ratio" else 1), fields["stress"])
+    return OedometerTest(**fields, unread=draft.unread, warnings=tuple(dict.fromkeys(call.notes)))
 
 
-def _loads(job: Job, own: Any, given: Array | None) -> Array:
+def _loads(call: Call, own: Any, given: Array | None) -> Array:
     if given is not None and len(given) != len(own):
-        raise job.error(f"stress has {len(given)} values, but there are {len(own)} load steps")
+        raise call.error(f"stress has {len(given)} values, but there are {len(own)} load steps")
     return np.array(own if given is None else given, float)
 
 
 def _from_steps(draft: Draft, given: Array | None, readings: str | None) -> dict[str, Any]:
-    job, measure, steps = draft.job, draft.measure, own_clocks(draft.steps)
+    call, measure, steps = draft.call, draft.measure, own_clocks(draft.steps)
     seating = draft.details.get("initial_stress", 0.0)
     # Readings from before the first load give that load its zero.
     rest = steps[0]
     if len(steps) > 1 and (len(rest.time) == 1 or rest.stress == 0):
         (t, y, first), *others = steps[1:]
         if rest.readings[0] != rest.readings[-1]:
-            job.note("the movement under no load, before the first increment, was left out")
+            call.note("the movement under no load, before the first increment, was left out")
         seating = rest.stress if rest.stress > 0 else seating
         steps = [RawStep(np.r_[0.0, t[t > 0]], np.r_[rest.readings[-1], y[t > 0]], first), *others]
     if unread := [n for n, step in enumerate(steps, 1) if not (step.time > 0).any()]:
         if len(unread) == len(steps):
-            raise job.error("there is no reading after t = 0")
-        job.note(f"there is no reading after t = 0 in step {listing(unread)}, which was left out")
+            raise call.error("there is no reading after t = 0")
+        call.note(f"there is no reading after t = 0 in step {listing(unread)}, which was left out")
         steps = [step for step in steps if (step.time > 0).any()]
-    stress = _loads(job, [step.stress for step in steps], given)
+    stress = _loads(call, [step.stress for step in steps], given)
     steps = [step._replace(stress=load) for step, load in zip(steps, stress, strict=True)]
     absolute = measure in ("height", "void_ratio")
     if draft.log is not None:  # already on their own zeros
         origin, readings = draft.details.get(_ORIGINS.get(measure, ""), math.nan), "cumulative"
     else:
         steps, readings, origin = zeroed(
-            job, steps, seating, "cumulative" if absolute else readings, absolute
+            call, steps, seating, "cumulative" if absolute else readings, absolute
         )
     ends = np.cumsum([step.readings[-1] for step in steps])
     fields: dict[str, Any] = {"stress": stress, "readings": readings, "initial_stress": seating}
@@ -187,19 +187,19 @@ def _from_steps(draft: Draft, given: Array | None, readings: str | None) -> dict
 
 
 def _from_points(draft: Draft, given: Array | None, readings: str | None) -> dict[str, Any]:
-    job, points, fields = draft.job, dict(draft.points), dict[str, Any]()
+    call, points, fields = draft.call, dict(draft.points), dict[str, Any]()
     initial: dict[str, float] = {}
     first, *later = points["stress"][:2]
     if later and (first == 0 or 0 < -first < _AT_REST * later[0]):
         initial = {name: float(v[0]) for name, v in points.items() if not np.isnan(v[0])}
         points = {name: values[1:] for name, values in points.items()}
         fields |= {_ORIGINS[name]: initial[name] for name in _ORIGINS if name in initial}
-    fields["stress"] = stress = _loads(job, points["stress"], given)
+    fields["stress"] = stress = _loads(call, points["stress"], given)
     fields["void_ratio"] = points.get("void_ratio")
     for name in ("strain", "settlement"):
         if name in points and not np.isnan(points[name]).all():
             fields[name], fields["readings"] = totals(
-                job, points[name], stress, initial.get(name), readings
+                call, points[name], stress, initial.get(name), readings
             )
     if "height" in points and "settlement" not in fields:
         start = (draft.details | fields).get("height")
@@ -207,6 +207,6 @@ def _from_points(draft: Draft, given: Array | None, readings: str | None) -> dic
             start = fields["height"] = float(
                 points["height"][np.isfinite(points["height"]).argmax()]
             )
-            job.note("there is no height before the first load, so the first one stands for it")
+            call.note("there is no height before the first load, so the first one stands for it")
         fields["settlement"] = start - points["height"]
     return fields

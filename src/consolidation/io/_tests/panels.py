@@ -11,7 +11,7 @@ from .._table.choice import candidates
 from .._table.details import heads_details
 from .._table.headers import label_kind, load_in, meanings, of_step, parse_header
 from .._table.layout import Layout, first_readings, is_header
-from .._table.options import Job
+from .._table.options import Call
 from .._table.vocabulary import MEASURES
 from .._text.grid import MAX_COLUMNS, Grid, Listed, Row, carried_on
 from .._text.numbers import is_stamp, is_value, lone_number, proven_mark, typed_number
@@ -48,21 +48,21 @@ class Wide(NamedTuple):
     above: list[list[str]]  # the rows that are neither its headings nor its readings
 
 
-def wide_table(job: Job, grid: Grid, key: str) -> Wide | None:
+def wide_table(call: Call, grid: Grid, key: str) -> Wide | None:
     """The panels that share or repeat a column of `key`, which is "time" or "stress"."""
-    dated = key == "time" and not any(candidates(job, key, _names(row)) for row in grid.head)
+    dated = key == "time" and not any(candidates(call, key, _names(row)) for row in grid.head)
     for index, row in enumerate(grid.head):
-        if not is_header(job, row) or len(row.values) == len(row.cells):
+        if not is_header(call, row) or len(row.values) == len(row.cells):
             continue
-        keys = [*candidates(job, "date" if dated else key, _names(row))]
+        keys = [*candidates(call, "date" if dated else key, _names(row))]
         below = grid.head[index + 1 : index + 2 + _BAND]
         first = next((r for r in below if keys and _is_reading(r, keys[0], row)), None)
-        if first is None or any(_names_key(job, key, r) for r in below if r.line < first.line):
+        if first is None or any(_names_key(call, key, r) for r in below if r.line < first.line):
             continue
-        table = _Headings(job, grid, index, first, key)
+        table = _Headings(call, grid, index, first, key)
         if panels := table.panels(keys):
             if table.width >= MAX_COLUMNS:
-                raise job.error(f"the table is beyond the limit of {MAX_COLUMNS - 1} columns")
+                raise call.error(f"the table is beyond the limit of {MAX_COLUMNS - 1} columns")
             return Wide(table.layout, panels, [r.cells for r in grid.head[:index]])
     return None
 
@@ -71,9 +71,9 @@ def _names(row: Row) -> list[str]:
     return ["" if i in row.values else _corner(load_in(c)[1]) for i, c in enumerate(row.cells)]
 
 
-def _names_key(job: Job, key: str, row: Row) -> bool:
+def _names_key(call: Call, key: str, row: Row) -> bool:
     """Whether a row is a better header than the one above it, being more than its units."""
-    return any(not unit_named(row.cells[i]) for i in candidates(job, key, row.cells))
+    return any(not unit_named(row.cells[i]) for i in candidates(call, key, row.cells))
 
 
 def _corner(cell: str) -> str:
@@ -108,8 +108,8 @@ def _stress_unit(texts: list[str]) -> Unit | None:
 class _Headings:
     """The rows around a header, column by column."""
 
-    def __init__(self, job: Job, grid: Grid, index: int, first: Row, key: str) -> None:
-        self.job, self.key, head = job, key, grid.head
+    def __init__(self, call: Call, grid: Grid, index: int, first: Row, key: str) -> None:
+        self.call, self.key, head = call, key, grid.head
         start = head.index(first)
         readings = [row for row in head[start:] if not row.comment and not _is_step_title(row)]
         self.used = sorted(set().union(*(row.values for row in readings)))
@@ -173,7 +173,9 @@ class _Headings:
                 header[nameless[0]] = self.merged_name(span[0])
             panels.append(Panel(positions, self.narrowed(positions, header), load, title))
         if empty and panels:
-            self.job.note(f"the groups that begin at the columns {empty} (from 0) have no readings")
+            self.call.note(
+                f"the groups that begin at the columns {empty} (from 0) have no readings"
+            )
         return panels
 
     def name(self, i: int) -> str:
@@ -257,11 +259,13 @@ class _Headings:
     def loads_in(self, row: list[str]) -> dict[int, float]:
         found = {}
         unit = self.stress_unit(row)
-        mark = self.job.decimal or proven_mark(cell for r in self.layout.sample for cell in r.cells)
+        mark = self.call.decimal or proven_mark(
+            cell for r in self.layout.sample for cell in r.cells
+        )
         for i, cell in enumerate(row):
             # Among decimal commas, "1.600" has thousands.
             decimal = (
-                mark if re.search(r"[1-9]\d*(\.\d00|,\d{3})(?!\d)", cell) else self.job.decimal
+                mark if re.search(r"[1-9]\d*(\.\d00|,\d{3})(?!\d)", cell) else self.call.decimal
             )
             load = load_in(cell, decimal)[0]
             if load is None and unit and is_value(cell):
@@ -284,8 +288,8 @@ class _Headings:
             texts = texts if sum(map(bool, texts)) == 1 else []
         stated = _stress_unit([text for text in texts if load_in(text)[0] is None])
         labelled = is_header or any("stress" in meanings(text) for text in texts)
-        if "stress" in self.job.units and (stated or labelled):
-            return unit_given("stress", self.job.units["stress"], "stress")
+        if "stress" in self.call.units and (stated or labelled):
+            return unit_given("stress", self.call.units["stress"], "stress")
         if labelled and not stated and self.key == "time":
             numbers = [lone_number(cell) for cell in row if is_value(cell)]
             if (
@@ -293,7 +297,7 @@ class _Headings:
                 and not any(own for _, own in numbers)
                 and len(numbers) >= len(self.used) / 3
             ):
-                raise self.job.error(
+                raise self.call.error(
                     "the loads over the columns have no unit; pass it, as in "
                     "units={'stress': 'kPa'}"
                 )

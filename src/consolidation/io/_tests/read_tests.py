@@ -16,7 +16,7 @@ from .._ags.specimen import Specimen
 from .._ags.tests import ags_tests
 from .._formats.register import is_xml
 from .._table.columns import check_arguments
-from .._table.options import Columns, Job, TimeOptions, Units, known_options
+from .._table.options import Call, Columns, TimeOptions, Units, known_options
 from .._text import files, workbook
 from .._text.grid import text_grids
 from .drafts import Draft, finished
@@ -83,7 +83,7 @@ def read_tests(
     >>> print(test.stress, test.readings, 1000 * test.increments[1].settlement)
     [25. 50.] cumulative [0.   0.15 0.35]
     """
-    job = Job(
+    call = Call(
         files.name_of(path),
         {} if columns is None else columns,
         {} if units is None else units,
@@ -95,46 +95,46 @@ def read_tests(
     loads = None if stress is None else np.atleast_1d(checks.non_negative("stress", stress))
     if loads is not None:
         checks.columns(stress=loads)
-    drafts, specimens = _contents(job, files.load(path))
+    drafts, specimens = _contents(call, files.load(path))
     if specimens:
         if loads is not None:
-            raise job.error("stress= is for tables without loads; AGS gives them in CONS_INCF")
+            raise call.error("stress= is for tables without loads; AGS gives them in CONS_INCF")
         tests = ags_tests(specimens)
         if not tests:
-            raise job.error("no specimen has increments (rows of CONS); read_ags reads the rest")
+            raise call.error("no specimen has increments (rows of CONS); read_ags reads the rest")
         if empty := sum(not specimen.table.rows for specimen in specimens):
-            job.note(f"{empty} specimens have no increments, and were left out; see read_ags")
-        note_warnings(job, [test.specimen for test in tests if test.specimen])
+            call.note(f"{empty} specimens have no increments, and were left out; see read_ags")
+        note_warnings(call, [test.specimen for test in tests if test.specimen])
         own = []
     else:
         with np.errstate(all="ignore"):
             tests = [finished(draft, loads, readings) for draft in drafts]
         own = [reason for test in tests for reason in test.warnings]
-    general = tuple(dict.fromkeys(job.notes))
+    general = tuple(dict.fromkeys(call.notes))
     if len(own) > _ISSUED:
-        own[_ISSUED:] = [f"{job.name}: {len(own) - _ISSUED} more are in the tests' warnings"]
+        own[_ISSUED:] = [f"{call.name}: {len(own) - _ISSUED} more are in the tests' warnings"]
     warn([*general, *own])
     if specimens:
         return tests
     return [replace(test, warnings=(*general, *test.warnings)) for test in tests]
 
 
-def _contents(job: Job, content: bytes | str) -> tuple[list[Draft], tuple[Specimen, ...]]:
+def _contents(call: Call, content: bytes | str) -> tuple[list[Draft], tuple[Specimen, ...]]:
     """Drafts from tables or XML, or else specimens from AGS."""
     if workbook.is_workbook(content):
-        grids = workbook.sheets(job, content)
-        if groups := sheet_groups(job, grids):
-            return [], ags_specimens(job, groups)
+        grids = workbook.sheets(call, content)
+        if groups := sheet_groups(call, grids):
+            return [], ags_specimens(call, groups)
     else:
-        if job.sheet is not None:
-            raise job.error("sheet= was given, but this is not a workbook")
-        text, reasons = files.decode(content, job.name, job.encoding)
-        job.notes += reasons
+        if call.sheet is not None:
+            raise call.error("sheet= was given, but this is not a workbook")
+        text, reasons = files.decode(content, call.name, call.encoding)
+        call.notes += reasons
         if is_xml(text):
-            return register_drafts(job, text), ()
+            return register_drafts(call, text), ()
         if is_ags(text):
-            return [], ags_specimens(job, text_groups(job, text))
-        grids = text_grids(job, text)  # type: ignore[assignment]
-    check_arguments(job, replace(TIMED, spare=LABELS))
+            return [], ags_specimens(call, text_groups(call, text))
+        grids = text_grids(call, text)  # type: ignore[assignment]
+    check_arguments(call, replace(TIMED, spare=LABELS))
     with np.errstate(all="ignore"):
-        return table_drafts(job, grids), ()
+        return table_drafts(call, grids), ()

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from ...units import percent
 from .._formats.register import RING_HEIGHT, determinations
-from .._table.options import Job
+from .._table.options import Call
 from .drafts import Draft
 from .steps import RawStep
 
 
-def register_drafts(job: Job, text: str) -> list[Draft]:
+def register_drafts(call: Call, text: str) -> list[Draft]:
     """A draft for each determination of settlement characteristics that has load steps."""
     drafts = []
-    for test in determinations(job, text):
-        own, details, steps = test.job, test.details, list[RawStep]()
+    for test in determinations(call, text):
+        own, details, steps = test.call, test.details, list[RawStep]()
         if not test.steps_with(2):
-            job.note(f"the test at {details['name']} has no load steps; read_log reads a CRS test")
+            call.note(f"the test at {details['name']} has no load steps; read_log reads a CRS test")
             continue
         for number, stress, rows in test.steps:
             if rows.shape[1] == 2:
@@ -29,7 +29,7 @@ def register_drafts(job: Job, text: str) -> list[Draft]:
         details["height"] = details["height"] if details["height"] > 0 else RING_HEIGHT
         drafts.append(Draft(own, details=details, steps=steps, measure="strain"))
     if not drafts:
-        raise job.error(
+        raise call.error(
             "this XML has no oedometer test in load steps. Of XML, only the Dutch register's "
             "BHR-GT is read; for its tests at a constant rate of strain, use read_log"
         )

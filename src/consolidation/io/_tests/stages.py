@@ -31,27 +31,27 @@ def cut_log(
     draft: Draft, values: dict[str, Array], measure: str, stage: Any, lines: Any, load: float
 ) -> None:
     """Cut a log into steps: where its stage or typed load changes, or its clock restarts."""
-    job, rise = draft.job, np.diff(values["time"])
+    call, rise = draft.call, np.diff(values["time"])
     if (rise < 0).sum() > (rise > 0).sum():  # the newest reading first
         values, lines = {name: column[::-1] for name, column in values.items()}, lines[::-1]
         stage = None if stage is None else stage[::-1]
     t, y, stress = values["time"], values[measure], values.get("stress")
     cuts = np.zeros(len(t) - 1, bool) if stage is None else stage[1:] != stage[:-1]
-    if not job.sort:
+    if not call.sort:
         cuts |= (t[1:] < _RESTART * t[:-1]) & (t[:-1] > 0)
     if stress is not None and _is_typed(stress):
         cuts |= np.abs(np.diff(stress)) > 0
     draft.measure = measure
     for first, stop in itertools.pairwise([0, *(np.flatnonzero(cuts) + 1).tolist(), len(t)]):
-        rows = np.arange(first, stop)[time_order(job, t[first:stop], lines[first:stop])]
-        titled = None if stage is None else load_in(stage[first], job.decimal)[0]
+        rows = np.arange(first, stop)[time_order(call, t[first:stop], lines[first:stop])]
+        titled = None if stage is None else load_in(stage[first], call.decimal)[0]
         held, steady = load if titled is None else titled, True
         if stress is not None:
             held, steady = _held(t[rows], stress[rows], HELD if cuts.any() else 0.0)
-        if not steady and (job.sort or not (np.diff(t) < 0).any()):
+        if not steady and (call.sort or not (np.diff(t) < 0).any()):
             return _split(draft, values, lines)
         if not steady:
-            job.note(
+            call.note(
                 f"the stress of this stage is not constant; {held:.4g} kPa was taken",
                 lines[rows[:1]],
             )
@@ -81,22 +81,22 @@ def _held(time: Array, stress: Array, ramp: float) -> tuple[float, bool]:
 
 def _split(draft: Draft, values: dict[str, Array], lines: Any) -> None:
     """Find the steps in a measured stress."""
-    job, measure = draft.job, draft.measure
-    order = time_order(job, values["time"], lines)
+    call, measure = draft.call, draft.measure
+    order = time_order(call, values["time"], lines)
     t, stress, y = (values[name][order] for name in ("time", "stress", measure))
     if measure in ("height", "void_ratio"):
         draft.details["height" if measure == "height" else "initial_void_ratio"] = float(y[0])
         y = y[0] - y
     elif np.nansum((y - y.mean()) * (stress - np.nanmean(stress))) < 0:
-        job.note("the readings fall under load, so a fall was taken as settlement")
+        call.note("the readings fall under load, so a fall was taken as settlement")
         y = -y
     try:
         with collecting() as reasons:
             steps = incremental.split(t, stress, y)
     except InputError as error:
-        raise job.error(f"{error}. read_log reads the file as it stands") from None
+        raise call.error(f"{error}. read_log reads the file as it stands") from None
     for reason in reasons:
-        job.note(reason)
+        call.note(reason)
     draft.steps = [RawStep(step.time, step.settlement, step.stress) for step in steps]
     draft.details.setdefault("initial_stress", steps[0].stress_start)
     draft.log = Log(t, stress, y)

@@ -11,7 +11,7 @@ import numpy as np
 from ..._base.checks import Array
 from ..._base.warnings import listing
 from ...units import inch, mm
-from .._table.options import Job
+from .._table.options import Call
 
 # A specimen seldom moves against its load, so a jump that way counts this many times over.
 _AGAINST = 5.0
@@ -88,26 +88,26 @@ def directions(stress: Array, initial_stress: float) -> Array:
 
 
 def zeroed(
-    job: Job, steps: Sequence[RawStep], initial_stress: float, readings: str | None, falls: bool
+    call: Call, steps: Sequence[RawStep], initial_stress: float, readings: str | None, falls: bool
 ) -> Zeroed:
     """Put each step on its own zero. With `falls`, the readings are known to fall under load."""
     stress = np.array([step.stress for step in steps])
     towards = directions(stress, initial_stress)
-    steps = steps if falls else _unwound(job, steps)
+    steps = steps if falls else _unwound(call, steps)
     movements = np.array([step.movement for step in steps])
     sign = -1.0 if falls or (towards @ movements if towards.any() else movements.sum()) < 0 else 1.0
     if sign < 0 and not falls:
-        job.note("the readings fall under load, so a fall was taken as settlement")
+        call.note("the readings fall under load, so a fall was taken as settlement")
     returns = [2 * abs(y[-1] - y[0]) < np.ptp(y) for _, y, _ in steps]
     if 2 * sum(returns) > len(steps):
-        job.note(
+        call.note(
             "the readings of most steps go back towards their start. If they are changes from one "
             "reading to the next, all results are wrong; choose the dial's column with columns="
         )
     steps = [step._replace(readings=sign * step.readings) for step in steps]
     towards = np.where(towards == 0, np.sign(sign * movements), towards)
-    origin = _first_zero(job, steps[0], towards[0], np.abs(movements).sum())
-    readings = readings or _how_they_run(job, steps, towards, origin)
+    origin = _first_zero(call, steps[0], towards[0], np.abs(movements).sum())
+    readings = readings or _how_they_run(call, steps, towards, origin)
     zeros, remarks = [origin], dict[str, list[int]]()
     for n, (previous, step) in enumerate(itertools.pairwise(steps), 1):
         if readings == "cumulative":
@@ -118,18 +118,18 @@ def zeroed(
         remarks.setdefault(remark, []).append(n + 1)
     for remark, numbers in remarks.items():
         if remark:
-            job.note(f"increment{'s' * (len(numbers) > 1)} {listing(numbers)}: {remark}")
+            call.note(f"increment{'s' * (len(numbers) > 1)} {listing(numbers)}: {remark}")
     own = [
         RawStep(np.r_[0.0, t[t > 0]], np.r_[0.0, y[t > 0] - zero], stress)
         for (t, y, stress), zero in zip(steps, zeros, strict=True)
     ]
     if readings == "restarting":
-        signs = _swelling_signs(job, np.array([step.readings[-1] for step in own]), stress)
+        signs = _swelling_signs(call, np.array([step.readings[-1] for step in own]), stress)
         own = [s._replace(readings=k * s.readings + 0.0) for s, k in zip(own, signs, strict=True)]
     return Zeroed(own, readings, sign * origin)
 
 
-def _unwound(job: Job, steps: Sequence[RawStep]) -> Sequence[RawStep]:
+def _unwound(call: Call, steps: Sequence[RawStep]) -> Sequence[RawStep]:
     """`steps`, with a whole turn added wherever the dial passed its zero."""
     y = np.concatenate([step.readings for step in steps])
     moves = np.diff(y)
@@ -150,7 +150,7 @@ def _unwound(job: Job, steps: Sequence[RawStep]) -> Sequence[RawStep]:
         return steps
     starts = np.cumsum([len(step.time) for step in steps])[:-1]
     numbers = np.unique(np.searchsorted(starts, jumps + 1, side="right") + 1).tolist()
-    job.note(
+    call.note(
         f"the dial passes its zero in step {listing(numbers)}; a turn was taken to be "
         f"{turn / mm:.4g} mm. If it is not, correct the readings from there on"
     )
@@ -158,14 +158,14 @@ def _unwound(job: Job, steps: Sequence[RawStep]) -> Sequence[RawStep]:
     return [step._replace(readings=part) for step, part in zip(steps, parts, strict=True)]
 
 
-def _swelling_signs(job: Job, amounts: Array, stress: Array) -> Array:
+def _swelling_signs(call: Call, amounts: Array, stress: Array) -> Array:
     """−1 for the unloadings if each step's own amount is written without a sign, and else 1."""
     down = np.r_[False, stress[1:] < stress[:-1]]
     clear = np.r_[False, stress[1:] <= _UNLOADED * stress[:-1]]
     unsigned = (amounts * amounts[0] > 0).all() and (down == clear).all()
     if not (down.any() and unsigned and abs(amounts[down]).max() < abs(amounts[~down]).max()):
         return np.ones(len(stress))
-    job.note(
+    call.note(
         f"the load falls in step {listing((np.flatnonzero(down) + 1).tolist())}, so the movement "
         "there was taken as swelling that is written without its sign. If the loads are merely "
         "out of order, Cc and Cr are wrong"
@@ -173,7 +173,7 @@ def _swelling_signs(job: Job, amounts: Array, stress: Array) -> Array:
     return np.where(down, -1.0, 1.0)
 
 
-def _first_zero(job: Job, step: RawStep, towards: float, whole: float) -> float:
+def _first_zero(call: Call, step: RawStep, towards: float, whole: float) -> float:
     """The reading before the first load. `whole` is the movement in all steps."""
     if step.before:
         return step.before
@@ -184,19 +184,19 @@ def _first_zero(job: Job, step: RawStep, towards: float, whole: float) -> float:
         from_zero = jump >= -max(size, _PLAY * whole)
     if from_zero:
         if step.before is None and jump > size / 2:
-            job.note(
+            call.note(
                 "increment 1 has no reading at t = 0, and was counted from 0; if the gauge began "
                 "elsewhere, add that reading"
             )
         return 0.0
-    job.note(
+    call.note(
         "increment 1 has no reading at t = 0, and its readings do not start from 0; its zero was "
         "extrapolated in √t, which leaves out any immediate settlement"
     )
     return step.start
 
 
-def _how_they_run(job: Job, steps: Sequence[RawStep], towards: Array, origin: float) -> str:
+def _how_they_run(call: Call, steps: Sequence[RawStep], towards: Array, origin: float) -> str:
     """Whether each step starts nearer to where the one before ended, or to the first zero."""
     if len(steps) < 2:
         return "restarting"
@@ -220,7 +220,7 @@ def _how_they_run(job: Job, steps: Sequence[RawStep], towards: Array, origin: fl
             (finals - origin) * towards[1:] > 0
         ).all():
             best, other = "restarting", "cumulative"
-        job.note(
+        call.note(
             f"the readings were taken as {best}, but may be {other}; confirm which with readings="
         )
     return best
@@ -262,12 +262,12 @@ def _afresh(step: RawStep, towards: float, origin: float) -> tuple[float, str]:
     return step.start, "there is no reading at t = 0, so the zero was extrapolated in √t"
 
 
-def note_contrary(job: Job, compression: Array, stress: Array) -> None:
+def note_contrary(call: Call, compression: Array, stress: Array) -> None:
     """Report the steps in which the total `compression` moves well against the change of load."""
     moves = np.nan_to_num(np.diff(compression))
     contrary = -moves * directions(stress, 0.0)[1:] > _PLAY * np.abs(moves).max(initial=0.0)
     if contrary.any():
-        job.note(
+        call.note(
             f"in step {listing((np.flatnonzero(contrary) + 2).tolist())} the specimen swells under "
             "a higher load or settles under a lower one, which makes Cc and Cr unreliable. Check "
             "the loads and their order, the sign of the swelling, whether the dial passed its "
@@ -276,7 +276,7 @@ def note_contrary(job: Job, compression: Array, stress: Array) -> None:
 
 
 def totals(
-    job: Job, values: Array, stress: Array, zero: float | None, readings: str | None
+    call: Call, values: Array, stress: Array, zero: float | None, readings: str | None
 ) -> tuple[Array, str]:
     """The compression since the start, from one reading a load, and how those readings run."""
     towards, known = directions(stress, 0.0), ~np.isnan(values)
@@ -289,23 +289,23 @@ def totals(
         turns = (towards < 0).any() or against > _PLAY * np.abs(moves).sum()
         readings = "restarting" if alike and turns and not zero else "cumulative"
         if readings == "restarting":
-            job.note("the settlements were taken as each step's own; confirm that with readings=")
+            call.note("the settlements were taken as each step's own; confirm that with readings=")
         elif alike and against and not zero:
-            job.note(
+            call.note(
                 "the settlement goes back under a higher load; if the values are each step's own "
                 "and not running totals, pass readings='restarting'"
             )
     if readings == "restarting":
-        values = np.cumsum(values * _swelling_signs(job, values, stress))
+        values = np.cumsum(values * _swelling_signs(call, values, stress))
     else:
         values = values - (zero or 0.0)
     known = ~np.isnan(values)
     moved = np.diff(values[known]) @ towards[known][1:]
     if moved < 0:
-        job.note("the readings fall under load, so a fall was taken as settlement")
+        call.note("the readings fall under load, so a fall was taken as settlement")
         values = -values
     if zero is None and moved and not -_PLAY <= values[known][0] / abs(moved) <= _IMMEDIATE:
-        job.note(
+        call.note(
             "the readings do not start from 0, and none was taken before the first load; they "
             "count from the first, unless a row at 0 kPa is added"
         )

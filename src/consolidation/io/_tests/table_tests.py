@@ -19,7 +19,7 @@ from .._table.details import details, gauge_unit, name_in, scale_remark
 from .._table.gather import Cells, gather
 from .._table.headers import label_kind, load_in, meanings, names_rig, parse_header, per_step_amount
 from .._table.layout import Layout
-from .._table.options import Job
+from .._table.options import Call
 from .._table.spelling import (
     FINAL,
     START,
@@ -48,45 +48,45 @@ _ZERO_DRIFT = 5.0  # kPa; a load cell at rest reads no further below 0
 _MOST_LOADS = 100  # a longer table whose stress changes in every row is a log
 
 
-def table_drafts(job: Job, grids: Iterable[Grid]) -> list[Draft]:
+def table_drafts(call: Call, grids: Iterable[Grid]) -> list[Draft]:
     """A draft for each specimen in the sheets of a workbook, or in a text split one way."""
     tried, found = list[Grid](), list[tuple[Grid, list[Draft]]]()
     if isinstance(grids, list) and has_underscores([grid.label for grid in grids]):
-        job.underscores = True
-        job.note("in the loads that name the sheets, '_' was taken as a decimal mark")
+        call.underscores = True
+        call.note("in the loads that name the sheets, '_' was taken as a decimal mark")
     for grid in grids:
         tried.append(grid)
-        ways = itertools.chain([] if job.across else [grid], _turned(job, grid))
-        if drafts := next(filter(None, (_in_grid(job, way) for way in ways)), None):
+        ways = itertools.chain([] if call.across else [grid], _turned(call, grid))
+        if drafts := next(filter(None, (_in_grid(call, way) for way in ways)), None):
             found.append((grid, drafts))
             if grid.delimiter:
                 break
     if not found:  # by position, or for the message that says what is missing
-        for layout in layouts.by_shapes(job, tried):
+        for layout in layouts.by_shapes(call, tried):
             layout = layout._replace(header=from_and_to(layout.header))
-            timed = any(candidates(job, name, layout.header) for name in ("time", "date"))
-            timed |= not candidates(job, "stress", layout.header)
-            found.append((layout.grid, _in_table(job, layout, timed)))
+            timed = any(candidates(call, name, layout.header) for name in ("time", "date"))
+            timed |= not candidates(call, "stress", layout.header)
+            found.append((layout.grid, _in_table(call, layout, timed)))
     read = [grid.label for grid, _ in found]
-    layouts.note_other_sheets(job, tried, read)
-    drafts = _across_sheets(job, [draft for _, drafts in found for draft in drafts])
+    layouts.note_other_sheets(call, tried, read)
+    drafts = _across_sheets(call, [draft for _, drafts in found for draft in drafts])
     if len(drafts) == 1:  # the specimen may be described on a sheet of its own
         rows = (row.cells for grid in tried if grid.label not in read for row in grid.head)
         drafts[0].details = details(rows) | {k: v for k, v in drafts[0].details.items() if v != ""}
     return drafts
 
 
-def _turned(job: Job, grid: Grid) -> Iterator[Grid]:
+def _turned(call: Call, grid: Grid) -> Iterator[Grid]:
     """`grid` on its side, if its readings may run across."""
 
     def names_a_key(cells: list[str]) -> tuple[int, set[int]]:
         named = any(
-            candidates(job, key, [c.partition("\\")[0] for c in cells])
+            candidates(call, key, [c.partition("\\")[0] for c in cells])
             for key in ("time", "date", "stress")
         )
-        return len(cells) > 1 and (named or bool(job.across)), set()
+        return len(cells) > 1 and (named or bool(call.across)), set()
 
-    for turned in layouts.turned_grids(job, [grid], names_a_key):
+    for turned in layouts.turned_grids(call, [grid], names_a_key):
         (_, (corner, *labels)), *rows = turned.rows
         above = [r.cells for r in itertools.takewhile(lambda r: len(r.values - {0}) < 2, grid.head)]
         times = [cell for cells in above for cell in cells if "time" in meanings(cell)]
@@ -96,11 +96,11 @@ def _turned(job: Job, grid: Grid) -> Iterator[Grid]:
         yield Listed(turned, [*((0, cells) for cells in above), (1, [corner, *labels]), *rows])
 
 
-def _across_sheets(job: Job, drafts: list[Draft]) -> list[Draft]:
+def _across_sheets(call: Call, drafts: list[Draft]) -> list[Draft]:
     """Join the sheets that hold one step each. A summary beside them gives their loads."""
     single = [draft for draft in drafts if len(draft.steps) == 1]
     others = continued([draft for draft in drafts if len(draft.steps) != 1])
-    tests = joined(job, single) if single else []
+    tests = joined(call, single) if single else []
     timed = [draft for draft in tests + others if draft.steps]
     if len(timed) == 1 and len(tests + others) == 2:
         (test,), (summary,) = timed, [draft for draft in others if not draft.steps]
@@ -109,65 +109,67 @@ def _across_sheets(job: Job, drafts: list[Draft]) -> list[Draft]:
         if len(loads) == len(own) and not (np.abs(own - loads) > HELD * loads).any():
             test.steps = [s._replace(stress=x) for s, x in zip(test.steps, loads, strict=True)]
             test.details = summary.details | {k: v for k, v in test.details.items() if v != ""}
-            job.note(f"the sheet {summary.title!r} was taken as a summary, and gave only its loads")
+            call.note(
+                f"the sheet {summary.title!r} was taken as a summary, and gave only its loads"
+            )
             return [test]
     for draft in others if len(tests + others) > 1 else []:
         draft.details.setdefault("name", draft.title)
     return tests + others
 
 
-def _in_grid(job: Job, grid: Grid) -> list[Draft]:
-    job = replace(job, name=f"{job.name}, sheet {grid.label!r}" if grid.label else job.name)
+def _in_grid(call: Call, grid: Grid) -> list[Draft]:
+    call = replace(call, name=f"{call.name}, sheet {grid.label!r}" if grid.label else call.name)
     named = any(  # then the caller has chosen one column
-        all(len(candidates(job, name, row.cells)) < 2 for row in grid.head)
-        for name in job.columns.keys() & {*MEASURES, *LABELS}
+        all(len(candidates(call, name, row.cells)) < 2 for row in grid.head)
+        for name in call.columns.keys() & {*MEASURES, *LABELS}
     )
     for key, wanted in (("time", TIMED), ("stress", _POINTS)):
-        if key == "time" and "time" in job.columns and job.columns["time"] is None:
+        if key == "time" and "time" in call.columns and call.columns["time"] is None:
             continue
-        if not named and (wide := wide_table(job, grid, key)):
-            if tables := _unlike_tables(job, wide, key):
-                return continued([d for t in tables for d in _in_panels(job, t, key == "time")])
+        if not named and (wide := wide_table(call, grid, key)):
+            if tables := _unlike_tables(call, wide, key):
+                return continued([d for t in tables for d in _in_panels(call, t, key == "time")])
             parts = blocks(wide.layout, ("name",))
             tables = [wide._replace(layout=part, above=above) for part, above in parts]
             tables = tables if len(parts) > 1 else [wide]
-            return [draft for table in tables for draft in _in_panels(job, table, key == "time")]
-        layout = layouts.by_names(job, grid, functools.partial(judge, job, wanted))
+            return [draft for table in tables for draft in _in_panels(call, table, key == "time")]
+        layout = layouts.by_names(call, grid, functools.partial(judge, call, wanted))
         if layout:
-            layouts.note_numbers_above(job, layout)
-            return _in_table(job, layout, key == "time" and not _one_row_a_load(job, layout))
+            layouts.note_numbers_above(call, layout)
+            return _in_table(call, layout, key == "time" and not _one_row_a_load(call, layout))
     return []
 
 
-def _unlike_tables(job: Job, wide: Wide, key: str) -> list[Wide]:
+def _unlike_tables(call: Call, wide: Wide, key: str) -> list[Wide]:
     """The wide tables one below the other, if they differ in their loads or their headings."""
-    keys = [*candidates(job, key, wide.layout.header)]
-    parts = sections(wide.layout, keys[0]) if keys and job.header_row is None else []
-    tables = [table for part in parts if (table := wide_table(job, part, key))]
+    keys = [*candidates(call, key, wide.layout.header)]
+    parts = sections(wide.layout, keys[0]) if keys and call.header_row is None else []
+    tables = [table for part in parts if (table := wide_table(call, part, key))]
     headings = {
         repr([t.layout.header, t.layout.below, [p.stress for p in t.panels]]) for t in tables
     }
     return tables if len(tables) == len(parts) and len(headings) > 1 else []
 
 
-def _one_row_a_load(job: Job, layout: Layout) -> bool:
+def _one_row_a_load(call: Call, layout: Layout) -> bool:
     """Whether a table that has a time holds just the end of each step."""
     rows = [row for row in layout.grid.head if row.line > layout.after and row.values]
     short = len(rows) <= _MOST_LOADS or "specimen" in map(label_kind, layout.header)
-    for i in candidates(job, "stress", layout.header) if short else ():
+    for i in candidates(call, "stress", layout.header) if short else ():
         stress = np.array([lone_number(r.cells[i])[0] if i in r.values else np.nan for r in rows])
         if 2 * (np.abs(np.diff(stress)) > HELD * np.abs(stress[1:])).sum() >= len(rows):
             return True
     return False
 
 
-def _in_table(job: Job, layout: Layout, timed: bool) -> list[Draft]:
+def _in_table(call: Call, layout: Layout, timed: bool) -> list[Draft]:
     """The tests in one table, which may be cut into blocks under their loads."""
-    by_load = timed and not candidates(job, "stress", layout.header)
+    by_load = timed and not candidates(call, "stress", layout.header)
     parts = blocks(layout, ("name", "stress") if by_load else ("name",))
     drafts, name = [], dict[str, str]()
     for part, above in parts:
-        table = Chooser(replace(job, notes=[]), in_words(job, part, timed))
+        table = Chooser(replace(call, notes=[]), in_words(call, part, timed))
         picks, labels = _choose(table, timed)
         read = [*picks.values(), *table.time_parts, *itertools.chain(*labels.values())]
         labels["details"] = [
@@ -178,7 +180,7 @@ def _in_table(job: Job, layout: Layout, timed: bool) -> list[Draft]:
             and table.first_values(i)
             and details([[cell, "1", *table.spellings(i)[-1:]]]).keys() & _SPECIMEN
         ]
-        cells = gather(table.job, part.grid, part.after, part.header, read + labels["details"])
+        cells = gather(table.call, part.grid, part.after, part.header, read + labels["details"])
         beside = (row[max(read) + 1 :] for row in (part.header, *(r.cells for r in part.sample)))
         about: dict[str, Any] = (
             name
@@ -190,7 +192,7 @@ def _in_table(job: Job, layout: Layout, timed: bool) -> list[Draft]:
         loads = (
             load_in(measures[0])[0],
             about.pop("stress", None),
-            load_of_sheet(job, part.grid.label),
+            load_of_sheet(call, part.grid.label),
         )
         load = next((load for load in loads if load is not None), None)
         for draft in _drafts(table, picks, labels, cells, load):
@@ -198,15 +200,17 @@ def _in_table(job: Job, layout: Layout, timed: bool) -> list[Draft]:
             unread = columns.unread_columns(table, read + labels["details"])
             draft.unread += unread
             drafts.append(draft)
-        job.notes += table.job.notes
+        call.notes += table.call.notes
     return (
-        joined(job, drafts) if len(parts) > 1 and all(len(d.steps) == 1 for d in drafts) else drafts
+        joined(call, drafts)
+        if len(parts) > 1 and all(len(d.steps) == 1 for d in drafts)
+        else drafts
     )
 
 
 def _choose(table: Chooser, timed: bool) -> tuple[dict[str, int], dict[str, list[int]]]:
     """The columns of quantities, and those of the labels of stages and specimens."""
-    job = table.job
+    call = table.call
     wanted = TIMED if timed else _POINTS
     labels = {"stage": columns.label_columns(table, "stage") if timed else []}
     labels["specimen"] = columns.label_columns(table, "specimen", "depth")
@@ -222,14 +226,14 @@ def _choose(table: Chooser, timed: bool) -> tuple[dict[str, int], dict[str, list
         if (words := {*parse_header(cell).words}) & START
         and words - START == {*parse_header(table.header[end]).words} - FINAL
     ]
-    for name in job.columns.keys() & LABELS:
+    for name in call.columns.keys() & LABELS:
         labels[name] = [picks.pop(name)] if name in picks else []
     stress = picks.get("stress")
-    if stress is not None and "stress" not in job.columns:
+    if stress is not None and "stress" not in call.columns:
         # "Load step" without a unit numbers the steps, and "Load" may label the cell beside it.
         numbers = (
             stress in labels["stage"]
-            and "stress" not in job.units
+            and "stress" not in call.units
             and not table.stated_unit("stress", stress)
         )
         if numbers or (
@@ -243,20 +247,20 @@ def _choose(table: Chooser, timed: bool) -> tuple[dict[str, int], dict[str, list
     }
 
 
-def _in_panels(job: Job, wide: Wide, timed: bool) -> list[Draft]:
-    layout, shared = wide.layout, replace(job, notes=[])
+def _in_panels(call: Call, wide: Wide, timed: bool) -> list[Draft]:
+    layout, shared = wide.layout, replace(call, notes=[])
     positions = sorted({i for panel in wide.panels for i in panel.positions})
     cells = gather(shared, layout.grid, layout.after, layout.header, positions)
     if timed and len({panel.positions[0] for panel in wide.panels}) == 1:
         cells = without_words(shared, cells, wide.panels[0].positions[0])
-    shared.decimal = job.decimal or proven_mark(cells.text.values())
-    shared.units = _unit_of_readings(shared, wide, cells) | dict(job.units)
-    shared.columns = {name: at for name, at in job.columns.items() if not isinstance(at, int)}
+    shared.decimal = call.decimal or proven_mark(cells.text.values())
+    shared.units = _unit_of_readings(shared, wide, cells) | dict(call.units)
+    shared.columns = {name: at for name, at in call.columns.items() if not isinstance(at, int)}
     drafts, about, read = [], details(wide.above), set[int]()
     about.pop("stress", None)
     for panel in wide.panels:
         own = replace(shared, notes=[])
-        if "time" in job.columns.keys() - shared.columns.keys():
+        if "time" in call.columns.keys() - shared.columns.keys():
             own.columns = {**own.columns, "time": 0}
         table = Chooser(own, panel.layout)
         picks, labels = _choose(table, timed)
@@ -273,7 +277,7 @@ def _in_panels(job: Job, wide: Wide, timed: bool) -> list[Draft]:
             table, picks, labels, Cells(cells.lines[:rows], texts, remarks), panel.stress
         ):
             if len(draft.steps) > 1 and "stress" not in picks:
-                raise job.error(
+                raise call.error(
                     "the time restarts within a column, as if a second table stood below the "
                     "first; read each with header_row= and rows="
                 )
@@ -289,12 +293,12 @@ def _in_panels(job: Job, wide: Wide, timed: bool) -> list[Draft]:
     headers = [cell for i, cell in enumerate(layout.header) if i in filled and not meanings(cell)]
     if loaded := [cell for cell in headers if load_in(cell)[0] is not None]:
         shared.note(f"the columns {loaded} have loads but no times of their own, and were not read")
-    job.notes += shared.notes
+    call.notes += shared.notes
     for n, draft in enumerate(drafts, 1):
         draft.unread = tuple(dict.fromkeys(unread))
         if not timed:
             draft.details = {"name": name_in(draft.title) or str(n)}
-    drafts = joined(job, drafts) if timed and all(len(d.steps) == 1 for d in drafts) else drafts
+    drafts = joined(call, drafts) if timed and all(len(d.steps) == 1 for d in drafts) else drafts
     for draft in drafts:
         draft.title = layout.grid.label
         if not draft.details.get("name"):
@@ -302,14 +306,14 @@ def _in_panels(job: Job, wide: Wide, timed: bool) -> list[Draft]:
     return drafts
 
 
-def _unit_of_readings(job: Job, wide: Wide, cells: Cells) -> dict[str, str]:
+def _unit_of_readings(call: Call, wide: Wide, cells: Cells) -> dict[str, str]:
     """The unit of columns that are headed only by their loads: from above them, or else mm."""
-    table = Chooser(job, wide.panels[0].layout)
+    table = Chooser(call, wide.panels[0].layout)
     nameless = [i for i, cell in enumerate(table.header) if cell == NAMELESS]
-    if not nameless or "settlement" in job.units:
+    if not nameless or "settlement" in call.units:
         return {}
     spelled = [
-        [*filter(name_in, Chooser(job, panel.layout).spellings(nameless[0]))]
+        [*filter(name_in, Chooser(call, panel.layout).spellings(nameless[0]))]
         for panel in wide.panels
         if len(panel.positions) > nameless[0]
     ]
@@ -335,18 +339,18 @@ def _unit_of_readings(job: Job, wide: Wide, cells: Cells) -> dict[str, str]:
         for panel in wide.panels
         if len(panel.positions) > nameless[0]
     )
-    values = columns.parse_numbers(text, job.decimal or ".").values
+    values = columns.parse_numbers(text, call.decimal or ".").values
     span = extent(values)
     headings = " ".join(itertools.chain(wide.layout.header, *wide.above)).lower()
     imperial = any(word in headings for word in ("tsf", "ksf", "psf", "psi", "ft"))
     remark = gauge_unit(wide.above + foot)
     least, most = columns.MILLIMETRES
     if remark and not stated and (not remark[1] or span > most):
-        job.note(f"the readings were taken to be in {remark[0]}, from a remark in the file")
+        call.note(f"the readings were taken to be in {remark[0]}, from a remark in the file")
         return {"settlement": remark[0]}
     if stated or imperial or not least <= span <= most:
         return {}
-    job.note(
+    call.note(
         "the readings have no unit, and were taken as mm; to confirm that, pass "
         "units={'settlement': 'mm'}"
     )
@@ -361,10 +365,10 @@ def _drafts(
     load: float | None,
 ) -> list[Draft]:
     """A draft for each specimen in the columns of one table."""
-    job = table.job
+    call = table.call
     key = "time" if "time" in picks or "date" in picks else "stress"
     if key in picks and not table.holds_stamps(picks[key]):
-        cells = without_words(job, cells, picks[key])
+        cells = without_words(call, cells, picks[key])
     values, _, bad, _ = columns.convert(table, picks, cells)
     timed = "time" in values
     measure = next(name for name in (MEASURES if timed else _BY_MERIT) if name in values)
@@ -372,13 +376,13 @@ def _drafts(
         "stress" in values
         and 2 * (values["stress"] < -_ZERO_DRIFT).sum() > np.isfinite(values["stress"]).sum()
     ):
-        job.note("the stresses are negative, and were taken as compression")
+        call.note("the stresses are negative, and were taken as compression")
         values["stress"] = 0.0 - values["stress"]
     if timed and "stress" in values:  # a load may be written only where it changes
         given = np.where(np.isnan(values["stress"]), 0, np.arange(len(cells.lines)))
         values["stress"] = values["stress"][np.maximum.accumulate(given)]
     keep = columns.usable_rows(
-        job, values, ["time" if timed else "stress", measure], bad, cells.lines
+        call, values, ["time" if timed else "stress", measure], bad, cells.lines
     )
     stages = _labels(cells, labels["stage"])
     names = _labels(cells, labels["specimen"])
@@ -391,12 +395,12 @@ def _drafts(
         lone = [name for name, rows in groups.items() if len(rows) == 1]
         if len(lone) < len(groups):
             rows = [groups.pop(name)[0] for name in lone]
-            job.note("left out, as the only row with its label", cells.lines[rows])
+            call.note("left out, as the only row with its label", cells.lines[rows])
     starts = [columns.convert(table, {measure: i}, cells)[0][measure] for i in labels["start"][:1]]
     drafts = []
     for name, rows in groups.items():
-        where = f"{job.name}, {name}" if len(groups) > 1 else job.name
-        draft = Draft(replace(job, name=where, notes=[]), details={"name": name} if name else {})
+        where = f"{call.name}, {name}" if len(groups) > 1 else call.name
+        draft = Draft(replace(call, name=where, notes=[]), details={"name": name} if name else {})
         for i in labels.get("details", ()):
             texts = {*np.array(cells.text[i].split("\n"), object)[rows]} - {""}
             if len(texts) == 1 < len(rows):
@@ -414,7 +418,7 @@ def _drafts(
             if starts and own["stress"][0] > 0 and np.isfinite(start := starts[0][rows[0]]):
                 first = {"stress": 0.0, measure: start}
                 draft.points = {q: np.r_[first.get(q, np.nan), v] for q, v in own.items()}
-            columns.note_second_specimen(draft.job, own, cells.lines[rows])
+            columns.note_second_specimen(draft.call, own, cells.lines[rows])
             per_step = [
                 per_step_amount(table.header[picks[n]])
                 for n in ("settlement", "strain")

@@ -12,7 +12,7 @@ from itertools import chain, islice, zip_longest
 from typing import Any, NamedTuple, Protocol
 
 from .._formats import stated_table
-from .._table.options import Job
+from .._table.options import Call
 from .numbers import STORED_POINT, is_value
 from .units import unit_named
 
@@ -107,8 +107,8 @@ class Delimited:
 
     label = ""
 
-    def __init__(self, job: Job, text: str, delimiter: str) -> None:
-        self.job, self.delimiter = job, delimiter
+    def __init__(self, call: Call, text: str, delimiter: str) -> None:
+        self.call, self.delimiter = call, delimiter
         self.text = _QUOTING_COMMENT.sub(self._defused, "\n" + text)[1:] if '"' in text else text
         self.head = head_rows(self._first_rows(), spanning=True)
 
@@ -141,7 +141,7 @@ class Delimited:
                 yield lines, rows
         except csv.Error as error:
             reason = f"{error}; is a quotation mark above this line never closed?"
-            raise self.job.error(reason, after + reader.line_num) from None
+            raise self.call.error(reason, after + reader.line_num) from None
 
     def _starts(self, rows: list[list[str]], line: int, width: int) -> Iterator[int]:
         """Line numbers where cells hold line breaks, which must not hide rows of readings."""
@@ -151,7 +151,7 @@ class Delimited:
             for part in hidden:
                 cells = part.split(self.delimiter)
                 if sum(map(is_value, cells)) >= max(2, width // 2):
-                    raise self.job.error("a quotation mark is not closed in this line", line)
+                    raise self.call.error("a quotation mark is not closed in this line", line)
             line += 1 + len(hidden)
 
 
@@ -206,19 +206,21 @@ def series_label(cells: list[str]) -> tuple[str, int, int]:
     return " ".join([corner.strip(), *units]), first, stop
 
 
-def transposed(job: Job, grid: Grid) -> Listed:
+def transposed(call: Call, grid: Grid) -> Listed:
     """`grid` with the rows that hold series as columns. Its lines count the source's columns."""
     series = []
     for line, cells in all_rows(grid):
         if (count := sum(map(is_value, cells[1:]))) > 1:
             series.append((line, count, cells))
             if len(series) > MAX_COLUMNS:
-                raise job.error(f"more than {MAX_COLUMNS} rows of readings run across")
+                raise call.error(f"more than {MAX_COLUMNS} rows of readings run across")
     longest = max((len(cells) for _, _, cells in series), default=0)
     most = max((count for _, count, _ in series), default=0)
     if longest > _SPARSEST * max(most, MAX_COLUMNS):
-        raise job.error("the rows that run across are mostly empty cells")
-    job.note("too short a row to be read across", [n for n, c, _ in series if c * _SPARSEST < most])
+        raise call.error("the rows that run across are mostly empty cells")
+    call.note(
+        "too short a row to be read across", [n for n, c, _ in series if c * _SPARSEST < most]
+    )
     labels, columns = [], []
     for _, count, cells in series:
         if count * _SPARSEST >= most:
@@ -229,19 +231,19 @@ def transposed(job: Job, grid: Grid) -> Listed:
     return Listed(grid, [(1, labels), *rows])
 
 
-def text_grids(job: Job, text: str) -> Iterator[Grid]:
+def text_grids(call: Call, text: str) -> Iterator[Grid]:
     """The ways to split `text`, the least ambiguous first."""
-    if stated := stated_table(job, text):
-        yield Delimited(job, stated, "\t")
+    if stated := stated_table(call, text):
+        yield Delimited(call, stated, "\t")
         return
     hint = re.match(r'"?sep=([^"\n])"?[^\w\n]*\n', text, re.IGNORECASE)
     if hint:
         text = text[hint.end() - 1 :]
-    for delimiter in job.delimiter or (hint[1] if hint else "\t;|, "):
+    for delimiter in call.delimiter or (hint[1] if hint else "\t;|, "):
         if delimiter == " ":
             yield from (Spaced(text, gap) for gap in _HEADER_GAPS)
             if _DATE_SPACE_CLOCK.search(text, 0, 2**16):  # the two may stand under one header
                 joined = _DATE_SPACE_CLOCK.sub("T", text)
                 yield from (Spaced(joined, gap) for gap in _HEADER_GAPS)
-        elif delimiter == "," or delimiter in text or job.delimiter or hint:
-            yield Delimited(job, text, delimiter)
+        elif delimiter == "," or delimiter in text or call.delimiter or hint:
+            yield Delimited(call, text, delimiter)

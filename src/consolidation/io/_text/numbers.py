@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.checks import Array
-from .._table.options import Job, quoted
+from .._table.options import Call, quoted
 from .units import unit_named
 
 #: Stands for the point in a number that a workbook stores as a number. Unlike the marks in typed
@@ -109,10 +109,10 @@ def lone_number(cell: str) -> tuple[float, str]:
     return (value, unit) if value == value else typed_number(cell, ",")
 
 
-def decimal_marks(job: Job, columns: Mapping[str, str], delimiter: str) -> dict[str, str]:
+def decimal_marks(call: Call, columns: Mapping[str, str], delimiter: str) -> dict[str, str]:
     """The decimal mark of each column, by its own numbers or else by those of the others."""
-    if job.decimal:
-        return dict.fromkeys(columns, job.decimal)
+    if call.decimal:
+        return dict.fromkeys(columns, call.decimal)
     proofs = {
         name: {mark: hit[0] for mark in ".," if mark in text and (hit := _PROOF[mark].search(text))}
         for name, text in columns.items()
@@ -122,7 +122,7 @@ def decimal_marks(job: Job, columns: Mapping[str, str], delimiter: str) -> dict[
     for name, text in columns.items():
         if len(proofs[name]) == 2:
             both = " and ".join(map(quoted, proofs[name].values()))
-            raise job.error(f"{name} has both {both}; correct it, or pass decimal='.' or ','")
+            raise call.error(f"{name} has both {both}; correct it, or pass decimal='.' or ','")
         present = [mark for mark in ".," if mark in text]
         doubtful = None
         if present and not proofs[name]:
@@ -132,7 +132,7 @@ def decimal_marks(job: Job, columns: Mapping[str, str], delimiter: str) -> dict[
         elif mark := _likely_mark(text, present, proven, delimiter):
             marks[name] = mark
         else:
-            raise job.error(
+            raise call.error(
                 f"{quoted(doubtful[0])} under {name} may have decimals or thousands; pass "
                 "decimal='.' or decimal=','"
             )

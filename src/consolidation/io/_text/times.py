@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..._base.checks import Array
 from ...units import day, hour, minute
 from .._table.headers import counts_from_start
-from .._table.options import Job, quoted
+from .._table.options import Call, quoted
 from .numbers import is_missing
 from .units import Unit
 
@@ -145,23 +145,23 @@ def with_dates(dates: str, clocks: str) -> str:
     return "\n".join(joined)
 
 
-def parse_times(job: Job, text: str, lines: Any, header: str, unit: Unit | None) -> Times:
-    """Seconds from ``job.start``, or else from the earliest date or the first time of day."""
+def parse_times(call: Call, text: str, lines: Any, header: str, unit: Unit | None) -> Times:
+    """Seconds from ``call.start``, or else from the earliest date or the first time of day."""
     fields = _Fields(text)
     if fields.dated.any():
-        values, start = _from_dates(job, fields, text, lines)
+        values, start = _from_dates(call, fields, text, lines)
     else:
-        values, start = _from_clocks(job, fields, text, lines, header, unit), None
+        values, start = _from_clocks(call, fields, text, lines, header, unit), None
     return Times(values, np.flatnonzero(np.isnan(values) & ~fields.missing), start)
 
 
-def _from_dates(job: Job, fields: _Fields, text: str, lines: Any) -> tuple[Array, Any]:
+def _from_dates(call: Call, fields: _Fields, text: str, lines: Any) -> tuple[Array, Any]:
     if fields.zoned.any() and (local := fields.dated & ~fields.zoned).any():
-        raise job.error("this time has no zone, but others have", lines[local.argmax()])
+        raise call.error("this time has no zone, but others have", lines[local.argmax()])
     possible = dict.fromkeys(order for _, orders in fields.orders for order in orders if order)
     readings = {
-        order: fields.days(order, bool(job.date_order))
-        for order in ([job.date_order] if job.date_order else possible)
+        order: fields.days(order, bool(call.date_order))
+        for order in ([call.date_order] if call.date_order else possible)
     }
     failures = {order: int(np.isnan(days).sum()) for order, days in readings.items()}
     best = [order for order in readings if failures[order] == min(failures.values())]
@@ -175,37 +175,37 @@ def _from_dates(job: Job, fields: _Fields, text: str, lines: Any) -> tuple[Array
         shift = (readings[order] - days)[valid]
         known &= not shift.any()
         # Within one day, the elapsed time is the same whichever date is meant.
-        if (shift != shift[0]).any() or (shift.any() and job.start is not None):
+        if (shift != shift[0]).any() or (shift.any() and call.start is not None):
             row = np.flatnonzero(valid)[(shift != 0).argmax()]
             cell = quoted(text.split("\n", row + 1)[row])
             choices = " or ".join(f"date_order={order!r}" for order in best)
-            raise job.error(f"the date {cell} can be read in two ways; pass {choices}", lines[row])
+            raise call.error(f"the date {cell} can be read in two ways; pass {choices}", lines[row])
     zone = datetime.UTC if fields.zoned.any() else None
     origin = days[first], fields.seconds[first]
-    if job.start is not None:
-        given = _start(job)
+    if call.start is not None:
+        given = _start(call)
         if not given.dated[0] or given.zoned[0] != bool(zone):
             need = "with" if zone else "without"
-            raise job.error(f"start must be a date {need} a time zone, as the file's dates are")
+            raise call.error(f"start must be a date {need} a time zone, as the file's dates are")
         origin = given.days("ymd", False)[0], given.seconds[0]
     start = datetime.datetime(1970, 1, 1, tzinfo=zone) + datetime.timedelta(*map(float, origin))
     return (days - origin[0]) * day + (fields.seconds - origin[1]), start if known else None
 
 
-def _start(job: Job) -> _Fields:
-    given = _Fields(str(job.start).replace("\n", " "))
+def _start(call: Call) -> _Fields:
+    given = _Fields(str(call.start).replace("\n", " "))
     iso = all(orders == ("ymd",) for _, orders in given.orders)
     if (
         np.isnan(given.seconds[0])
         or not iso
         or (given.orders and np.isnan(given.days("ymd", False)))
     ):
-        raise job.error(f"start = {job.start!r} is not like '2024-03-01 09:30' or '09:30:00'")
+        raise call.error(f"start = {call.start!r} is not like '2024-03-01 09:30' or '09:30:00'")
     return given
 
 
 def _from_clocks(
-    job: Job, fields: _Fields, text: str, lines: Any, header: str, unit: Unit | None
+    call: Call, fields: _Fields, text: str, lines: Any, header: str, unit: Unit | None
 ) -> Array:
     seconds, rows = fields.seconds, np.flatnonzero(~np.isnan(fields.seconds))
     if not rows.size:
@@ -221,43 +221,43 @@ def _from_clocks(
         elif last_field != minute and elapsed is not False:
             row = int(fields.short.argmax())
             cell = quoted(text.split("\n", row + 1)[row])
-            raise job.error(
+            raise call.error(
                 f"{cell} may be hours and minutes or minutes and seconds; pass "
                 "units={'time': 'hh:mm'} or units={'time': 'mm:ss'}",
                 lines[row],
             )
     clock = seconds[rows]
     restarts = clock[1:][np.diff(clock) < 0]
-    if job.staged and elapsed is None and restarts.size and max(clock[0], *restarts) < hour:
+    if call.staged and elapsed is None and restarts.size and max(clock[0], *restarts) < hour:
         elapsed = True
     # A spreadsheet shows 33:00 as 09:00, so a time of day can run past 24 hours too.
-    if job.start is None and (
+    if call.start is None and (
         elapsed or (elapsed is None and clock[0] < hour and clock.max() > day)
     ):
         return seconds
-    if job.start is not None:
-        given = _start(job)
+    if call.start is not None:
+        given = _start(call)
         if given.dated[0]:
-            raise job.error("the file has no dates, so start must be a time, such as '09:30:00'")
+            raise call.error("the file has no dates, so start must be a time, such as '09:30:00'")
         origin = given.seconds[0]
         origin -= day * (origin - clock[0] > day / 2)  # loaded before midnight, first read after
     elif elapsed is None and 0 < clock[0] < hour:
         origin = 0.0
-        job.note(
+        call.note(
             "the times were taken as elapsed, since they begin within an hour of 0:00:00; pass "
             "start='00:00:00' to confirm that, or the time of day at which the load was applied"
         )
     else:
-        origin = clock.min() if job.sort else clock[0]
+        origin = clock.min() if call.sort else clock[0]
     steps = np.diff(clock)
-    midnight = (steps < 0) & (clock.max() <= day and not job.sort)
-    job.note(
+    midnight = (steps < 0) & (clock.max() <= day and not call.sort)
+    call.note(
         "the clock goes back, which was taken as the next day; if more days passed, or the rows "
         "are out of order, add a column of dates",
         lines[rows[1:][midnight & (steps + day > _PLAIN_STEP)]],
     )
     gaps = steps + day * midnight
-    job.note(
+    call.note(
         "the time of day repeats after a long gap, and was taken as the same day; if it is the "
         "next, add a column of dates",
         lines[rows[2:][(gaps[1:] == 0) & (gaps[:-1] > _PLAIN_STEP)]],

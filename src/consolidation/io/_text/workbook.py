@@ -13,7 +13,7 @@ from typing import Any
 
 from ..._base import checks
 from ..._base.checks import InputError
-from .._table.options import Job
+from .._table.options import Call
 from .files import check_size
 from .grid import BATCH_ROWS, HEAD_ROWS, MAX_COLUMNS, Batch, Grid, head_rows
 from .numbers import STORED_POINT
@@ -29,65 +29,65 @@ def is_workbook(content: bytes | str) -> bool:
 
 
 @contextlib.contextmanager
-def _damage(job: Job) -> Iterator[None]:
+def _damage(call: Call) -> Iterator[None]:
     try:
         yield
     except (InputError, MemoryError, Warning):
         raise
     except Exception as error:  # zipfile, zlib, the XML parser and openpyxl each raise their own
         reason = f"not a readable .xlsx workbook ({error}); save it again as .xlsx or CSV"
-        raise job.error(reason) from error
+        raise call.error(reason) from error
 
 
-def sheets(job: Job, content: Any) -> list[Grid]:
+def sheets(call: Call, content: Any) -> list[Grid]:
     """The worksheet that was asked for, or all that are visible."""
     openpyxl = checks.optional("openpyxl", "io")
-    with _damage(job):
+    with _damage(call):
         # zipfile never yields more than a member declares, so an understated size does no harm.
         members = zipfile.ZipFile(io.BytesIO(content)).infolist()
-        check_size(sum(member.file_size for member in members), f"{job.name} inflates to")
+        check_size(sum(member.file_size for member in members), f"{call.name} inflates to")
         book = openpyxl.load_workbook(
             io.BytesIO(content), read_only=True, data_only=True, keep_links=False
         )
     titles = [sheet.title for sheet in book.worksheets]
-    named = [s for s in book.worksheets if str(job.sheet).casefold() == s.title.casefold()]
-    if job.sheet is None:
+    named = [s for s in book.worksheets if str(call.sheet).casefold() == s.title.casefold()]
+    if call.sheet is None:
         chosen = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-        job.hidden = [sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"]
-    elif isinstance(job.sheet, str):
+        call.hidden = [sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"]
+    elif isinstance(call.sheet, str):
         chosen = named
     else:  # a position, even where a sheet is called "1"
-        chosen = book.worksheets[job.sheet : job.sheet + 1 or None]
+        chosen = book.worksheets[call.sheet : call.sheet + 1 or None]
         if chosen and named and named != chosen:
-            job.note(
-                f"sheet={job.sheet} is a position from 0, so the sheet named {chosen[0].title!r} "
+            call.note(
+                f"sheet={call.sheet} is a position from 0, so the sheet named {chosen[0].title!r} "
                 f"was read; for the one named {named[0].title!r}, pass sheet={named[0].title!r}"
             )
     if not chosen:
-        raise job.error(f"sheet = {job.sheet!r} is not one of {titles}")
-    return [_Sheet(job, sheet, book.epoch) for sheet in chosen]
+        raise call.error(f"sheet = {call.sheet!r} is not one of {titles}")
+    return [_Sheet(call, sheet, book.epoch) for sheet in chosen]
 
 
 class _Sheet:
     delimiter = ""
 
-    def __init__(self, job: Job, sheet: Any, epoch: datetime.datetime) -> None:
-        self.job, self.sheet, self.epoch, self.label = job, sheet, epoch, sheet.title
+    def __init__(self, call: Call, sheet: Any, epoch: datetime.datetime) -> None:
+        self.call, self.sheet, self.epoch, self.label = call, sheet, epoch, sheet.title
         sheet.reset_dimensions()  # some programs declare a wrong extent, which would cut rows off
-        with _damage(job):
+        with _damage(call):
             rows = islice(sheet.iter_rows(), HEAD_ROWS)
             self.head = head_rows(enumerate((self._row(row[:MAX_COLUMNS]) for row in rows), 1))
 
     def batches(self, after: int, width: int) -> Iterator[Batch]:
         source = self.sheet.iter_rows(min_row=after + 1, max_col=width or None)
         size = 0
-        with _damage(self.job):
+        with _damage(self.call):
             while rows := list(map(self._row, islice(source, BATCH_ROWS))):
                 if after + len(rows) > _LAST_ROW:
-                    raise self.job.error(f"the sheet is beyond the limit of {_LAST_ROW:,} rows")
+                    raise self.call.error(f"the sheet is beyond the limit of {_LAST_ROW:,} rows")
                 size += sum(map(len, chain.from_iterable(rows)))  # many cells can share one text
                 size += 0 if width else _CELL_BYTES * sum(map(len, rows))
-                check_size(size, f"{self.job.name} inflates to at least")
+                check_size(size, f"{self.call.name} inflates to at least")
                 yield range(after + 1, after + 1 + len(rows)), rows
                 after += len(rows)
 
