@@ -14,6 +14,7 @@ from ._base.checks import (
     RecordWarning,
     SolverError,
 )
+from ._base.linear import Linear
 from ._base.public import publish
 from ._base.records import Table
 from .drains import Drains
@@ -52,6 +53,7 @@ __all__ = [
     "Drains",
     "Site",
     "Deposit",
+    "Linear",
     "Load",
     "Step",
     "Ramp",

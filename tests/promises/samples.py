@@ -154,6 +154,7 @@ def non_linear_grounds():
     yield area.strip(load, half_width=4, x=1)
     yield area.rectangle(load, width=4, length=6) + area.circle(load, radius=3, x=9).delay(day)
     yield cs.Site([sand, clay], water_table=1, drainage="both")
+    yield cs.Linear(30, [6, 8])
     yield cs.Site([clay], water_table=1, drains=drains, creep="isotache", submerging=True)
     yield cs.nonlinear.ClayLayer(2, initial_stress=20, preconsolidation=40, **soil)
     yield cs.nonlinear.ClayLayer(2, initial_stress=20, void_ratio=1.5, Cc=0.4, Cr=0.05, cv=1e-7)

@@ -23,11 +23,26 @@ _HALVINGS = 24  # a piece that still bends after so many holds a jump, now place
 _MOST_POINTS = 20_000  # no stress distribution needs more; noise would double them without end
 
 
+class Sampled(tuple[Array, Array]):
+    """The (depths, factors) taken from a function, which is kept so that a thicker ground made by
+    `dataclasses.replace` can sample it again. A pickle holds the points alone."""
+
+    function: Callable[[Array], ArrayLike]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return tuple, (tuple(self),)
+
+    def __deepcopy__(self, memo: object) -> Sampled:
+        return self
+
+
 def tabulated(influence: Any, thickness: Values, tol: float) -> Points | None:
     """Checked (depths, factors) that span `thickness`. A function is sampled to `tol`."""
     if influence is None:
         return None
     depth = float(np.max(thickness, initial=0.0))
+    if isinstance(influence, Sampled):
+        influence = influence.function
     if callable(influence):
 
         def factor(z: Array) -> Array:
@@ -45,22 +60,23 @@ def tabulated(influence: Any, thickness: Values, tol: float) -> Points | None:
                 raise InputError(f"influence must give one factor per depth, got {values.shape}")
             return np.broadcast_to(values, z.shape)
 
-        depths, factors = straightened(factor, np.linspace(0.0, depth, 9), tol)
-    else:
-        try:
-            depths, factors = influence
-        except (TypeError, ValueError):
-            raise InputError(
-                "influence must be a pair, (depths, factors), or a function of depth"
-            ) from None
-        depths, factors = checks.floats("depths", depths), checks.floats("factors", factors)
-        checks.columns(2, depths=depths, factors=factors)
-        checks.in_order("depths", depths)
-        if depths[0] > 0 or depths[-1] < depth * (1 - 1e-12):
-            raise InputError(
-                f"influence covers the depths [{depths[0]:g}, {depths[-1]:g}], "
-                f"but must cover [0, {depth:g}]"
-            )
+        points = Sampled(map(read_only, straightened(factor, np.linspace(0.0, depth, 9), tol)))
+        points.function = influence
+        return points
+    try:
+        depths, factors = influence
+    except (TypeError, ValueError):
+        raise InputError(
+            "influence must be a pair, (depths, factors), or a function of depth"
+        ) from None
+    depths, factors = checks.floats("depths", depths), checks.floats("factors", factors)
+    checks.columns(2, depths=depths, factors=factors)
+    checks.in_order("depths", depths)
+    if depths[0] > 0 or depths[-1] < depth * (1 - 1e-12):
+        raise InputError(
+            f"influence covers the depths [{depths[0]:g}, {depths[-1]:g}], "
+            f"but must cover [0, {depth:g}]"
+        )
     return read_only(depths), read_only(factors)
 
 
