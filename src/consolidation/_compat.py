@@ -40,9 +40,19 @@ _FILES = {
 #: Each "old file:name", and its "module:name" now.
 _PRIVATE = {
     "_defaults:Default": "builtins:str",
+    "compression._loading:Loading": "compression._first_loading:Loading",
+    "profile._network:Slices": "_compat:Cached",
+    "settlement._deposit:Pieces": "_compat:Cached",
     "_tally:Truncation": "series:Truncation",
     "_tally:truncation": "series:truncation",
 }
+
+
+class Cached:
+    """Stands for a value that 860a7bf cached and pickled. Its holder drops it on loading."""
+
+    def __new__(cls, *fields: Any) -> Cached:
+        return super().__new__(cls)
 
 
 def restore_paths(package: str) -> None:
@@ -57,8 +67,32 @@ def restore_paths(package: str) -> None:
 
 def _find(path: str, name: str) -> Any:
     if now := _PRIVATE.get(f"{path.partition('.')[2]}:{name}"):
+        if name == "Loading":
+            _accept_old_interpolants()
         return pkgutil.resolve_name(now if now.startswith("builtins:") else f"consolidation.{now}")
     package = sys.modules[path.rpartition(".")[0]]
     if name in package.__all__:
         return getattr(package, name)
     raise AttributeError(f"module {path!r} has no attribute {name!r}")
+
+
+@functools.cache
+def _accept_old_interpolants() -> None:
+    """Let SciPy open the interpolant that 860a7bf pickled inside a compression curve.
+
+    SciPy 1.18 fails on the state that its earlier versions wrote, before the curve can drop the
+    interpolant. This acts only once such a pickle is opened, and changes only that failing case.
+    """
+    from scipy.interpolate import Akima1DInterpolator, PPoly
+
+    if (restore := getattr(Akima1DInterpolator, "__setstate__", None)) is None:
+        return
+
+    def restore_either(self: Any, state: Any) -> None:
+        if isinstance(state, tuple):  # (the dict, the slots)
+            old = {name.lstrip("_"): x for part in state for name, x in (part or {}).items()}
+            rebuilt = PPoly.construct_fast(old["c"], old["x"], old["extrapolate"], old["axis"])
+            state = rebuilt.__getstate__()
+        restore(self, state)
+
+    Akima1DInterpolator.__setstate__ = restore_either

@@ -14,8 +14,10 @@ import typing
 import zipfile
 
 import pytest
+from scipy.interpolate import Akima1DInterpolator
 
 import consolidation as cs
+from consolidation._base.records import Pickled
 from tests.promises import pin
 
 pytestmark = pytest.mark.filterwarnings("ignore::consolidation.FitWarning")
@@ -133,7 +135,14 @@ def test_every_class_of_a_release_has_a_pickle(release):
             assert any(isinstance(item, kind) for item in loaded), kind
 
 
-@pytest.mark.parametrize(("release", "name"), each("pickles"))
+def pickles():
+    """Those that are solved or fitted again take seconds each."""
+    for release, name in each("pickles"):
+        slow = name.partition("-")[0] in SOLVED
+        yield pytest.param(release, name, marks=[pytest.mark.slow] * slow)
+
+
+@pytest.mark.parametrize(("release", "name"), list(pickles()))
 def test_a_released_pickle_opens_whole(release, name):
     load = functools.partial(pickle.loads, ARCHIVES[release].read(name))
     item, record = load(), RECORDS[release]["pickles"][name]
@@ -184,6 +193,16 @@ def test_an_old_path_opens_before_the_library_is_imported():
     paths = [b"cconsolidation._tally\nTruncation\n.", b"cconsolidation.io._readers\nLog\n."]
     for path in paths:
         subprocess.run([sys.executable, "-c", f"import pickle; pickle.loads({path})"], check=True)
+
+
+@pytest.mark.skipif(
+    not hasattr(Akima1DInterpolator, "__setstate__"), reason="this SciPy needs no help"
+)
+def test_the_interpolant_in_a_released_curve_is_rebuilt_for_a_newer_scipy(monkeypatch):
+    monkeypatch.setattr(Pickled, "_uncached", lambda self, state: state)  # keep it, to look at it
+    curve = pickle.loads(ARCHIVES["860a7bf"].read("Curve-32.pickle"))
+    (held,) = [vars(x) for x in vars(curve).values() if "_akima" in getattr(x, "__dict__", ())]
+    assert held["_akima"](held["x"]) == pytest.approx(held["e"])
 
 
 def test_a_pickle_leaves_out_what_an_object_has_cached():

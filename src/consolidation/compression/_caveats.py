@@ -12,7 +12,7 @@ import numpy as np
 from .._base.checks import Array
 from .._base.warnings import warn
 from .._readings import fitting
-from ._loading import DOUBLING, Loading
+from ._first_loading import DOUBLING, Loading
 
 # From these relative standard errors on, a third or more of the results are 20 % wrong. Cc and the
 # stress rest on the steepest chord, whose choice favours the errors; Cr has no such bias.

@@ -18,7 +18,7 @@ from . import _caveats as caveats
 from . import _faults as faults
 from . import _path, _stiffness
 from . import _preconsolidation as constructions
-from ._loading import Loading, rounding
+from ._first_loading import Loading, rounding
 from ._preconsolidation import METHODS, Preconsolidation
 
 _LN10 = float(np.log(10))

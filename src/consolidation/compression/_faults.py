@@ -7,7 +7,7 @@ import numpy as np
 from .._base.checks import Array, InputError
 from .._base.warnings import listing
 from .._readings import fitting
-from ._loading import Loading
+from ._first_loading import Loading
 from ._path import LOGGED, MOST_STEPS, REVERSAL, legs
 
 # A load cell's zero is within this fraction of the highest load. A lower stress is a mistake.

@@ -14,7 +14,7 @@ from .._base.checks import Array, Values
 from .._base.records import Record, frozen
 from .._readings import fitting
 from . import _caveats as caveats
-from ._loading import Loading
+from ._first_loading import Loading
 
 _NO_RANGE = (np.nan, np.nan)
 
