@@ -65,7 +65,7 @@ def floats(name: str, value: object, *, seconds: bool = False) -> Array:
             f"{name} carries its own unit; pass plain numbers in m, s, kPa and kN/m³ "
             "(see consolidation.units)"
         )
-    _check_labels(name, value)
+    _check_unit_attribute(name, value)
     try:
         array = np.asarray(value)
     except (ValueError, TypeError) as error:
@@ -80,18 +80,20 @@ def floats(name: str, value: object, *, seconds: bool = False) -> Array:
     result = result.astype(np.float64, copy=False)
     if isinstance(value, np.ma.MaskedArray):
         result = np.where(np.ma.getmaskarray(value), np.nan, result)
+    if type(value).__module__.startswith("xarray") and hasattr(value, "dims"):
+        return labels.note(name, value, result)
     return result
 
 
-def _check_labels(name: str, value: Any) -> None:
-    """Note the dimensions of xarray's arrays, and refuse a unit in their or pandas' ``attrs``.
+def _check_unit_attribute(name: str, value: Any) -> None:
+    """Refuse a unit in the ``attrs`` of xarray or pandas, unless it is the library's own.
 
     It is never converted, since arithmetic can leave ``attrs`` behind: 60 × minutes is "min".
     """
     if isinstance(value, list | tuple):
         for item in value:
             if type(item) not in (float, int):
-                _check_labels(name, item)
+                _check_unit_attribute(name, item)
     elif type(value).__module__.startswith(("xarray", "pandas")) and hasattr(value, "attrs"):
         numeric = getattr(getattr(value, "dtype", None), "kind", "f") not in "mM"
         if numeric and (unit := labels.foreign_unit(name, value)):
@@ -99,16 +101,6 @@ def _check_labels(name: str, value: Any) -> None:
                 f"{name} has the unit {unit!r} in its attrs; convert it to m, s, kPa or kN/m³ "
                 "(see consolidation.units), and pass its .values or correct the attribute"
             )
-        if hasattr(value, "dims") and hasattr(value, "shape"):
-            labels.note(name, value)
-
-
-def labelled_axes() -> tuple[labels.Axis, ...]:
-    """The named dimensions that have met in this call, which must agree."""
-    axes = labels.met()
-    if reason := labels.conflict(axes):
-        raise InputError(reason)
-    return axes
 
 
 def _has_unit(value: object) -> bool:
@@ -297,8 +289,8 @@ def instance(name: str, value: object, kind: type[_Option]) -> _Option:
 
 def broadcast_shape(**arrays: Any) -> tuple[int, ...]:
     """The common shape of the named arrays."""
-    if labels.seen:
-        labelled_axes()
+    if labels.noted and (reason := labels.conflict(arrays, broadcast=True)):
+        raise InputError(reason)
     shapes = {name: np.shape(x) for name, x in arrays.items() if type(x) is not float}
     if len(distinct := set(shapes.values()) - {()}) < 2:
         return distinct.pop() if distinct else ()
@@ -314,7 +306,7 @@ def broadcast_shape(**arrays: Any) -> tuple[int, ...]:
 
 def columns(least: int = 1, *, nan_ok: bool = False, **arrays: Array) -> None:
     """Require the named arrays to be the columns of one record: 1-D, equally long, finite."""
-    if labels.seen and (reason := labels.columns(arrays)):
+    if labels.noted and (reason := labels.conflict(arrays, broadcast=False)):
         raise InputError(reason)
     for name, array in arrays.items():
         if array.ndim != 1:

@@ -1,39 +1,38 @@
 """Refusing xarray arguments whose labels say that NumPy's rules would misread them.
 
-Arrays are paired by position, from the last axis. So the labelled axes that meet in one call, in
-its arguments or in the objects among them, must agree. What a call has met is noted on its
-outermost frame in this package: no function needs a wrapper, which would slow every scalar call,
-and nothing here runs until a labelled array has been seen.
+Arrays are paired by position, from the last axis, so the named dimensions of one call's arguments
+must agree. `checks.floats` turns a DataArray into a plain array, and notes its dimensions here for
+as long as that array lives. The checks of shapes then compare them.
 """
 
 from __future__ import annotations
 
-import inspect
 import itertools
 import re
-from collections.abc import Iterable, Iterator
+import weakref
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-import numpy as np
-
-#: Whether any argument has had a named dimension yet.
-seen = False
-
 _OWN_UNITS = re.compile(
-    r"m|met(er|re)s?|s|secs?|seconds?|k[Pp]a|kilopascals?|kN|kg|per|degC|°C|(degrees?_)?[Cc]elsius"
-    r"|dimensionless|unitless|[Nn]one|fraction"
+    r"m|met(er|re)s?|s|secs?|seconds?|k[Pp]a|kilopascals?|kN|kilonewtons?|kg|kilograms?|per"
+    r"|degC|°C|(degrees?_)?[Cc]elsius|dimensionless|unitless|[Nn]one|fraction"
 )
-_EXPONENTS = re.compile(r"(?<=[a-zN])(\^|\*\*)?[-⁻]?[1-4¹²³]|^1(?![\d.e])")
+# The exponents of m2, m², m^2, s-1 and pint's "meter ** 2", and the 1 of 1/kPa.
+_EXPONENTS = re.compile(r"(?<=[a-zN])(\s*(\^|\*\*)\s*)?[-⁻]?[1-4¹²³]|^1(?![\d.e])")
 
 
-class Axis(NamedTuple):
+class Dimension(NamedTuple):
     """A named dimension of an argument. Its `position` counts from the last axis, as −1."""
 
     argument: str
     name: str
     position: int
     size: int
-    coordinate: Any
+    index: Any  # its coordinate as a pandas.Index, or None
+
+
+#: The dimensions of each living array that came from a DataArray, by the array's id.
+noted: dict[int, list[Dimension]] = {}
 
 
 def foreign_unit(name: str, value: Any) -> str:
@@ -45,74 +44,37 @@ def foreign_unit(name: str, value: Any) -> str:
     return "" if own else unit
 
 
-def note(argument: str, value: Any) -> None:
-    """Remember the dimensions of a DataArray for the rest of this call."""
-    global seen
-    indexes = getattr(value, "indexes", {})
-    axes = [
-        Axis(argument, str(name), i, size, np.asarray(indexes[name]) if name in indexes else None)
-        for i, (name, size) in enumerate(zip(value.dims, value.shape, strict=True), -value.ndim)
+def note(argument: str, source: Any, array: Any) -> Any:
+    """A view of `array`, noted as having the dimensions of the DataArray `source`."""
+    view, indexes = array.view(), getattr(source, "indexes", {})
+    noted[id(view)] = [
+        Dimension(argument, str(name), i, size, indexes.get(name))
+        for i, (name, size) in enumerate(zip(source.dims, source.shape, strict=True), -source.ndim)
         if size > 1 and not re.fullmatch(r"dim_\d+", str(name))  # xarray's stand-in for no name
     ]
-    seen = seen or bool(axes)
-    noted = _call().setdefault("<axes>", [])
-    noted += axes
+    weakref.finalize(view, noted.pop, id(view))
+    return view
 
 
-def columns(names: Iterable[str]) -> str:
-    """Why these columns of a record are not in step, if so. They broadcast against nothing."""
-    noted = _call().get("<axes>", [])
-    own = [axis for axis in noted if axis.argument in names]
-    noted[:] = [axis for axis in noted if axis.argument not in names]
-    named_alike = ((a, b) for a, b in itertools.combinations(own, 2) if a.name == b.name)
-    return next(filter(None, itertools.starmap(_conflict, named_alike)), "")
+def conflict(arrays: Mapping[str, Any], *, broadcast: bool) -> str:
+    """Why these arrays cannot be paired by position, or "" if they can.
 
-
-def met() -> tuple[Axis, ...]:
-    """The axes of this call's arguments so far, and of the objects among them."""
-    call = _call()
-    axes = [*_held(list(call.values())), *call.get("<axes>", ())]
-    return tuple({(*axis[:-1], id(axis.coordinate)): axis for axis in axes}.values())
-
-
-def conflict(axes: Iterable[Axis]) -> str:
-    """Why these axes cannot be paired by position, if so."""
-    return next(filter(None, itertools.starmap(_conflict, itertools.combinations(axes, 2))), "")
-
-
-def _conflict(a: Axis, b: Axis) -> str:
-    if a.size != b.size:  # the check of shapes has the last word
-        return ""
-    if (a.name == b.name) != (a.position == b.position):
-        return (
-            f"{a.argument} has the dimension {a.name!r} as axis {a.position}, and {b.argument} "
-            f"has {b.name!r} as axis {b.position}, but arrays are paired by position; give them "
-            "the same dimensions with xarray.broadcast, or use xarray.apply_ufunc"
-        )
-    indexed = a.name == b.name and a.coordinate is not None and b.coordinate is not None
-    if indexed and not np.array_equal(a.coordinate, b.coordinate):
-        return (
-            f"{a.argument} and {b.argument} have different coordinates along {a.name!r}, but "
-            "arrays are paired by position; match them with xarray.align"
-        )
+    The columns of a record do not `broadcast`, so their dimensions may have different names.
+    """
+    dimensions = [one for array in arrays.values() for one in noted.get(id(array), ())]
+    for a, b in itertools.combinations(dimensions, 2):
+        if a.size != b.size:  # the check of shapes reports this
+            continue
+        if broadcast and (a.name == b.name) != (a.position == b.position):
+            return (
+                f"{a.argument} has the dimension {a.name!r} as axis {a.position}, and {b.argument} "
+                f"has {b.name!r} as axis {b.position}, but arrays are paired by position; give "
+                "them the same dimensions with xarray.broadcast, or use xarray.apply_ufunc"
+            )
+        indexed = a.name == b.name and a.index is not None and b.index is not None
+        if indexed and not a.index.equals(b.index):
+            return (
+                f"{a.argument} and {b.argument} have different coordinates along {a.name!r}, but "
+                "arrays are paired by position; match them with xarray.align"
+            )
     return ""
-
-
-def _held(value: Any) -> Iterator[Axis]:
-    if type(value) in (list, tuple, dict):
-        items = value.values() if isinstance(value, dict) else value
-        if not isinstance(next(iter(items), None), float | int) or len(items) < 100:  # not data
-            for item in items:
-                yield from _held(item)
-    else:
-        yield from (Axis(*axis) for axis in getattr(value, "__dict__", {}).get("_labelled", ()))
-
-
-def _call() -> dict[str, Any]:
-    """The local variables of the function that the user called. They vanish with the call."""
-    frame: Any = inspect.currentframe()
-    while (
-        frame.f_back and frame.f_back.f_globals.get("__name__", "").split(".")[0] == "consolidation"
-    ):
-        frame = frame.f_back
-    return frame.f_locals

@@ -11,8 +11,7 @@ from typing import Any, ClassVar, NoReturn, TypeVar, dataclass_transform
 import numpy as np
 from numpy.typing import NDArray
 
-from . import labels
-from .checks import InputError, labelled_axes
+from .checks import InputError
 
 _Object = TypeVar("_Object")
 _SHOWN_ROWS = 40  # longer tables print their head and tail
@@ -31,8 +30,6 @@ def frozen(cls: type[_Object]) -> type[_Object]:
     def __init__(self: Record, /, *args: Any, **kwargs: Any) -> None:
         build(self, *args, **kwargs)
         self._seal()
-        if labels.seen and (axes := labelled_axes()):
-            vars(self)["_labelled"] = tuple(map(tuple, axes))
 
     kind.__init__ = __init__
     return kind

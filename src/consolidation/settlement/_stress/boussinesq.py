@@ -176,9 +176,10 @@ def _checked(q: object, z: object, places: dict[str, object], **sizes: object) -
     """The load, the depth, the other coordinates and the sizes, in that order."""
     named = {
         "q": checks.within("q", q),
-        "z": np.maximum(checks.within("z", z, 0.0, ends="[)", nan_ok=True), _SURFACE),
+        "z": checks.within("z", z, 0.0, ends="[)", nan_ok=True),
         **{name: checks.within(name, value, nan_ok=True) for name, value in places.items()},
         **{name: checks.positive(name, value) for name, value in sizes.items()},
     }
     checks.broadcast_shape(**named)
+    named["z"] = np.maximum(named["z"], _SURFACE)
     return list(named.values())
