@@ -81,7 +81,7 @@ def faults(item):
 
 def test_every_argument_field_and_result_is_described():
     public = public_callables()
-    assert {"cs.cv.compare", "cs.Site.degree", "cs.Soil.from_cv", "cs.Deposit"} <= set(public)
+    assert {"cs.cv.compare", "cs.Site.surcharge", "cs.Soil.from_cv", "cs.Deposit"} <= set(public)
     assert {name: found for name, item in public.items() if (found := faults(item))} == {}
 
 

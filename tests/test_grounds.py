@@ -41,7 +41,7 @@ def ground(request):
 
 def slack(ground):
     """The relative error that two of a ground's answers may have between them."""
-    return max(3 * inspect.signature(ground.degree).parameters["tol"].default, 1e-9)
+    return max(3 * ground._tol, 1e-9)
 
 
 def test_no_ground_is_left_out():
@@ -59,8 +59,8 @@ def test_the_arguments_are_those_of_layer(ground, name):
     own, layers = (
         inspect.signature(getattr(x, name)).parameters for x in (ground, GROUNDS["Layer"])
     )
-    assert [(x.name, x.kind) for x in own.values() if x.name in layers] == [
-        (x.name, x.kind) for x in layers.values()
+    assert [(x.name, x.kind) for x in own.values() if x.name in set(layers) - {"keywords"}] == [
+        (x.name, x.kind) for x in layers.values() if x.kind is not x.VAR_KEYWORD
     ]
     arguments = {key: 0.5 for key in ("z", "t", "U") if key in own}
     with pytest.raises(TypeError, match="unexpected keyword argument 'tolerance'"):

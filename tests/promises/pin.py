@@ -79,6 +79,17 @@ def is_method(kind, name):
     )
 
 
+def method_parameters(kind, name):
+    """As `parameters`, with the defaults that a ground keeps on its class written out."""
+    found = parameters(getattr(kind, name))
+    if hasattr(kind, "_keywords") and found and found[-1][0] == "keywords":
+        found[-1:] = [[key, "KEYWORD_ONLY", repr(x)] for key, x in kind._keywords.items()]
+    for one in found:
+        if hasattr(kind, "_tol") and one[::2] == ["tol", "None"]:
+            one[2] = repr(kind._tol)
+    return found
+
+
 def surface():
     """Every public path, with its arguments if it is called, and otherwise None."""
     found = {}
@@ -88,7 +99,7 @@ def surface():
             found[path] = parameters(item) if callable(item) else None
             for member in members(item) if inspect.isclass(item) else ():
                 called = is_method(item, member)
-                found[f"{path}.{member}"] = parameters(getattr(item, member)) if called else None
+                found[f"{path}.{member}"] = method_parameters(item, member) if called else None
     return found
 
 

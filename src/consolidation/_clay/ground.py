@@ -30,8 +30,10 @@ _SLIGHT = 1e-4  # strain that is not worth a remark
 _SOONEST, _LATEST = 1e-8, 1e17  # of the drainage time, and s: the span of a search in time
 
 
-class ClayGround(GroundBase, tol=TOL):
+class ClayGround(GroundBase):
     """A subclass describes itself and its load as a `Column`."""
+
+    _tol = TOL
 
     @abstractmethod
     def _column(self, case: Case) -> Column:

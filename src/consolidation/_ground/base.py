@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import functools
-import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from types import FunctionType
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
@@ -45,32 +42,18 @@ class Case(NamedTuple):
 class GroundBase(Record, ABC):
     """Checks a call, and hands it to the subclass's solution as a `Case`.
 
-    A subclass has a `thickness` and the abstract methods, and may set the default tolerance and
-    keywords that all its methods take: ``class Site(GroundBase, tol=1e-3, keywords={"x": 0.0})``.
+    A subclass has a `thickness` and the abstract methods, and may set the default tolerance `_tol`
+    and the `_keywords` that all its methods take, with their defaults.
     """
 
     _kinds: ClassVar[tuple[str, ...]] = ()  # of load that it takes, besides a uniform stress
     _keywords: ClassVar[Mapping[str, Any]] = {}
-    _keywords_doc: ClassVar[str] = ""  # their entry under Parameters
     _tol: ClassVar[float] = 1e-14
 
     if TYPE_CHECKING:
 
         @property
         def thickness(self) -> Values: ...
-
-    def __init_subclass__(
-        cls, *, tol: float | None = None, keywords: Mapping[str, Any] | None = None
-    ) -> None:
-        super().__init_subclass__()
-        if GroundBase not in cls.__bases__ and tol is None and keywords is None:
-            return
-        cls._tol = cls._tol if tol is None else tol
-        cls._keywords = cls._keywords if keywords is None else keywords
-        for name, method in vars(GroundBase).items():
-            public = isinstance(method, FunctionType) and not name.startswith("_")
-            if public and getattr(cls, name).__code__ is method.__code__:  # not overridden
-                setattr(cls, name, _with_defaults(method, cls))
 
     def pore_pressure(
         self,
@@ -79,7 +62,7 @@ class GroundBase(Record, ABC):
         t: ArrayLike,
         *,
         initial: Initial | None = None,
-        tol: float = 1e-14,
+        tol: float | None = None,
         **keywords: Any,
     ) -> Values:
         """Excess pore pressure.
@@ -95,15 +78,21 @@ class GroundBase(Record, ABC):
         initial : (top, bottom), optional
             Excess pore pressure (kPa) at the two faces at t = 0, linear between them, which
             drains in addition to the load's.
-        tol : float
-            Bound on the error, relative to the load. In `Site` and `ClayLayer`, which are
-            numerical, it is an estimate, relative to the largest settlement or load.
+        tol : float, optional
+            The allowed error. In an analytical solution it is a bound, relative to the load: by
+            default 1e-14, but 1e-8 for `DavisRaymond` and 1e-6 for `VaryingCv`. In `Site` and
+            `ClayLayer`, which are numerical, it is an estimate, relative to the largest
+            settlement or load: by default 1e-3.
+        **keywords
+            For a `Site` only: `x` and `y`, the plan coordinates (m) for a `Footprint`. Each is 0
+            by default.
 
         Returns
         -------
         float or ndarray
             The excess pore pressure (kPa).
         """
+        tol = self._tol if tol is None else tol
         plain = initial is None and not keywords
         if plain and (point := self._pressure_at_point(load, z, t, tol)) is not None:
             return point
@@ -116,7 +105,7 @@ class GroundBase(Record, ABC):
         t: ArrayLike,
         *,
         initial: Initial | None = None,
-        tol: float = 1e-14,
+        tol: float | None = None,
         **keywords: Any,
     ) -> Values:
         """Gain in vertical effective stress: the load less α times the gain in pore pressure.
@@ -125,7 +114,7 @@ class GroundBase(Record, ABC):
 
         Parameters
         ----------
-        load, z, t, initial, tol
+        load, z, t, initial, tol, **keywords
             As for `pore_pressure`.
 
         Returns
@@ -141,14 +130,14 @@ class GroundBase(Record, ABC):
         t: ArrayLike,
         *,
         initial: Initial | None = None,
-        tol: float = 1e-14,
+        tol: float | None = None,
         **keywords: Any,
     ) -> Values:
         """Settlement of the top face, with the immediate part and any creep.
 
         Parameters
         ----------
-        load, t, initial, tol
+        load, t, initial, tol, **keywords
             As for `pore_pressure`.
 
         Returns
@@ -156,6 +145,7 @@ class GroundBase(Record, ABC):
         float or ndarray
             The settlement (m).
         """
+        tol = self._tol if tol is None else tol
         plain = initial is None and not keywords
         if plain and (point := self._settlement_at_point(load, t, tol)) is not None:
             return point
@@ -168,7 +158,7 @@ class GroundBase(Record, ABC):
 
         Parameters
         ----------
-        load, t
+        load, t, **keywords
             As for `pore_pressure`.
 
         Returns
@@ -176,7 +166,7 @@ class GroundBase(Record, ABC):
         float or ndarray
             The settlement (m).
         """
-        return checks.unwrap(self._immediate(self._case(load, None, 0.0, t, self._tol, keywords)))
+        return checks.unwrap(self._immediate(self._case(load, None, 0.0, t, None, keywords)))
 
     def final_settlement(
         self, load: Load | None, *, initial: Initial | None = None, **keywords: Any
@@ -187,7 +177,7 @@ class GroundBase(Record, ABC):
 
         Parameters
         ----------
-        load, initial
+        load, initial, **keywords
             As for `pore_pressure`.
 
         Returns
@@ -195,7 +185,7 @@ class GroundBase(Record, ABC):
         float or ndarray
             The settlement (m).
         """
-        return checks.unwrap(self._final(self._case(load, initial, 0.0, 0.0, self._tol, keywords)))
+        return checks.unwrap(self._final(self._case(load, initial, 0.0, 0.0, None, keywords)))
 
     def degree(
         self,
@@ -203,7 +193,7 @@ class GroundBase(Record, ABC):
         t: ArrayLike,
         *,
         initial: Initial | None = None,
-        tol: float = 1e-14,
+        tol: float | None = None,
         **keywords: Any,
     ) -> Values:
         """Average degree of consolidation: the settlement by drainage, over its final value.
@@ -213,7 +203,7 @@ class GroundBase(Record, ABC):
 
         Parameters
         ----------
-        load, t, initial, tol
+        load, t, initial, tol, **keywords
             As for `pore_pressure`.
 
         Returns
@@ -229,7 +219,7 @@ class GroundBase(Record, ABC):
         U: ArrayLike,
         *,
         initial: Initial | None = None,
-        tol: float = 1e-14,
+        tol: float | None = None,
         **keywords: Any,
     ) -> Values:
         """The time at which `degree` first reaches `U`, under a load that is not cyclic.
@@ -238,7 +228,7 @@ class GroundBase(Record, ABC):
         ----------
         U : array_like
             The degree, a fraction.
-        load, initial, tol
+        load, initial, tol, **keywords
             As for `pore_pressure`.
 
         Returns
@@ -254,7 +244,7 @@ class GroundBase(Record, ABC):
         t: ArrayLike,
         *,
         initial: Initial | None = None,
-        tol: float = 1e-14,
+        tol: float | None = None,
         **keywords: Any,
     ) -> Values:
         """The net flow of water out of the ground, by its faces and any drains or seams.
@@ -263,7 +253,7 @@ class GroundBase(Record, ABC):
 
         Parameters
         ----------
-        load, t, initial, tol
+        load, t, initial, tol, **keywords
             As for `pore_pressure`.
 
         Returns
@@ -319,7 +309,7 @@ class GroundBase(Record, ABC):
         return None
 
     def _check_water(self, place: Place) -> None:
-        """Refuse a place where no water pressure can be set. See `_loading.check_water`."""
+        """Refuse a place where no water pressure can be set. See `water.check_water`."""
         raise NotImplementedError
 
     def _case(
@@ -352,30 +342,10 @@ class GroundBase(Record, ABC):
         if fewer is not depth:  # as from np.meshgrid: a view in the full shape takes no memory
             fraction = np.broadcast_to(fraction, np.broadcast(depth, fraction).shape)
         given = {**self._keywords, **keywords}
-        return Case(load, start, depth, fraction, time, checks.tolerance(tol), given)
+        allowed = self._tol if tol is None else checks.tolerance(tol)
+        return Case(load, start, depth, fraction, time, allowed, given)
 
     def _times(self, t: object) -> Array:
         time = checks.floats("t", t, seconds=True)
         checks.broadcast_shape(t=time, ground=self._blank)
         return time
-
-
-def _with_defaults(method: FunctionType, ground: type[GroundBase]) -> FunctionType:
-    """A copy of a method, with the ground's tolerance and keywords in its signature and text."""
-    copy: Any = FunctionType(method.__code__, method.__globals__, None, method.__defaults__)
-    functools.update_wrapper(copy, method, updated=())
-    del copy.__wrapped__
-    copy.__module__ = ground.__module__
-    copy.__qualname__ = f"{ground.__qualname__}.{method.__name__}"
-    if ground._keywords and method.__doc__:
-        entry = f"\n{ground._keywords_doc}\n\nReturns\n"
-        copy.__doc__ = inspect.cleandoc(method.__doc__).replace("\n\nReturns\n", entry)
-    defaults = method.__kwdefaults__ or {}
-    copy.__kwdefaults__ = {
-        name: ground._tol if name == "tol" else x for name, x in defaults.items()
-    }
-    signature = inspect.signature(copy)
-    *named, rest = signature.parameters.values()
-    own = [inspect.Parameter(k, rest.KEYWORD_ONLY, default=x) for k, x in ground._keywords.items()]
-    copy.__signature__ = signature.replace(parameters=named + own)
-    return copy  # type: ignore[no-any-return]

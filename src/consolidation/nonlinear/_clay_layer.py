@@ -12,7 +12,7 @@ import numpy as np
 from .._base import checks
 from .._base.checks import Array, InputError, Values
 from .._base.records import frozen
-from .._clay import TOL, ClayGround, Column, Material, Pressure, Stress
+from .._clay import ClayGround, Column, Material, Pressure, Stress
 from .._ground.base import Case
 from .._ground.water import Place, check_water, water_terms
 from ..units import GAMMA_W
@@ -21,7 +21,7 @@ _SOIL = ("void_ratio", "Cc", "Cr", "preconsolidation", "C_alpha", "permeability"
 
 
 @frozen
-class ClayLayer(ClayGround, tol=TOL):
+class ClayLayer(ClayGround):
     """Clay that remembers its largest stress, creeps, and loses permeability as it compresses.
 
     It has the methods of `Layer`, under any load. The initial effective stress is uniform, as in

@@ -26,7 +26,7 @@ _NUMBERS = ("cv", "thickness", "initial_stress", "Cc", "void_ratio")
 
 
 @frozen
-class DavisRaymond(GroundBase, tol=1e-8):
+class DavisRaymond(GroundBase):
     """A layer whose void ratio is linear in log σ', and whose c_v is constant.
 
     Compressibility and permeability then both fall as 1/σ', and ln(σ'/σ'₀) obeys Terzaghi's
@@ -67,6 +67,7 @@ class DavisRaymond(GroundBase, tol=1e-8):
     initial_stress: Values
     Cc: Values
     void_ratio: Values
+    _tol: ClassVar = 1e-8
     _units: ClassVar = {"cv": "m²/s", "thickness": "m", "initial_stress": "kPa"}
 
     def __post_init__(self) -> None:

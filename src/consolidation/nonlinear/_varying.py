@@ -23,7 +23,7 @@ from ._resample import Terms, linear_tol, transformed
 
 
 @frozen
-class VaryingCv(GroundBase, tol=1e-6):
+class VaryingCv(GroundBase):
     """A layer whose c_v is a known function of time, the same at all depths.
 
     In the time factor T = ∫c_v dt/h² it is the ordinary layer. The pore pressure holds whatever
@@ -53,6 +53,7 @@ class VaryingCv(GroundBase, tol=1e-6):
     layer: Layer
     times: Array
     cv: Array
+    _tol: ClassVar = 1e-6
     _units: ClassVar = {"times": "s", "cv": "m²/s"}
 
     if TYPE_CHECKING:

@@ -38,7 +38,7 @@ _FEW_CORNERS = 24  # of a tabulated influence, each of which then gets a cell's 
 
 
 @frozen
-class Site(ClayGround, tol=TOL, keywords={"x": 0.0, "y": 0.0}):
+class Site(ClayGround):
     """Deposits of clay, peat and sand under a water table, with the methods of `Layer`.
 
     The soil remembers its largest stress and may creep. It takes any load, `Water` and
@@ -97,7 +97,7 @@ class Site(ClayGround, tol=TOL, keywords={"x": 0.0, "y": 0.0}):
     submerging: bool = False
     _sampled: ClassVar[bool]
     _kinds: ClassVar = ("water", "footprint")
-    _keywords_doc: ClassVar = "x, y : array_like\n    Plan coordinates (m), for a `Footprint`."
+    _keywords: ClassVar = {"x": 0.0, "y": 0.0}
     _units: ClassVar = {"water_table": "m", "overburden": "kPa", "gamma_w": "kN/m³"}
 
     def __post_init__(self) -> None:
