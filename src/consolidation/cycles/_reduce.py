@@ -4,109 +4,28 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import field
-from typing import Any, ClassVar, Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
-from .._base.checks import Array, InputError, Values, optional_number
-from .._base.records import Table, frozen
+from .._base.checks import Array, InputError, optional_number
+from .._base.records import Table
 from .._base.warnings import warn
-from .._readings.cyclic import CHANNELS, faults
-from .._readings.cyclic.mean_curve import shapes
+from .._readings.cyclic import CHANNELS, base_storage, faults
 from .._readings.cyclic.record import Cyclic, prepare
-from .._readings.fitting import Fitted, noise
-from ..device import corrected_amplitude
+from .._readings.fitting import noise
 from . import _whole
-from ._turns import Turns, boundaries, loop_areas, preceded, turns
+from ._result import Reduction
+from ._table import UNITS, Columns, ratio
+from ._turns import Turns, boundaries, preceded, turns
 
-_UNITS = {"stress": "kPa", "pore_pressure": "kPa", "settlement": "m", "base_stress": "kPa"}
+_RESERVED = ("t", "cycle", "corrected", "stress", "base_stress", *CHANNELS)
+_SPECIMEN = "corrected stress"  # the channel's name in messages, while `stress` is the applied one
 _HIGHEST_RATIO = 1.3  # the base pressure swings by 1.15 times the load at most, in a linear soil
 _MOST_LAG = 0.07  # rad: it lags by 0.027 at most on a rigid system
 _UNEVEN = 0.05  # fraction of its amplitude by which a controller may miss a peak without remark
-
-
-@frozen
-class Reduction(Fitted):
-    """A cyclic test, cycle by cycle and as a whole. What the record cannot give is NaN.
-
-    Attributes
-    ----------
-    period
-        The load's period (s).
-    stationary_cycle, stationary_time
-        The number of the first cycle in the stationary state (None if there is none), and the
-        time at which it starts (s).
-    pore_pressure_dissipation, settlement_dissipation
-        The stationary amplitude over that of the first cycle (Müthing 2017, eqs. 8.9 and 8.5).
-    cv, cv_error
-        From the mean curve of settlement, or else of pore pressure, with its standard error
-        (m²/s). If the settlement gauge drifts, it is from the pore pressure.
-    equivalent_stiffness
-        Stress amplitude over strain amplitude in the stationary state (kPa, eq. 8.7).
-    overall_stiffness
-        Stress amplitude over the mean strain as that state begins (kPa, eq. 8.6).
-    C_alpha_strain, C_alpha
-        The cyclic creep index: the gain in mean strain, and the loss of mean void ratio, for each
-        tenfold of time in the stationary state (eq. 8.8).
-    warnings
-        What is wrong with the record, and which results that affects.
-    table : Table
-        One row for each cycle; see `reduce`.
-    readings : Table
-        The readings that were used, with the number of the ``cycle`` that each is in, or 0.
-    """
-
-    period: float
-    stationary_cycle: int | None
-    stationary_time: float
-    pore_pressure_dissipation: float
-    settlement_dissipation: float
-    cv: float
-    cv_error: float
-    equivalent_stiffness: float
-    overall_stiffness: float
-    C_alpha_strain: float
-    C_alpha: float
-    warnings: tuple[str, ...]
-    table: Table
-    readings: Table = field(repr=False)
-    # The fitted mean curve: its channel, the time at which the load began, T0, η and its factors.
-    _mean: tuple[str, float, float, float, tuple[float, ...]] | None = field(
-        default=None, repr=False, compare=False
-    )
-    _positive: ClassVar = ("cv",)
-    _units: ClassVar = {
-        "period": "s",
-        "stationary_time": "s",
-        "cv": "m²/s",
-        "cv_error": "m²/s",
-        "equivalent_stiffness": "kPa",
-        "overall_stiffness": "kPa",
-    }
-
-    def predict(self, t: ArrayLike) -> Values:
-        """The fitted mean curve that gives `cv`, with its creep or drift.
-
-        Parameters
-        ----------
-        t : array_like
-            Time (s), on the record's clock.
-
-        Returns
-        -------
-        float or ndarray
-            The mean settlement (m), or the mean pore pressure (kPa) if `cv` comes from that. It
-            is NaN if neither gives c_v.
-        """
-        time = checks.floats("t", t, seconds=True)
-        if self._mean is None:
-            return checks.unwrap(np.full(time.shape, np.nan))
-        channel, began, T0, eta, (offset, *factors) = self._mean
-        terms = shapes(channel, (time - began) / self.period, T0, 1.0, eta)
-        return checks.unwrap(offset + sum(a * x for a, x in zip(factors, terms, strict=False)))
 
 
 def reduce(
@@ -124,6 +43,9 @@ def reduce(
     period: float | None = None,
     eta: float = math.inf,
     U: float = 0.99,
+    applied_stress: ArrayLike | None = None,
+    compliance: float | None = None,
+    diameter: float | None = None,
 ) -> Reduction:
     """Reduce a cyclic record, as in Müthing (2017), chapter 8.
 
@@ -139,25 +61,33 @@ def reduce(
     - ``x_lead_time``, ``x_trough_lead_time``: how long before the load's peak and trough the
       channel has its own (eqs. 9.3 and 9.5). A lag is negative.
 
-    Friction adds ``corrected_amplitude`` (eqs. 8.3 and 8.4). Settlement with `height` adds
+    Friction adds ``corrected_amplitude`` (eqs. 8.3 and 8.4) and, if it is measured,
+    ``loading_friction`` and ``unloading_friction``. Settlement with `height` adds
     ``equivalent_stiffness``, ``loading_stiffness`` and ``unloading_stiffness`` (eq. 8.7, with the
-    corrected amplitude if there is one), and ``loop_area``, the work lost in the cycle.
+    corrected amplitude if there is one), and ``loop_area``, the work lost in the cycle. With
+    `initial_void_ratio` too, it adds ``void_ratio_max``, ``_min``, ``_mean`` and ``_amplitude``.
+
+    A cycle in which the load has a gap of over 15 % of the period is left out, and the others keep
+    their numbers. Settlement lags, so its last trough often lies beyond the record and is NaN.
+    The mean curve gives c_v only if T0 is below about 1. The creep index needs five stationary
+    cycles whose times span a factor of 1.5; if the record shows no transient, `t` must then count
+    from the start of loading.
 
     Parameters
     ----------
     t : array_like
         Time (s). Readings may be uneven; a channel is NaN in a cycle where it has a gap.
     stress : array_like
-        Applied vertical stress (kPa).
+        Vertical stress (kPa), as applied unless `applied_stress` is given.
     pore_pressure, settlement : array_like, optional
         Pore pressure at the sealed face (kPa), and settlement (m) with compression positive.
         Note their order: a settlement in the place of the pore pressure is refused.
     height : float, optional
-        Height of the specimen (m). Strains, stiffnesses and c_v need it.
+        Height of the specimen (m) at the first reading. Strains, stiffnesses and c_v need it.
     drainage : {"top", "bottom", "both"}
         Which faces drain.
     initial_void_ratio : float, optional
-        Void ratio at that height. It gives `C_alpha`.
+        Void ratio at that height. It gives the void ratios and `C_alpha`.
     base_stress : array_like, optional
         Stress measured beneath the specimen (kPa), which gives the friction in each cycle.
     friction : (float, float), optional
@@ -171,6 +101,12 @@ def reduce(
         Stiffness of the pressure-measuring system; ``inf`` is rigid.
     U : float
         The degree of consolidation of the mean curve at which the stationary state begins.
+    applied_stress : array_like, optional
+        The applied stress (kPa), if `stress` has been corrected for friction. The cycles and the
+        leads are timed by it, because the corrected stress has flat peaks.
+    compliance, diameter : float, optional
+        In place of `eta`: the water that the measuring system takes in (m³/kPa), and the
+        specimen's diameter (m). η then follows from the modulus of the mean settlement.
 
     Returns
     -------
@@ -191,9 +127,14 @@ def reduce(
     voids = optional_number("initial_void_ratio", initial_void_ratio)
     degree = checks.single("U", checks.fraction("U", U, "()"))
     system = checks.single("eta", checks.eta(eta))
-    losses = _friction(friction, base_stress)
+    storage = base_storage(compliance, diameter, size, system)
+    losses = _friction(friction, base_stress=base_stress, applied_stress=applied_stress)
     given = {"pore_pressure": pore_pressure, "settlement": settlement, "base_stress": base_stress}
-    record = prepare(t, stress, given | _others(channels), period, whole_cycles=True)
+    given |= _others(channels)
+    if applied_stress is not None:
+        given[_SPECIMEN] = stress
+    applied = stress if applied_stress is None else applied_stress
+    record = prepare(t, applied, given, period, whole_cycles=True)
 
     edges, length = boundaries(record), record.wave.period
     if len(edges) < 3:
@@ -203,77 +144,93 @@ def reduce(
         )
     signals = {"stress": record.stress} | record.channels
     found = {name: turns(record.t, y, edges, record.wave.sinusoidal) for name, y in signals.items()}
-    kept = found["stress"].whole
-    if kept.sum() < 2:
+    load = found["stress"]
+    if load.whole.sum() < 2:
         raise InputError("fewer than two cycles are free of gaps in the readings")
-    progress = _whole.progress(found, degree, system)
+    origin = _first(signals.get("settlement", np.zeros(1)))
+    if np.nanmax(np.abs(signals.get("settlement", 0.0) - origin)) >= size:
+        raise InputError(f"settlement exceeds height = {size:g}; both must be in m")
+    progress = _whole.progress(found, degree, system, storage)
     number = np.arange(1, len(edges))
     stationary = number > (math.inf if progress.first is None else progress.first)
 
-    columns, units = _columns(record, edges, found, losses, size)
-    columns = {"cycle": number, "start": edges[:-1], "stationary": stationary} | columns
-    reasons = record.reasons + progress.reasons + _gaps(found) + _uneven(found["stress"])
-    reasons += _implausible(record, system == math.inf and not progress.stiffens)
-    late = preceded(record, edges[0], _whole.typical(found["stress"].trough))
-    if (
-        late
-        and not progress.age > 1
-        and progress.first is not None
-        and not math.isnan(progress.age)
-    ):
+    reasons = record.reasons + progress.reasons + _gaps(found) + _uneven(load)
+    rigid = progress.eta == math.inf and not (storage and progress.curve is None)
+    reasons += _implausible(record, rigid and not progress.stiffens)
+    late = preceded(record, edges[0], _whole.typical(load.trough))
+    if late and progress.age <= 1 and progress.first is not None:
         reasons.append(
             f"the load was already cycling before t = {edges[0]:.6g} s, where the first complete "
             "cycle starts, so the dissipation factors do not start from the test's first cycle"
         )
-    if np.nanmax(np.abs(signals.get("settlement", 0.0) - _origin(signals))) >= size:
-        raise InputError(f"settlement exceeds height = {size:g}; both must be in m")
+
+    if applied_stress is not None:  # from here on, "stress" is the specimen's
+        signals |= {"stress": signals.pop(_SPECIMEN), "applied_stress": record.stress}
+        found |= {"stress": found.pop(_SPECIMEN), "applied_stress": load}
+    columns = Columns(load)
+    for name, channel in found.items():
+        columns.channel(name, channel)
+    if losses is not None:
+        columns.given_friction(*losses)
+    elif base_stress is not None or applied_stress is not None:
+        name = "stress" if base_stress is None else "base_stress"
+        columns.measured_friction(name, found[name])
+    if "settlement" in found and not math.isnan(size):
+        columns.stiffness(record.t, signals, edges, found["settlement"].whole, size)
+        if not math.isnan(voids) and "void_ratio" not in found:
+            # The void ratio counts from the very first reading, also if a static stage was cut off.
+            zero = (
+                _first(checks.floats("settlement", settlement))
+                if len(record.earlier[0])
+                else origin
+            )
+            solids = size / (1 + voids)
+            columns.void_ratio(voids, zero, solids)
+            signals["void_ratio"] = voids - (signals["settlement"] - zero) / solids
 
     def column(name: str) -> Array:
-        return columns.get(name, np.full(len(number), np.nan))
+        return columns.values.get(name, np.full(len(number), np.nan))
 
-    def settled(name: str) -> float:
-        return _whole.typical(column(name)[stationary])
+    def settled(values: Array) -> float:
+        return _whole.typical(values[stationary])
+
+    def dissipation(name: str, first: str) -> float:
+        return float(ratio(settled(column(f"{name}_amplitude")), column(f"{name}_{first}")[0]))
 
     # Without a transient to date the load's start, the record's own clock has to.
     began = 0.0 if math.isnan(progress.age) else edges[0] - progress.age * length
-    strain = (column("settlement_mean") - _origin(signals)) / size
+    strain = (column("settlement_mean") - origin) / size
     elapsed = (edges[:-1] - began) / length + 0.5
-    creep = _whole.creep(elapsed[stationary], strain[stationary], progress.curve, system)
-    swing = settled("corrected_amplitude" if "corrected_amplitude" in units else "stress_amplitude")
+    creep = _whole.creep(elapsed[stationary], strain[stationary], progress.curve, progress.eta)
     # The strain since the test began needs a reading from that moment.
     from_rest = abs(progress.age) <= 1 and not late and "settlement" in found
     from_rest = from_rest and not math.isnan(found["settlement"].trough[0])
-    reached = _whole.typical(strain[stationary & kept][:1]) if from_rest else math.nan
-    cv = progress.curve.T0 * (size / faces) ** 2 / length if progress.curve else math.nan
-    cycle = np.searchsorted(edges, record.t + 1e-9 * length) % len(edges)
-    mean = None
+    reached = _whole.typical(strain[stationary & load.whole][:1]) if from_rest else math.nan
+    amplitude = column("stress_amplitude" if applied_stress is None else "applied_stress_amplitude")
+    cv, cv_error, mean = math.nan, math.nan, None
     if curve := progress.curve:
-        mean = (
-            progress.channel,
-            float(edges[0] - curve.age * length),
-            curve.T0,
-            system,
-            curve.factors,
-        )
+        cv = curve.T0 * (size / faces) ** 2 / length
+        cv_error, start = cv * curve.error, float(edges[0] - curve.age * length)
+        mean = progress.channel, start, curve.T0, progress.eta, curve.factors
+    table = {"cycle": number, "start": edges[:-1], "stationary": stationary} | columns.values
+    cycle = np.searchsorted(edges, record.t + 1e-9 * length) % len(edges)
     return Reduction(
         period=length,
         stationary_cycle=None if progress.first is None else progress.first + 1,
         stationary_time=math.nan if progress.first is None else float(edges[progress.first]),
-        pore_pressure_dissipation=float(
-            _ratio(settled("pore_pressure_amplitude"), column("pore_pressure_unloading")[0])
-        ),
-        settlement_dissipation=float(
-            _ratio(settled("settlement_amplitude"), column("settlement_loading")[0])
-        ),
+        pore_pressure_dissipation=dissipation("pore_pressure", "unloading"),
+        settlement_dissipation=dissipation("settlement", "loading"),
         cv=cv,
-        cv_error=cv * progress.curve.error if progress.curve else math.nan,
-        equivalent_stiffness=float(_ratio(swing * size, settled("settlement_amplitude"))),
-        overall_stiffness=float(_ratio(swing, reached)),
+        cv_error=cv_error,
+        equivalent_stiffness=float(
+            ratio(settled(columns.swing) * size, settled(column("settlement_amplitude")))
+        ),
+        overall_stiffness=float(ratio(settled(amplitude), reached)),
         C_alpha_strain=creep,
         C_alpha=creep * (1 + voids),
         warnings=warn(reasons),
-        table=Table({name: values[kept] for name, values in columns.items()}, units),
-        readings=Table({"t": record.t, "cycle": cycle} | signals, {"t": "s"} | _UNITS),
+        table=Table({name: values[load.whole] for name, values in table.items()}, columns.units),
+        readings=Table({"t": record.t, "cycle": cycle} | signals, {"t": "s"} | UNITS),
         _mean=mean,
     )
 
@@ -300,22 +257,23 @@ def _implausible(record: Cyclic, rigid: bool) -> list[str]:
     """
     reasons = []
     for name in (name for name in CHANNELS if name in record.channels):
-        ratio = faults.ratio(record.t, record.stress, record.channels[name], record.wave.period)
-        if ratio.real < -abs(ratio) / 2:
+        swing = faults.ratio(record.t, record.stress, record.channels[name], record.wave.period)
+        if swing.real < -abs(swing) / 2:
             reasons.append(
                 f"{name} falls as the load rises, so its peaks and troughs are exchanged and its "
                 "dissipation factor is wrong; change its sign, since compression is positive"
             )
-        elif name == "pore_pressure" and abs(ratio) > _HIGHEST_RATIO:
+        elif name == "pore_pressure" and abs(swing) > _HIGHEST_RATIO:
             reasons.append(
-                f"pore_pressure swings by {abs(ratio):.3g} times the load, more than a soil "
+                f"pore_pressure swings by {abs(swing):.3g} times the load, more than a soil "
                 "allows; check that both are in kPa, since the stiffnesses rest on the load"
             )
-        elif name == "pore_pressure" and rigid and np.angle(ratio) < -_MOST_LAG:
+        elif name == "pore_pressure" and rigid and np.angle(swing) < -_MOST_LAG:
             reasons.append(
-                f"pore_pressure lags the load by {-np.degrees(np.angle(ratio)):.0f}°, as only a "
+                f"pore_pressure lags the load by {-np.degrees(np.angle(swing)):.0f}°, as only a "
                 "compliant measuring system makes it do; that also drains the specimen's base, "
-                "which changes c_v and the stiffnesses, so give eta"
+                "which changes c_v and the stiffnesses, so give eta, or compliance and the "
+                "settlement"
             )
     return reasons
 
@@ -340,74 +298,25 @@ def _others(channels: Mapping[str, ArrayLike] | None) -> dict[str, Any]:
         raise InputError(f"channels must map names to columns, got {type(channels).__name__}")
     others = {} if channels is None else dict(channels)
     for name in others:
-        if not isinstance(name, str) or name in ("t", "cycle", "corrected", *_UNITS):
+        if not isinstance(name, str) or name in _RESERVED:
             raise InputError(
                 f"channels cannot hold one named {name!r}; use its own argument, or rename it"
             )
     return others
 
 
-def _friction(friction: object, base_stress: object) -> Array | None:
+def _friction(friction: object, **measured: object) -> Array | None:
+    given = [name for name, x in (measured | {"friction": friction}).items() if x is not None]
+    if len(given) > 1:
+        raise InputError(f"give {given[0]} or {given[1]}, not both")
     if friction is None:
         return None
-    if base_stress is not None:
-        raise InputError("give base_stress or friction, not both")
     losses = checks.within("friction", friction)
     if losses.shape != (2,):
         raise InputError("friction must be a pair of stresses: (at the peak, at the trough)")
     return losses
 
 
-def _origin(signals: Mapping[str, Array]) -> float:
-    """The first reading of settlement."""
-    readings = signals.get("settlement", np.zeros(1))
+def _first(readings: Array) -> float:
+    """The first reading that is not missing."""
     return float(readings[np.argmax(~np.isnan(readings))])
-
-
-def _ratio(above: Any, below: Any) -> Array:
-    """NaN where there is no amplitude to divide by."""
-    return np.asarray(above / np.where(below > 0, below, np.nan))
-
-
-def _columns(
-    record: Cyclic, edges: Array, found: Mapping[str, Turns], losses: Any, height: float
-) -> tuple[dict[str, Any], dict[str, str]]:
-    columns: dict[str, Any] = {}
-    units, load = {"start": "s"}, found["stress"]
-
-    def add(name: str, values: Array, unit: str) -> None:
-        columns[name], units[name] = values, unit
-
-    for name, c in found.items():
-        rise, fall = c.peak - c.trough[:-1], c.peak - c.trough[1:]
-        measures = {
-            "max": c.peak,
-            "min": np.where(c.whole, c.trough[1:], np.nan),
-            "mean": c.mean,
-            "loading": rise,
-            "unloading": fall,
-            "amplitude": (np.fmin(rise, fall) + np.fmax(rise, fall)) / 2,  # or the one known
-        }
-        for measure, values in measures.items():
-            add(f"{name}_{measure}", values, _UNITS.get(name, ""))
-        if c is not load:
-            add(f"{name}_lead_time", load.peak_time - c.peak_time, "s")
-            ahead = (load.trough_time - c.trough_time)[1:]
-            add(f"{name}_trough_lead_time", np.where(c.whole, ahead, np.nan), "s")
-
-    swing = columns["stress_amplitude"]
-    if "base_stress" in found:
-        top, bottom = load.peak - found["base_stress"].peak, columns["base_stress_amplitude"]
-        losses = top, top - (swing - bottom)
-        add("loading_friction", losses[0], "kPa")
-        add("unloading_friction", losses[1], "kPa")
-    if losses is not None:
-        swing = corrected_amplitude(swing, loading_friction=losses[0], unloading_friction=losses[1])
-        add("corrected_amplitude", swing, "kPa")
-    if "settlement" in found and not math.isnan(height):
-        for name in ("equivalent", "loading", "unloading"):
-            moved = columns[f"settlement_{'amplitude' if name == 'equivalent' else name}"]
-            add(f"{name}_stiffness", _ratio(swing * height, moved), "kPa")
-        areas = loop_areas(record.t, record.stress, record.channels["settlement"] / height, edges)
-        add("loop_area", np.where(found["settlement"].whole, areas, np.nan), "kJ/m³")
-    return columns, units

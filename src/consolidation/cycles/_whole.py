@@ -20,6 +20,7 @@ _LEVEL = 0.05  # a change of the mean, as a fraction of the amplitude, that coun
 _BACKWARDS = 0.01  # fraction of its range by which the mean settlement may turn back
 _APART, _SIGMAS = 0.15, 3.0  # two c_v differ beyond this in ln c_v, and these standard errors
 _STIFFENED = 1.5  # a linear soil swings by less than this multiple of what is measured
+_ETA_PASSES = 5
 _CREEP_SPAN = 1.5  # the least ratio of last to first time over which a slope in log t means much
 
 
@@ -30,15 +31,19 @@ class Progress(NamedTuple):
     first: int | None  # the index of the first stationary cycle
     age: float  # cycles that the load had run before the first; NaN if that is not known
     reasons: list[str]
+    eta: float
     channel: str = ""  # that of `curve`
     stiffens: bool = False  # whether the cycles are far stiffer than the mean curve, as in clay
 
 
-def progress(channels: Mapping[str, Turns], U: float, eta: float) -> Progress:
-    """Fit each channel's mean curve, and find where the stationary state begins."""
+def progress(channels: Mapping[str, Turns], U: float, eta: float, storage: float) -> Progress:
+    """Fit each channel's mean curve, and find where the stationary state begins.
+
+    A `storage` of the measuring system (m/kPa) takes the place of `eta`.
+    """
     present = {name: channels[name] for name in CHANNELS if name in channels}
     if not present:
-        return Progress(None, None, math.nan, [])
+        return Progress(None, None, math.nan, [], eta)
     count = len(channels["stress"].mean)
     centres = np.arange(0.5, count, dtype=np.float64)
     points = {
@@ -46,6 +51,8 @@ def progress(channels: Mapping[str, Turns], U: float, eta: float) -> Progress:
         for name, c in present.items()
         if c.whole.any()
     }
+    if storage and "settlement" in points:
+        eta = _eta(points["settlement"], channels["stress"], storage)
     curves = {name: fit_mean_curve([p], Z=1.0, eta=eta) for name, p in points.items()}
     evident = [name for name, curve in curves.items() if curve.evident]
     if not evident:
@@ -56,7 +63,7 @@ def progress(channels: Mapping[str, Turns], U: float, eta: float) -> Progress:
             if level
             else "the mean curve is too short or too noisy to give c_v or the stationary state"
         )
-        return Progress(None, 0 if level else None, math.nan, [reason])
+        return Progress(None, 0 if level else None, math.nan, [reason], eta)
 
     # Settlement is the usual source of c_v. Pore pressure does not creep, so it marks the end.
     usable = [name for name in evident if curves[name].usable]
@@ -84,9 +91,22 @@ def progress(channels: Mapping[str, Turns], U: float, eta: float) -> Progress:
             "the mean curve covers too little of the consolidation, or has too few cycles within "
             "it, to determine c_v; use phase.fit, which needs no mean curve"
         )
-        return Progress(None, found, age, reasons, stiffens=stiffens)
+        return Progress(None, found, age, reasons, eta, stiffens=stiffens)
     source, curve, remarks = _source({name: curves[name] for name in usable}, points, eta, stiffens)
-    return Progress(curve, found, age, reasons + remarks, source, stiffens)
+    return Progress(curve, found, age, reasons + remarks, eta, source, stiffens)
+
+
+def _eta(points: Points, load: Turns, storage: float) -> float:
+    """η = H/(modulus·storage), with the modulus of the mean settlement, which depends on η a little."""
+    eta, haversine = math.inf, 2 * typical(load.mean - load.trough[1:])
+    for _ in range(_ETA_PASSES):
+        curve, last = fit_mean_curve([points], Z=1.0, eta=eta), eta
+        if not curve.usable:
+            break
+        eta = abs(curve.factors[1]) / haversine / storage
+        if math.isclose(eta, last, rel_tol=0.02):
+            break
+    return eta
 
 
 def _stiffens(channel: Turns, curve: MeanCurve, eta: float) -> bool:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.checks import InputError, optional_number
-from .._readings.cyclic import CHANNELS
+from .._readings.cyclic import CHANNELS, base_storage
 from .._readings.cyclic.record import prepare
 from ..units import GAMMA_W
 from ._harmonics import Response, measure
@@ -19,7 +19,6 @@ from ._result import Fit
 from ._solve import Known, solve
 
 _COLUMNS = ("t", "stress", *CHANNELS)
-_SOFTEST = 0.01  # no system takes in this fraction of the specimen's volume for each kPa
 _UNSTATED = float("inf")  # an object of its own, so that a rigid system that is stated can be told
 
 
@@ -55,6 +54,9 @@ def fit(
     ``candidates``, and takes what it can from the mean curve. The method assumes a linear soil,
     and is verified on simulated records only.
 
+    The standard errors allow for noise alone, and not for an error in `compliance`, `B` or the
+    height. From the pore pressure alone, the permeability is proportional to `compliance`.
+
     Parameters
     ----------
     t : array_like
@@ -64,7 +66,8 @@ def fit(
     pore_pressure : array_like or None
         Pore pressure (kPa) at `Z`. None fits `settlement` alone, with B = 1 unless it is given.
     drainage_length : float
-        Drainage length (m): the height of a specimen that drains at the top only.
+        Drainage length (m): the height of a specimen that drains at the top only. Use the height
+        during the cycles that are fitted, and not the initial one.
     eta : float or None
         Stiffness of the pressure-measuring system; ``inf`` is rigid. None fits it, which takes
         `B` or `settlement` as well. Unless it or `compliance` is given, a B so low that a
@@ -80,7 +83,7 @@ def fit(
     period : float, optional
         The load's period (s). By default it is found from `stress`.
     start : float, optional
-        Leave out the readings before this time (s), as while a real soil is still stiffening.
+        Leave out the readings before this time (s), as while a clay is still stiffening.
     interpolation : {"smooth", "linear"}, optional
         How the load runs between readings: "linear" is for straight segments with an evenly
         spaced reading at each corner. A few readings a cycle cannot show which it is, so by
@@ -90,7 +93,7 @@ def fit(
     compliance : float, optional
         The water that the measuring system takes in (m³/kPa), in place of `eta`, which depends on
         the modulus (Perloff et al. 1965, eq. 7). With neither `settlement` nor `modulus`, B is 1
-        unless it is given.
+        unless it is given, and a permeability that rests on this raises a warning.
     diameter : float, optional
         Diameter of the specimen (m), which `compliance` needs.
 
@@ -222,20 +225,12 @@ def _known(
 
 
 def _with_compliance(known: Known, compliance: float | None, diameter: float | None) -> Known:
-    area = math.pi / 4 * optional_number("diameter", diameter) ** 2
+    length = known.drainage_length
+    storage = base_storage(compliance, diameter, length, known.eta) * known.height / length
     if compliance is None:
         return known
-    volume = checks.single("compliance", checks.non_negative("compliance", compliance))
-    if math.isfinite(known.eta):
-        raise InputError("give eta or compliance, not both: each describes the measuring system")
-    if not volume:
+    if not storage:
         return known._replace(eta=math.inf, assumed_rigid=False)
-    if diameter is None:
-        raise InputError("compliance needs the specimen's diameter, since eta depends on its area")
-    hint = "compliance is in m³/kPa (multiply mm³/kPa by units.mm3), and diameter in m"
-    fraction = volume / (area * known.drainage_length)
-    checks.within("compliance / the specimen's volume", fraction, 0.0, _SOFTEST, hint=hint)
-    storage = fraction * known.height
     eta = known.height / (known.modulus * known.B * storage)  # NaN unless both are given
     return known._replace(eta=eta, storage=storage * math.isnan(eta), assumed_rigid=False)
 

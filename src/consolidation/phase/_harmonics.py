@@ -53,6 +53,18 @@ class Response(NamedTuple):
     dof: float
     reasons: list[str]
 
+    @property
+    def distortion(self) -> float:
+        """The overtones that the soil adds to the settlement, relative to its fundamental.
+
+        A linear soil adds none: it passes the load's own overtones, and weakens them.
+        """
+        if "settlement" not in self.waves:
+            return 0.0
+        own, load = (self.waves[name] for name in ("settlement", "stress"))
+        sizes = [np.linalg.norm(w.harmonics[2:6]) / abs(w.fundamental) for w in (own, load)]
+        return max(float(sizes[0] - sizes[1]), 0.0)
+
 
 def measure(record: Cyclic) -> Response:
     """The complex ratio of each channel to the load, with errors from the noise in both."""

@@ -24,9 +24,13 @@ _HIGHEST_B = 1.05  # 1, and the error of two sensors' gains
 
 
 def misfit(model: Model, best: Candidate) -> float:
-    """The largest relative miss of a ratio, or 0 if it is only noise or too small to matter."""
+    """The largest relative miss of a ratio, or 0 if noise, calibration or non-linearity explain it.
+
+    A non-linearity that adds overtones of the relative size d changes the fundamental by order d².
+    """
     miss = float(np.max(np.abs(model.predicted(best.x) / model.ratios - 1)))
-    return miss if model.rejects(best.chi2) and miss > _MATERIAL else 0.0
+    allowed = _MATERIAL + max(response.distortion for response in model.responses) ** 2
+    return miss if model.rejects(best.chi2) and miss > allowed else 0.0
 
 
 def remarks(
@@ -75,8 +79,9 @@ def remarks(
         )
     elif blind and not helped and not alone and COMPLIANCE in model.free:
         reasons.append(
-            f"T0 is {show(best)}, and below {_BLIND} c_v rests on B, eta and an apparatus that "
-            f"does not deflect, rather than on a lead: {advice()}"
+            f"T0 is {show(best)}, and below {_BLIND} the lead says little about c_v, so c_v comes "
+            "from the ratio of the two amplitudes, and is wrong if B or eta is wrong or the "
+            f"apparatus deflects: {advice()}"
         )
     if len(found) > 1:
         reasons.append(

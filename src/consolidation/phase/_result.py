@@ -85,8 +85,8 @@ class Fit(Fitted):
     def interval(self, name: str | None = "cv", *, level: float = 0.95) -> tuple[float, float]:
         """The confidence interval of one fitted parameter, symmetric in its logarithm.
 
-        It allows for noise, but neither for a soil that is not linear nor for the other
-        `candidates`.
+        It allows for noise, but not for an error in the compliance, for a soil that is not
+        linear, or for the other `candidates`.
 
         Parameters
         ----------

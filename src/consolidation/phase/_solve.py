@@ -25,6 +25,10 @@ _DENSE = 100  # readings a cycle from which corners move c_v by under 2 % for an
 _LOW_B = 0.88
 _LOWER_B = 0.95  # what B may well be where it is taken as 1
 _B_SPREAD = 0.1, 0.01  # standard deviations of the prior on B, below 1 and above it
+# With the apparatus's deflection free, no measurement is spare, and an error of 1 % in a gain moves
+# B by this much to either side. A frame deflects with the load, so the deflection is negative only
+# by an error of this fraction of the specimen's own compliance.
+_LOOSE_B, _LOOSE_DEFLECTION = 0.1, 0.05
 _SETTLED = 0.002  # a change of 1/η that moves the mean curve's T0 by under 1 %
 _SHIFT = 0.1  # a change of c_v under another assumption that is worth a warning
 
@@ -60,7 +64,7 @@ def solve(responses: Sequence[Response], known: Known) -> Fit:
                 "apparatus, side friction, the measuring system's compliance and the sensors' gains"
             )
 
-    by_phase = found = _plausible_first(found)
+    by_phase = found = _plausible_first(model, found)
     if len(found) > 1 or found[0].error > _report.VAGUE:
         model, found = _with_mean_curve(model, found, known)
     reasons += _report.remarks(model, found, by_phase, known.eta)
@@ -73,8 +77,10 @@ def solve(responses: Sequence[Response], known: Known) -> Fit:
     )
     if assumed_B:
         other = model.varied({SKEMPTON: _LOWER_B}).nearest(best.x)
-        reasons += _rests_on_B(math.expm1(other[RATE] - best.x[RATE]))
-        with_modulus &= abs(other[COMPLIANCE] - best.x[COMPLIANCE]) < _SHIFT * best.x[COMPLIANCE]
+        if model.is_pressure.all():
+            with_modulus &= abs(other[COMPLIANCE] / best.x[COMPLIANCE] - 1) < _SHIFT
+        with_k = (with_modulus or math.isfinite(known.modulus)) and math.isfinite(best.error)
+        reasons += _rests_on_B(model, math.expm1(other[RATE] - best.x[RATE]), with_k)
     if known.interpolation is None:
         reasons += _unseen_corners(model, found[0])
     return _report.result(
@@ -91,19 +97,19 @@ def solve(responses: Sequence[Response], known: Known) -> Fit:
 
 
 def _model(responses: Sequence[Response], known: Known) -> tuple[Model, bool]:
-    """The problem, and whether B is taken as 1 because the pore pressure cannot give it."""
+    """The problem, and whether B is taken as 1 because the record cannot give it."""
     has_pressure, has_settlement = (any(c in r.ratios for r in responses) for c in CHANNELS)
     x = np.array([math.nan, 1 / known.eta, known.B, known.height / known.modulus, 0.0])
     if not has_settlement and not known.storage:
         x[COMPLIANCE] = 0.0
-    if not has_pressure and math.isnan(known.B):
+    if assumed_B := not has_pressure and math.isnan(known.B):
         x[SKEMPTON] = 1.0
     linear = known.interpolation == "linear"
     if linear and any(math.isnan(r.record.per_cycle) for r in responses):
         raise InputError("interpolation = 'linear' needs evenly spaced readings, gaps aside")
     model = Model(responses, known.Z, x, linear=linear, storage=known.storage)
     if model.spare >= 0:
-        return model, False
+        return model, assumed_B
     if known.storage:
         return model.varied({SKEMPTON: 1.0}), True
     raise InputError(
@@ -125,7 +131,7 @@ def _with_mean_curve(
         if not priors:
             break
         joint = model.varied(priors=priors)
-        together = _plausible_first(joint.candidates())
+        together = _plausible_first(joint, joint.candidates())
         agree = min(c.chi2 for c in together) < min(c.chi2 for c in found) + CHI2_MARGIN
         softness = together[0].x[SOFTNESS]
         if abs(softness - 1 / eta) <= _SETTLED * (1 + softness):
@@ -157,13 +163,25 @@ def _hidden_compliance(model: Model, best: Candidate) -> list[str]:
     ]
 
 
-def _rests_on_B(shift: float) -> list[str]:
-    if not abs(shift) > _SHIFT:
+def _rests_on_B(model: Model, shift: float, with_permeability: bool) -> list[str]:
+    """`shift` is the relative change of c_v from B = 1 to `_LOWER_B`."""
+    effects = []
+    if abs(shift) > _SHIFT:
+        effects.append(f"B = {_LOWER_B} would change c_v by {100 * shift:+.0f} %")
+    if with_permeability:
+        effects.append("the permeability rests on that, and 1 % of gas in a stiff clay can halve B")
+    if not effects:
         return []
-    return [
-        f"the pore pressure alone cannot give B as well as the modulus, so B was taken as 1; "
-        f"B = {_LOWER_B} would change c_v by {100 * shift:+.0f} %; give B, modulus or settlement"
-    ]
+    if not model.is_pressure.all():
+        cause, remedy = "the settlement alone cannot give B", "B or pore_pressure"
+    else:
+        cause = "the pore pressure alone cannot give B as well as the modulus"
+        remedy = "B, modulus or settlement"
+        if with_permeability:
+            effects.append(
+                "it is also proportional to the compliance, which its error does not cover"
+            )
+    return [f"{cause}, so B was taken as 1; {'; '.join(effects)}; give {remedy}"]
 
 
 def _unseen_corners(model: Model, best: Candidate) -> list[str]:
@@ -184,15 +202,15 @@ def _unseen_corners(model: Model, best: Candidate) -> list[str]:
     ]
 
 
-def _plausible_first(found: list[Candidate]) -> list[Candidate]:
-    """Order soils that all fit: B near 1 but not above is likelier, and so is a wide range."""
+def _plausible_first(model: Model, found: list[Candidate]) -> list[Candidate]:
+    """Order soils that all fit by -2·ln of their probability, in which a wide range counts too."""
 
     def penalty(candidate: Candidate) -> float:
-        excess = candidate.x[SKEMPTON] - 1
-        width = min(candidate.error, 1.0)
-        return float(
-            candidate.chi2 + (excess / _B_SPREAD[bool(excess > 0)]) ** 2 - 2 * math.log(width)
-        )
+        B, own, deflection = candidate.x[[SKEMPTON, COMPLIANCE, APPARATUS]]
+        prior = ((B - 1) / _B_SPREAD[bool(B > 1)]) ** 2
+        if APPARATUS in model.free and own:
+            prior = ((B - 1) / _LOOSE_B) ** 2 + (min(deflection / own, 0) / _LOOSE_DEFLECTION) ** 2
+        return float(candidate.chi2 + prior - 2 * math.log(min(candidate.error, 1.0)))
 
     return sorted(found, key=penalty)
 
