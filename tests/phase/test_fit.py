@@ -96,7 +96,9 @@ def test_given_values_are_kept_and_used():
 
 
 def test_settlement_alone_or_a_transducer_at_mid_height_will_do():
-    alone = fit(simulate(4.0)._replace(pore_pressure=None), True)
+    gauge = simulate(4.0)._replace(pore_pressure=None)
+    alone = doubtful(gauge, "the settlement alone cannot give B", True)
+    assert fit(gauge, True, B=1).cv == alone.cv
     assert (alone.cv, alone.modulus) == (near(true_cv(4.0), 0.002), near(MODULUS, 0.002))
     layer = cs.Layer(cs.Soil.from_cv(true_cv(4.0), MODULUS), 2 * HEIGHT, "both")
     load, t = cs.Haversine(100, PERIOD), np.arange(600)

@@ -19,8 +19,8 @@ from ._first_loading import DOUBLING, Loading
 _UNCERTAIN, _UNCERTAIN_CR = 0.10, 0.20
 # A curve whose last stretch is this many times as steep as the one before has not straightened.
 _STEEPENING = 1.25
-# Ordinary clays keep over this fraction of Cc in the next stretch, and the other at the last.
-_KEPT_NEXT, _KEPT_LAST = 0.6, 1 / 3
+# Cc holds for only a short range if it is this many times the secant slope to a higher stress.
+_OVERSTATED = 1.2
 # No stretch of a sound curve is flatter than those on both sides by this fraction of Cc.
 _DIP = 0.25
 # One increment is shifted if it is this fraction steeper than the later ones, and they agree among
@@ -140,18 +140,18 @@ def _steepening(loading: Loading, virgin: slice) -> float | None:
 
 
 def _flattening(loading: Loading, virgin: slice) -> list[str]:
-    """Whether Cc holds for only a short range of stress."""
-    Cc, slopes, noise = loading.index(virgin), loading.slopes, _noise(loading)
-    if virgin.stop > len(slopes):
-        return []
-    kept = ((virgin.stop - 1, _KEPT_NEXT), (-1, _KEPT_LAST))
-    if all(slopes[i] + noise[i] >= fraction * Cc for i, fraction in kept):
+    """Whether Cc overstates the compression from the start of the virgin line to a later load."""
+    Cc, first = loading.index(virgin), virgin.start
+    run = loading.x[virgin.stop :] - loading.x[first]
+    secants = (loading.e[first] - loading.e[virgin.stop :]) / run
+    doubt = _SIGMAS * np.hypot(np.sqrt(2) * loading.noise / run, loading.index_error(virgin))
+    if not np.any(secants + doubt < Cc / _OVERSTATED):
         return []
     low, high = loading.stress_range(virgin)
     return [
-        f"the curve is steep only from {low:.4g} to {high:.4g} kPa, as in a sensitive clay, and "
-        f"ends at {slopes[-1] / Cc:.0%} of that slope: Cc overstates the compression at higher "
-        "stresses; choose those of the job with virgin_range="
+        f"the curve is steep only from {low:.4g} to {high:.4g} kPa and then flattens again, as in "
+        f"a sensitive clay: its mean slope up to {10 ** loading.x[-1]:.4g} kPa is "
+        f"{secants[-1] / Cc:.0%} of Cc; give the stresses of the job as virgin_range="
     ]
 
 
@@ -197,6 +197,12 @@ def of_preconsolidation(
     name, Cc = "the preconsolidation stress", loading.index(virgin)
     if not loading.x[0] <= x <= loading.x[-1]:
         return [f"{name} lies outside the stresses of the test, and is extrapolated"]
+    if len(loading.x) == 3:
+        return [
+            f"three loads cannot locate {name}: two lines through them always meet at the middle "
+            f"one, and the true value may be anywhere up to {10 ** loading.x[-1]:.4g} kPa; it "
+            "takes at least two loads on each side of it"
+        ]
     turn = Cc if flat is None else Cc - loading.index(flat)
     if _DISTINCT * turn < (_DISTINCT - 1) * Cc:
         return [

@@ -97,7 +97,7 @@ def progress(channels: Mapping[str, Turns], U: float, eta: float, storage: float
 
 
 def _eta(points: Points, load: Turns, storage: float) -> float:
-    """η = H/(modulus·storage), with the modulus of the mean settlement, which depends on η a little."""
+    """η = H/(modulus·storage), with the modulus of the mean curve, which depends on η."""
     eta, haversine = math.inf, 2 * typical(load.mean - load.trough[1:])
     for _ in range(_ETA_PASSES):
         curve, last = fit_mean_curve([points], Z=1.0, eta=eta), eta

@@ -15,7 +15,7 @@ from ._compliance.load_step import (
     swelling_zone,
 )
 from ._compliance.perloff import perloff_rule
-from ._correction.channels import Corrected
+from ._correction.result import Corrected
 from ._correction.soil_fit import SoilFit
 from ._friction.sticking import SealFriction
 from ._friction.wall import (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,9 +19,22 @@ from ..nonlinear import ClayLayer
 from ..soil import Soil
 from ._apparatus.inputs import UNITS, checked_soil
 from ._apparatus.parts import Apparatus
-from ._correction.channels import Corrected, correct
+from ._correction.channels import correct
+from ._correction.result import Corrected
+from ._correction.zeros import checked_window
 from ._simulation import linear
 from ._simulation.clay import checked_clay, clay_specimen, seating
+
+
+@runtime_checkable
+class Logged(Protocol):
+    """An `io.Log`, which this package may not import."""
+
+    @property
+    def time(self) -> Array: ...
+
+    @property
+    def channels(self) -> Table: ...
 
 
 @frozen
@@ -174,7 +188,7 @@ class Oedometer(Apparatus):
 
     def correct(
         self,
-        t: ArrayLike,
+        t: ArrayLike | Logged,
         *,
         stress: ArrayLike | None = None,
         settlement: ArrayLike | None = None,
@@ -187,19 +201,22 @@ class Oedometer(Apparatus):
         initial_stress: float = 0.0,
         initial_void_ratio: float | None = None,
         soil: Soil | None = None,
+        zero: tuple[float, float] | None = None,
     ) -> Corrected:
         """The specimen's own stress, strain, void ratio and K0, from whichever channels there are.
 
         A correction whose channel is missing is skipped, and the result says so. A gap (NaN) or a
         spike in a channel is a gap in what depends on it, with a warning. A channel of nothing
         but NaN is missing. A load cell that was knocked or ran out of range gives a warning where
-        its noise or another channel shows that, most surely with `base_stress`.
+        its noise or another channel shows that, most surely with `base_stress`. So does a gauge
+        that does not read zero before the load.
 
         Parameters
         ----------
-        t : array_like
+        t : array_like or io.Log
             Times (s), in order. Each channel has one reading for each. A row whose time is NaN is
-            left out, with a warning.
+            left out, with a warning. A log from `io.read_log` also supplies each channel that is
+            not given here, and a force is divided by the specimen's area.
         stress, base_stress : array_like, optional
             From the load cells above and below the specimen (kPa). With both, the friction in
             a fixed ring is measured instead of computed.
@@ -219,6 +236,12 @@ class Oedometer(Apparatus):
         soil : Soil, optional
             A linear soil for the record, such as ``Corrected.fit().soil``. With it the mean pore
             pressure is the theory's, and not 2/3 of the reading. This is much slower.
+        zero : (float, float), optional
+            The start and end (s) of a window in which the specimen is at rest under
+            `initial_stress`. Each channel is shifted to read, on average, what it should there:
+            `initial_stress` at the top, that less the device's friction at the base, and 0 for
+            the settlement, the volume and the pore pressure, so a back pressure is taken off too.
+            The ring is not shifted. Readings before the window are left out.
 
         Returns
         -------
@@ -236,6 +259,8 @@ class Oedometer(Apparatus):
             "hoop_strain": hoop_strain,
             "bridge_output": bridge_output,
         }
+        if isinstance(t, Logged):
+            t, given = t.time, self._with_log(t, given)
         time = checks.floats("t", t, seconds=True)
         raw = {name: checks.floats(name, x) for name, x in given.items() if x is not None}
         checks.columns(1, nan_ok=True, t=time, **raw)
@@ -250,7 +275,19 @@ class Oedometer(Apparatus):
             initial_void_ratio = positive_number("initial_void_ratio", initial_void_ratio)
         soil = None if soil is None else checked_soil(soil)
         initial = checked_initial_stress(initial_stress)
-        return correct(self, time, raw, initial, initial_void_ratio, soil, untimed)
+        window = None if zero is None else checked_window(zero, time)
+        return correct(self, time, raw, initial, initial_void_ratio, soil, untimed, window)
+
+    def _with_log(self, log: Logged, given: dict[str, ArrayLike | None]) -> dict[str, Any]:
+        """The channels that are `given`, and the log's for the others."""
+        logged: dict[str, Any] = dict(log.channels)
+        for force, stress in (("force", "stress"), ("base_force", "base_stress")):
+            if force in logged:
+                logged.setdefault(stress, logged[force] / self.area)
+        for name in ("stress", "settlement", "pore_pressure"):
+            if getattr(log, name, None) is not None:
+                logged[name] = getattr(log, name)
+        return {name: logged.get(name) if x is None else x for name, x in given.items()}
 
 
 def _noisy(

@@ -118,6 +118,8 @@ def _advice(model: Model, best: Candidate, eta: float) -> str:
     rate = bounds[0] if len(bounds) == 1 else best.x[RATE]
     better = best_period(math.exp(rate), 1.0, channel=channel, Z=model.Z, eta=eta)
     if len(bounds) == 2 and 0.5 < better / model.periods.max() < 2:
+        if model.rejects(best.chi2):
+            return "the soil is not linear enough; use a smaller amplitude, or fit_clay"
         return "the period suits the soil, but more cycles or less noise are needed"
     how = "about" if len(bounds) == 2 else "at least" if math.isinf(best.low) else "at most"
     return f"repeat the test with a period of {how} {float(f'{better:.2g}'):g} s"

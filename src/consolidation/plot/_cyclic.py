@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 __all__ = ["harmonic", "phase_fit", "envelope", "loops"]
 
 _MARKED = 3000  # more readings than this merge into a band, and are drawn as a line
+_EARLIEST = 0.05  # of a period, from which a logarithmic axis shows the readings
 _LOOPS = 6  # more than these hide one another
 
 
@@ -149,6 +150,7 @@ def envelope(
     channel: str | None = None,
     *,
     time_unit: str | None = None,
+    log: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
     """The maximum, mean and minimum of each cycle, and the start of the stationary state.
@@ -158,9 +160,11 @@ def envelope(
     test : cycles.Reduction
         The result of `cycles.reduce`.
     channel : str, optional
-        Any of its channels; by default the first after the stress.
+        Any of its channels, or "void_ratio"; by default the first after the stress.
     time_unit : {"s", "min", "h", "days", "years"}, optional
         By default it is chosen to suit the values.
+    log : bool
+        Whether the time axis is logarithmic. Time then counts from the start of cycle 1.
     ax : matplotlib Axes, optional
         Where to draw. The default is a new figure.
 
@@ -174,20 +178,33 @@ def envelope(
     names = [name for name in readings if f"{name}_mean" in table]
     channel = _channel(channel, names[1:] + names[:1])
     ax, seconds, size = _time_axes(ax, readings, channel, time_unit)
-    ax.plot(readings.t / seconds, readings[channel] / size, color="0.8", lw=0.5, label="Readings")
-    for measure, label, colour, fraction in (
-        ("max", "Maximum", style.VERMILION, 0.5),
-        ("mean", "Mean", style.INK, 0.5),
-        ("min", "Minimum", style.BLUE, 1.0),
+    origin = 0.0
+    if checks.flag("log", log):
+        origin = table.start[0] - (table.cycle[0] - 1) * test.period
+        ax.set_xscale("log", nonpositive="mask")
+    shown = readings.t >= (origin + _EARLIEST * test.period if log else -math.inf)
+    t, values = (readings.t[shown] - origin) / seconds, readings[channel][shown] / size
+    ax.plot(t, values, color="0.8", lw=0.5, label="Readings")
+    # The void ratio is lowest at the peak of the settlement.
+    peak, timed = ("min", "settlement") if channel == "void_ratio" else ("max", channel)
+    for measure, label, colour in (
+        ("max", "Maximum", style.VERMILION),
+        ("mean", "Mean", style.INK),
+        ("min", "Minimum", style.BLUE),
     ):
-        t = table.start + fraction * test.period
-        column = {"max": f"{channel}_lead_time", "min": f"{channel}_trough_lead_time"}.get(
-            measure, ""
-        )
-        t = t - table[column] if column in table else t
+        t = table.start - origin + test.period / 2
+        if measure == peak:
+            t = t - table.get(f"{timed}_lead_time", 0.0)
+        elif measure != "mean":
+            t = t + test.period / 2 - table.get(f"{timed}_trough_lead_time", 0.0)
         ax.plot(t / seconds, table[f"{channel}_{measure}"] / size, color=colour, label=label)
     if test.stationary_cycle is not None:
-        ax.axvline(test.stationary_time / seconds, color=style.GREEN, ls="--", label="Stationary")
+        ax.axvline(
+            (test.stationary_time - origin) / seconds,
+            color=style.GREEN,
+            ls="--",
+            label="Stationary",
+        )
     style.legend(ax, loc="lower right", bbox_to_anchor=(1, 1), ncols=3)
     return ax
 
@@ -219,7 +236,8 @@ def loops(
     """
     _check("test", test, "cycles.reduce")
     readings, known = test.readings, test.table.cycle
-    channel = _channel(channel, [name for name in readings if f"{name}_lead_time" in test.table])
+    names = [name for name in readings if f"{name}_mean" in test.table and name != "stress"]
+    channel = _channel(channel, names)
     if cycles is None:
         cycles = known[np.unique(np.geomspace(1, len(known), _LOOPS).round().astype(int)) - 1]
     numbers = np.ravel(checks.floats("cycles", cycles))

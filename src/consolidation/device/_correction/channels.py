@@ -4,27 +4,27 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from dataclasses import field
 
 import numpy as np
 from scipy import special
 
 from ..._base import checks
 from ..._base.checks import Array, InputError
-from ..._base.records import Record, Table, frozen
+from ..._base.records import Table
 from ..._base.warnings import collecting, warn
 from ...compression import void_ratio_from_height
 from ...soil import Soil
-from ...units import GAMMA_W
 from .._apparatus.deformation import settlement_from_outflow
 from .._apparatus.inputs import UNITS
 from .._apparatus.parts import Apparatus
 from .._friction.sticking import stick_slip
 from .._ring.radial_stress import PARABOLA, stress_ratio
 from .._simulation.linear import remaining, respond
+from . import zeros
 from .load_cells import load_cell_faults
-from .screening import screened, wrong_zero
-from .soil_fit import SoilFit, fit_soil, recorded_load
+from .result import Corrected
+from .screening import screened
+from .soil_fit import recorded_load
 
 # Badly greased rings lose a fifth of the load. Beyond this fraction a load cell is suspect.
 _MOST_FRICTION = 0.5
@@ -32,96 +32,6 @@ _MOST_FRICTION = 0.5
 _DISAGREEMENT = 0.1
 # Readings within this fraction of the load's range from the initial stress precede the load.
 _UNLOADED = 0.02
-
-
-@frozen
-class Corrected(Record):
-    """What the specimen did, from `Oedometer.correct`. A column that cannot be had is None.
-
-    Attributes
-    ----------
-    t : ndarray
-        Time (s).
-    stress, effective_stress : ndarray or None
-        Vertical stress after friction, as a mean over the height (kPa).
-    settlement, strain, void_ratio : ndarray or None
-        The specimen's own settlement (m), that over its initial height, and its void ratio.
-    pore_pressure, mean_pore_pressure : ndarray or None
-        Excess pressure as read at the sealed face, and its mean over the height (kPa).
-    radial_stress, effective_radial_stress, K0 : ndarray or None
-        From the ring (kPa), and radial over vertical effective stress.
-    outflow_settlement : ndarray or None
-        Settlement (m) by the volume of water that left the specimen.
-    corrections : Table
-        A row for each correction: its name, the column that it changes, its largest ``size``
-        with its ``unit``, that as a ``share`` of the column's largest raw value, and a ``note``
-        on how it was made or why not. A skipped correction has the size NaN.
-    skipped : tuple of str
-        Each correction that was not made, with the reason.
-    warnings : tuple of str
-        What is wrong with the record, and which results that affects.
-    """
-
-    t: Array
-    stress: Array | None = None
-    effective_stress: Array | None = None
-    settlement: Array | None = None
-    strain: Array | None = None
-    void_ratio: Array | None = None
-    pore_pressure: Array | None = None
-    mean_pore_pressure: Array | None = None
-    radial_stress: Array | None = None
-    effective_radial_stress: Array | None = None
-    K0: Array | None = None
-    outflow_settlement: Array | None = None
-    corrections: Table = field(default_factory=lambda: Table({}))
-    warnings: tuple[str, ...] = ()
-    # The part of the device that is left to model, the stress on it, and that stress at the start.
-    _model: tuple[Apparatus, Array, float] | None = field(default=None, repr=False)
-    _units = UNITS
-
-    def _shown(self) -> dict[str, object]:
-        return {name: value for name, value in super()._shown().items() if value is not None}
-
-    @property
-    def skipped(self) -> tuple[str, ...]:
-        """Each correction that was not made, with the reason."""
-        rows = zip(*(self.corrections[key] for key in ("correction", "size", "note")), strict=True)
-        return tuple(f"{name}: {note}" for name, size, note in rows if math.isnan(size))
-
-    @property
-    def table(self) -> Table:
-        """The columns that there are, ready for ``pandas.DataFrame``."""
-        shown = self._shown().items()
-        return Table({name: x for name, x in shown if isinstance(x, np.ndarray)}, UNITS)
-
-    def fit(self, *, B: float = 1.0, gamma_w: float = GAMMA_W) -> SoilFit:
-        """The linear soil whose settlement in this device best matches the corrected one.
-
-        Two errors change how the specimen consolidates, so no correction of a channel removes
-        them: side friction takes load off it as it drains, and a compliant system drains its
-        base. This fit models both, for any recorded load. It is meant for one load step, or
-        cycles over which the soil is linear, without creep.
-
-        A load that is already on at the first reading is taken as applied at t = 0, and the
-        friction before it is inferred; a reading from before the load is better.
-
-        Parameters
-        ----------
-        B : float
-            The fraction of a sudden load that the pore water takes, with incompressible grains.
-        gamma_w : float
-            Unit weight of water (kN/m³), on which the soil's permeability depends.
-
-        Returns
-        -------
-        SoilFit
-            c_v (m²/s) and the modulus (kPa), with their standard errors.
-        """
-        if self._model is None or self.settlement is None:
-            raise InputError("a fit needs the stress, and the settlement or the volume")
-        fit = fit_soil(*self._model, self.t, self.settlement, B, gamma_w)
-        return dataclasses.replace(fit, warnings=self.warnings + fit.warnings)
 
 
 class _Corrections:
@@ -155,16 +65,26 @@ def correct(
     initial_void_ratio: float | None,
     soil: Soil | None,
     untimed: list[str],
+    zero: tuple[float, float] | None,
 ) -> Corrected:
     """`Oedometer.correct` for checked channels. `untimed` tells of rows already left out."""
     done = _Corrections()
+    if zero is not None:  # friction would remember the seating, which initial_stress stands for
+        t, raw = t[t >= zero[0]], {name: y[t >= zero[0]] for name, y in raw.items()}
     with collecting() as reasons:
         raw, faults = screened(t, raw)
-        if device.seal or device.mu or device.self_deformation:
-            faults += wrong_zero(t, raw.get("stress"), initial_stress)
+        if zero is None:
+            faults += zeros.unzeroed(device, t, raw, initial_stress)
+        else:
+            faults += zeros.restless(device, t, raw, zero[1])
+            for name, offset in zeros.offsets(device, t, raw, initial_stress, zero[1]).items():
+                done.made("zero", name, np.array([offset]), raw[name], "from the window at rest")
+                raw[name] = raw[name] - offset
         warn(untimed + faults + load_cell_faults(t, raw, initial_stress))
         columns, model = _columns(device, t, raw, initial_stress, initial_void_ratio, soil, done)
     result = Corrected(t, corrections=done.table(), warnings=warn(reasons), _model=model)
+    if "stress" in raw and columns["stress"] is not raw["stress"]:
+        columns["_applied"] = raw["stress"]
     result._set(**columns)
     return result
 
