@@ -28,7 +28,9 @@ extensions = [
     "sphinx.ext.viewcode",
     "matplotlib.sphinxext.plot_directive",
     "sphinx-mathjax-offline",
+    "sphinxcontrib.bibtex",
     "api_links",
+    "citations",
 ]
 exclude_patterns = ["_build", "jupyter_execute", "**/.ipynb_checkpoints"]
 html_theme = "furo"
@@ -38,6 +40,10 @@ html_css_files = ["manual.css"]
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
+
+bibtex_bibfiles = ["references.bib"]
+bibtex_default_style = "alpha"
+bibtex_reference_style = "author_year"
 
 nb_execution_mode = "force"
 nb_execution_raise_on_error = True
