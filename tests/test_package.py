@@ -80,3 +80,7 @@ def test_the_quick_start_prints_its_results_and_saves_a_figure(tmp_path):
     residuals = [int(line.split()[-2]) for line in output.splitlines() if line.endswith(" mm")]
     assert len(residuals) == 3 and residuals == sorted(residuals, reverse=True)
     assert (tmp_path / "quickstart.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_citation_file_names_this_version():
+    assert f"\nversion: {cs.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
