@@ -10,7 +10,7 @@ MEASURED = ROOT.parent / "shared" / "data"
 
 needs_measured_data = pytest.mark.skipif(
     not MEASURED.is_dir(),
-    reason="published measurements are not in ../shared/data; see docs/data.md",
+    reason="published measurements are not in ../shared/data; see tests/MEASURED.md",
 )
 
 

@@ -1,4 +1,4 @@
-"""Published oedometer steps on soft Dutch soils (see docs/data.md), and the example script."""
+"""Published oedometer steps on soft Dutch soils (see tests/MEASURED.md), and the example script."""
 
 import csv
 import functools
