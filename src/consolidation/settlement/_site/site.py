@@ -15,19 +15,20 @@ from numpy.typing import ArrayLike
 from ..._base import checks
 from ..._base.checks import Array, InputError, Values
 from ..._base.records import Table, frozen
-from ..._clay import TOL, ClayGround, Column, Stress
+from ..._clay import TOL, Column, Stress
 from ..._ground import degree
 from ..._ground import influence as _influence
 from ..._ground.base import Case, Initial
 from ..._ground.water import Place, as_load, check_water
 from ...drains import Drains
-from ...loads import Load, Ramp, Step
+from ...loads import Load
 from ...profile import Profile, Stratum
 from ...soil import Soil
 from ...units import GAMMA_W
 from .._stress import footprint
-from . import design, water
+from . import water
 from .deposit import Deposit
+from .design import Preloads
 from .drained import Drained, from_the_start
 from .secondary import secondary
 from .submerging import Buoyancy
@@ -38,7 +39,7 @@ _FEW_CORNERS = 24  # of a tabulated influence, each of which then gets a cell's 
 
 
 @frozen
-class Site(ClayGround):
+class Site(Preloads):
     """Deposits of clay, peat and sand under a water table, with the methods of `Layer`.
 
     The soil remembers its largest stress and may creep. It takes any load, `Water` and
@@ -201,31 +202,6 @@ class Site(ClayGround):
             creep = secondary(self._drained, column, case.load, case.t, case.z, end)
         return checks.unwrap(self._settlement(case) + creep)
 
-    def residual_settlement(
-        self, load: Load, after: ArrayLike, until: ArrayLike, **options: Any
-    ) -> Values:
-        """The settlement between two dates, such as the handover and the end of the design life.
-
-        Parameters
-        ----------
-        load : Load
-            The whole history of the load (kPa), from before construction.
-        after, until : array_like
-            The two dates (s).
-        **options
-            The keywords of `settlement`. `tol` is relative to the whole settlement.
-
-        Returns
-        -------
-        float or ndarray
-            The settlement (m); negative for heave.
-        """
-        first = checks.floats("after", after, seconds=True)
-        last = checks.floats("until", until, seconds=True)
-        checks.broadcast_shape(after=first, until=last)
-        checks.between("until", last, first, math.inf, "[]", "it is a date, later than after")
-        return self.settlement(load, last, **options) - self.settlement(load, first, **options)
-
     def by_deposit(self, load: Load, *, x: float = 0.0, y: float = 0.0) -> Table:
         """Each deposit's part in the final settlement, and its secant modulus.
 
@@ -299,140 +275,15 @@ class Site(ClayGround):
         self._require_flow()
         return self._drained.profile(q, self.drains)
 
-    def preload_time(
-        self,
-        q: ArrayLike,
-        surcharge: ArrayLike,
-        *,
-        duration: float = 0.0,
-        extra: ArrayLike = 0.0,
-        tol: float = TOL,
-    ) -> Values:
-        """When a surcharge has brought the final settlement under the permanent load.
+    def _sample(self, shape: tuple[int, ...], index: tuple[int, ...]) -> Site:
+        if not self._blank.ndim:
+            return self
+        raise NotImplementedError
 
-        Isotache creep counts towards that settlement, and secondary compression does not.
-
-        Parameters
-        ----------
-        q, surcharge : array_like
-            The permanent load, and the temporary one on top of it (kPa).
-        duration : float
-            The time (s) in which both are placed, at a steady rate.
-        extra : array_like
-            More settlement (m) to bring forward, such as the creep of the design life.
-        tol : float
-            Bound on the error of the settlement, relative to it.
-
-        Returns
-        -------
-        float or ndarray
-            The time (s) after filling begins.
-        """
-        added = checks.non_negative("surcharge", surcharge)
-        load, wanted = self._wanted(q, extra, surcharge=added)
-        case = self._case(Ramp(load + added, duration), None, 0.0, 0.0, tol, {})
-        solution, final = self._solution(case), self._final(case)
-        if solution.column.creep:
-            return checks.unwrap(self._time_to(solution, degree.corners(case.load), wanted, 1.0))
-        if np.any((wanted > final) & (checks.floats("extra", extra) > 0)):
-            raise InputError("surcharge is too small ever to bring the extra settlement")
-        # With submerging both settlements are numerical, and differ a little with no surcharge.
-        return self._time_to_degree(case, np.where(added > 0, np.minimum(wanted / final, 1.0), 1.0))
-
-    def surcharge(
-        self,
-        q: ArrayLike,
-        t: ArrayLike,
-        *,
-        duration: float = 0.0,
-        extra: ArrayLike = 0.0,
-        tol: float = TOL,
-    ) -> Values:
-        """The surcharge that brings the final settlement under the permanent load by a date.
-
-        It inverts `preload_time`. Whether the ground can carry it is not checked.
-
-        Parameters
-        ----------
-        t : array_like
-            The date (s after filling begins).
-        q, duration, extra, tol
-            As for `preload_time`.
-
-        Returns
-        -------
-        float or ndarray
-            The surcharge (kPa).
-        """
-        time = checks.positive("t", t, seconds=True)
-        load, wanted = self._wanted(q, extra, t=time)
-
-        def excess(factor: Array) -> Values:
-            case = self._case(Ramp(load * factor, duration), None, 0.0, time, tol, {})
-            return self._settlement(case) / wanted - 1
-
-        failure = (
-            f"t = {np.min(time, initial=math.inf):g} is too soon: no surcharge of up to "
-            f"{design.HEAVIEST:g} times the load would do; allow more time, or add drains"
-        )
-        return checks.unwrap(load * (design.factor(excess, tol, failure) - 1))
-
-    def fill_height(
-        self,
-        level: ArrayLike,
-        t: ArrayLike,
-        *,
-        unit_weight: ArrayLike,
-        placing: Load | None = None,
-        other: Load | None = None,
-        **options: Any,
-    ) -> Values:
-        """The thickness of fill whose top, having settled, stands at a design level on a date.
-
-        Parameters
-        ----------
-        level : array_like
-            The design level (m above the original ground).
-        t : array_like
-            The date (s).
-        unit_weight : array_like
-            Unit weight of the fill (kN/m³).
-        placing : Load, optional
-            The fraction of the fill that is in place against time, such as ``Ramp(1, 90 * day)``,
-            or a `Footprint` of that. It is complete by `t`. The default is all at once.
-        other : Load, optional
-            Any other load (kPa), such as a vacuum or a temporary surcharge.
-        **options
-            The keywords of `settlement`.
-
-        Returns
-        -------
-        float or ndarray
-            The thickness to place (m): the level plus any settlement.
-        """
-        height, weight = (
-            checks.positive("level", level),
-            checks.positive("unit_weight", unit_weight),
-        )
-        time = checks.within("t", t, 0.0, ends="[]", seconds=True)
-        course = Step(1.0) if placing is None else as_load(placing, "footprint")
-        rest = Step(0.0) if other is None else as_load(other, *self._kinds)
-        checks.broadcast_shape(level=height, t=time, unit_weight=weight, site=self._blank)
-        placed = sum(term(time) for term in course._timing())
-        hint = "it is the fraction of the fill in place, which must be 1 by then"
-        checks.within("placing(t)", placed, 1 - 1e-9, 1 + 1e-9, hint=hint)
-
-        def excess(factor: Array) -> Values:
-            load = course * (weight * height * factor) + rest
-            return factor - self.settlement(load, time, **options) / height - 1
-
-        failure = "level cannot be reached: the fill sinks as fast as it is raised"
-        return checks.unwrap(height * design.factor(excess, options.get("tol", TOL), failure))
-
-    def _wanted(self, q: ArrayLike, extra: ArrayLike, **others: Array) -> tuple[Array, Array]:
-        load, more = checks.positive("q", q), checks.non_negative("extra", extra)
-        checks.broadcast_shape(q=load, extra=more, site=self._blank, **others)
-        return load, self.final_settlement(Step(load)) + more
+    @property
+    def _creep_rule(self) -> str | None:
+        creeps = any(x.C_alpha is not None and np.any(x.C_alpha) for x in self.deposits)
+        return self.creep if creeps else None
 
     @cached_property
     def _soil_blank(self) -> Array:
@@ -453,7 +304,6 @@ class Site(ClayGround):
     def _ground(self) -> Column:
         """The site without a load."""
         count, drains = len(self.deposits), self.drains
-        creeps = any(x.C_alpha is not None and np.any(x.C_alpha) for x in self.deposits)
         return Column(
             tuple(self.deposits),
             tuple(f"deposits[{i}]" for i in range(count)),
@@ -463,7 +313,7 @@ class Site(ClayGround):
             drainage=self.drainage,
             drains=tuple(drains) if isinstance(drains, Sequence) else (drains,) * count,
             resistance=self.resistance,
-            creep=creeps and self.creep == "isotache",
+            creep=self._creep_rule == "isotache",
             large_strain=self.large_strain,
             relief=Buoyancy if self.submerging else None,
         )
@@ -512,12 +362,15 @@ class Site(ClayGround):
             corners = np.unique(depths) if few else np.asarray(depths)[1:][steep][:_FEW_CORNERS]
         wide = Stress(case.load._terms(), lambda z, x, y: self._drained.influence_at(z), (x, y))
         local = footprint.stresses(case.load, x, y)
+        levels = footprint.levels(case.load)
+        for depth in levels:
+            checks.between("depth", depth, 0.0, self.thickness, "[)", "a load acts within the site")
         return dataclasses.replace(
             self._ground,
             stresses=(wide, *local),
             least_load=np.maximum(footprint.lightest(local), _LEAST_LOAD),
             pressures=water.pressures(self._ground, case.load),
-            corners=tuple(corners.tolist()),
+            corners=(*corners.tolist(), *levels),
         )
 
     def _exact_final(self, case: Case) -> Values:

@@ -1,12 +1,19 @@
-"""Ground and fill that sink below the water table lose γw for each metre sunk."""
+"""Buoyancy: of fill that is placed in standing water, and of ground that sinks below the table."""
 
 from __future__ import annotations
 
+import dataclasses
+from itertools import pairwise
+
 import numpy as np
 
-from ..._base.checks import Array
+from ..._base.checks import Array, InputError, Values
 from ..._clay import Cells, Loss
+from ..._ground import degree
+from ...loads import History, Load
+from .._stress.footprint import Footprint
 
+_LIFTS = 16  # in which a fill is followed, if the water stands at many fractions of its height
 _TRACE = 1e-9  # kPa; under less, the sunken ground counts as wide
 
 
@@ -38,3 +45,40 @@ class Buoyancy:
         return Loss(
             loss.ravel(), (pattern * ((sunk > 0) & (sunk < most))).ravel(), 0.0, self._below.ravel()
         )
+
+
+def under_water(placing: Load, level: Values) -> Load:
+    """The part of a growing fill that lies below the fraction `level` of its full height.
+
+    `placing` is the fraction in place against time, perhaps on footprints. The samples must share
+    their corners in time, so the fill is cut into lifts, of which each sample has its own share.
+    """
+    parts, level = placing._parts(), np.minimum(level, 1.0)
+    if np.size(sum(term.scale for term in placing._timing())) > 1:
+        raise InputError("under standing water, placing must be one course and not an array")
+    knots = degree.corners(placing)
+    courses = []
+    for scale, delay, part in parts:
+        terms = [x._replace(delay=x.delay + delay) for x in part._timing()]
+        after = sum(scale * x(knots) for x in terms)
+        jump = sum(scale * x.scale * x.waveform.jumps(x.local_time(knots)) for x in terms)
+        courses.append(np.column_stack((after - jump, after)).ravel())
+    tops = np.union1d(0.0, level)
+    if len(tops) > _LIFTS:
+        tops = np.union1d(0.0, np.linspace(level.min(), level.max(), _LIFTS))
+    # Points along the path of the load, with one more wherever it passes the top of a lift.
+    total, points = np.sum(courses, axis=0), np.arange(2.0 * len(knots))
+    with np.errstate(all="ignore"):
+        share = (tops[:, None] - total[:-1]) / np.diff(total)
+    finer = np.union1d(points, (points[:-1] + share)[(share > 0) & (share < 1)])
+    times = np.interp(finer, points, np.repeat(knots, 2))
+    height = np.interp((finer[1:] + finer[:-1]) / 2, points, total)
+    lifts: list[Load] = []
+    for low, high in pairwise(tops):
+        for (*_, part), course in zip(parts, courses, strict=True):
+            steps = np.diff(np.interp(finer, points, course)) * ((height > low) & (height < high))
+            lift: Load = History(times, np.append(0.0, np.cumsum(steps)))
+            if isinstance(part, Footprint):
+                lift = dataclasses.replace(part, load=lift)
+            lifts.append(lift * np.clip((level - low) / (high - low), 0.0, 1.0))
+    return sum(lifts[1:], lifts[0])

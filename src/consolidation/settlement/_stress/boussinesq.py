@@ -7,6 +7,8 @@ constants. On the surface the stress is the load, and half of it on an edge.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +18,7 @@ from ..._base import checks
 from ..._base.checks import Array, Values
 
 _SURFACE = 1e-100  # m; stands in for z = 0, where the formulas are 0/0 on an edge
-_STEEP = 1e-7  # a slope narrower than this share of the base is lost in rounding: a strip
+_STEEP = 1e-7  # a slope narrower than this share of the base is lost in rounding: a wall
 
 
 def strip_stress(q: ArrayLike, x: ArrayLike, z: ArrayLike, *, half_width: ArrayLike) -> Values:
@@ -44,7 +46,7 @@ def strip_stress(q: ArrayLike, x: ArrayLike, z: ArrayLike, *, half_width: ArrayL
     81.8
     """
     q, z, x, b = _checked(q, z, {"x": x}, half_width=half_width)
-    return checks.unwrap(q * _strip(x, z, b))
+    return checks.unwrap(q * (_edge(b + x, z) + _edge(b - x, z)))
 
 
 def embankment_stress(
@@ -79,13 +81,8 @@ def embankment_stress(
     checks.non_negative("crest_width", crest)
     checks.between("crest_width", crest, 0.0, base, "[]", "the crest is no wider than the base")
 
-    def ramps(half: Array) -> Values:
-        return sum(side * np.arctan2(side, z) for side in (x + half, x - half))
-
-    slope = (base - crest) / 2
-    steep = slope < _STEEP * base
-    share = (ramps(base / 2) - ramps(crest / 2)) / (math.pi * np.where(steep, 1.0, slope))
-    return checks.unwrap(q * np.where(steep, _strip(x, z, (base + crest) / 4), share))
+    corners = -base / 2, -crest / 2, crest / 2, base / 2
+    return checks.unwrap(q * section_stress(x, z, corners, (0.0, 1.0, 1.0, 0.0)))
 
 
 def rectangle_stress(
@@ -167,9 +164,27 @@ def circle_stress(q: ArrayLike, x: ArrayLike, z: ArrayLike, *, radius: ArrayLike
     return checks.unwrap(q * (np.heaviside(a - r, 0.5) + z * bracket / (math.pi * np.sqrt(far))))
 
 
-def _strip(x: Array, z: Array, half_width: Array) -> Values:
-    angles = np.arctan2(half_width + x, z), np.arctan2(half_width - x, z)
-    return sum(angle + np.sin(2 * angle) / 2 for angle in angles) / math.pi
+def _edge(offset: Array, z: Array) -> Array:
+    """The stress, less ½, at an offset inside the edge of a unit load that covers a half-plane."""
+    angle = np.arctan2(offset, z)
+    return (angle + np.sin(2 * angle) / 2) / math.pi
+
+
+def section_stress(x: Array, z: Array, corners: Sequence[Values], loads: Sequence[Values]) -> Array:
+    """The stress under an endless load that is linear between its `corners`, and 0 outside them.
+
+    Each slope is a row of edges, whose mean follows from ∫edge(s) ds = s·atan(s/z)/π.
+    """
+    z = np.maximum(z, _SURFACE)
+    stress = loads[0] * _edge(x - corners[0], z) - loads[-1] * _edge(x - corners[-1], z)
+    for (a, b), (low, high) in zip(pairwise(corners), pairwise(loads), strict=True):
+        steep = b - a <= _STEEP * (corners[-1] - corners[0])
+        swept = (x - a) * np.arctan2(x - a, z) - (x - b) * np.arctan2(x - b, z)
+        mean = swept / (math.pi * np.where(steep, 1.0, b - a))
+        if np.any(steep):
+            mean = np.where(steep, _edge(x - (a + b) / 2, z), mean)
+        stress = stress + (high - low) * mean
+    return stress
 
 
 def _checked(q: object, z: object, places: dict[str, object], **sizes: object) -> list[Array]:
