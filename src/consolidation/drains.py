@@ -1,8 +1,8 @@
 """Vertical drains: radial flow under equal strain (Barron 1948, Hansbo 1981).
 
 The mean excess pressure in the cell around one drain decays as exp(−8·c_h·t/(μ·D²)), where D is
-the cell's diameter and μ its resistance. For strata, or any load but a step, give the `Drains` to
-a `Profile`.
+the cell's diameter and μ its resistance. Drains with a `modulus` are stone columns. For strata, or
+any load but a step, give the `Drains` to a `Profile`.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 
 from . import series
 from ._base import checks
-from ._base.checks import Array, InputError, Values
+from ._base.checks import Array, InputError, ModelWarning, Values
 from ._base.records import Record, frozen
 from ._base.warnings import warn
 from ._ground import degree as _degree
@@ -57,7 +57,7 @@ def band_diameter(width: ArrayLike, thickness: ArrayLike) -> Values:
 
 @frozen
 class Drains(Record):
-    """A regular field of vertical drains. Any number may be an array.
+    """A regular field of vertical drains or stone columns. Any number may be an array.
 
     Parameters
     ----------
@@ -83,6 +83,10 @@ class Drains(Record):
         Where the water leaves the drain. It matters only with well resistance.
     installed : array_like
         The time (s) from which the drains work, for a `Site`. With 0 they have always worked.
+    modulus : array_like, optional
+        Constrained modulus M_c of stone columns (kPa), which then share the load. Column and soil
+        have the same vertical strain (Han and Ye 2001). The column neither bulges nor yields, so
+        the improvement is an upper bound. `Profile` takes stone columns, and `Site` does not.
 
     Examples
     --------
@@ -105,10 +109,12 @@ class Drains(Record):
     outlet: Literal["top", "bottom", "both"] = "top"
     smear: Literal["constant", "linear", "parabolic"] = "constant"
     installed: Values = 0.0
+    modulus: Values = None
     _units: ClassVar = {
         **dict.fromkeys(("spacing", "diameter", "smear_diameter", "length"), "m"),
         "discharge_capacity": "m³/s",
         "installed": "s",
+        "modulus": "kPa",
     }
 
     def __post_init__(self) -> None:
@@ -126,7 +132,7 @@ class Drains(Record):
                 "discharge_capacity", self.discharge_capacity, 0.0, ends="(]"
             ),
         }
-        for name in ("smear_diameter", "length"):
+        for name in ("smear_diameter", "length", "modulus"):
             if getattr(self, name) is not None:
                 values[name] = checks.positive(name, getattr(self, name))
         checks.broadcast_shape(**values)
@@ -146,11 +152,54 @@ class Drains(Record):
             )
         elif np.any(self.smear_ratio != 1):
             raise InputError("smear_ratio needs a smear_diameter")
+        if self.modulus is not None and np.any(self.installed):
+            raise InputError(
+                f"installed = {np.max(self.installed):g}, but stone columns (drains with a "
+                "modulus) must be in place before the load; leave installed at 0"
+            )
 
     @property
     def cell_diameter(self) -> Values:
         """D (m): 1.128 spacings in a square pattern, and 1.050 in a triangular one."""
         return _CELL[self.pattern] * self.spacing
+
+    @property
+    def area_ratio(self) -> Values:
+        """The share a of the plan area that the drains or columns take up, (diameter/D)²."""
+        return (self.diameter / self.cell_diameter) ** 2
+
+    def stress_concentration(self, soil_modulus: ArrayLike, U: ArrayLike = 1.0) -> Values:
+        """The vertical stress in a stone column over the total stress in the soil beside it.
+
+        Just after a step the pore water carries the whole load, and the ratio is 0. It rises to
+        M_c/M_s as the soil drains: n = M_c·U/(M_s + (1 − U)·M_c·a/(1 − a)), with a the
+        `area_ratio`. The column does not yield, so n is an upper bound.
+
+        Parameters
+        ----------
+        soil_modulus : array_like
+            Constrained modulus M_s of the soil (kPa).
+        U : array_like
+            The degree of consolidation after a step, a fraction. The default is the final state.
+
+        Returns
+        -------
+        float or ndarray
+            The stress concentration ratio n, dimensionless.
+
+        Examples
+        --------
+        >>> columns = Drains(2.0, 0.8, "triangular", modulus=10_000)
+        >>> columns.stress_concentration(soil_modulus=2000, U=[0, 0.5, 1]).round(2)
+        array([0.  , 1.76, 5.  ])
+        """
+        if self.modulus is None:
+            raise InputError("stress_concentration needs stone columns: give the Drains a modulus")
+        soil = checks.positive("soil_modulus", soil_modulus)
+        degree = checks.fraction("U", U, nan_ok=True)
+        checks.broadcast_shape(drains=self._blank(), soil_modulus=soil, U=degree)
+        columns = (1 - degree) * (self._speedup(soil) - 1)
+        return checks.unwrap(self.modulus / soil * degree / (1 + columns) + self._blank())
 
     def mu(self, *, kh: ArrayLike | None = None, z: ArrayLike | None = None) -> Values:
         """The cell's resistance μ, in full: it holds for close spacings too.
@@ -193,11 +242,14 @@ class Drains(Record):
         cv: ArrayLike | None = None,
         drainage_length: ArrayLike | None = None,
         drainage: Literal["top", "both"] | None = None,
+        soil_modulus: ArrayLike | None = None,
     ) -> Values:
         """Average degree of consolidation of uniform soil under a load placed at t = 0.
 
         Vertical flow combines as 1 − U = (1 − U_h)(1 − U_v) (Carrillo 1942). Where the drains
         end within the layer, the soil beside them and the soil below are solved together.
+        Beside stone columns, both c_h and c_v are multiplied by 1 + (M_c/M_s)·a/(1 − a), with a
+        the `area_ratio` (Han and Ye 2001).
 
         Parameters
         ----------
@@ -214,6 +266,8 @@ class Drains(Record):
             Which faces drain, so that the layer is one or two drainage lengths thick. It matters
             only for drains with a `length`. The default is "top", or "both" for drains that are
             longer than the drainage length.
+        soil_modulus : array_like, optional
+            Constrained modulus M_s of the soil (kPa). Stone columns need it.
 
         Returns
         -------
@@ -221,8 +275,8 @@ class Drains(Record):
             The degree, a fraction.
         """
         time = checks.floats("t", t, seconds=True)
-        radial, vertical = self._rates(ch, kh, z, cv, drainage_length, t=time)
-        return self._degree(time, radial, vertical, self._reach(drainage_length, drainage, z))
+        rates = self._rates(ch, kh, z, cv, drainage_length, soil_modulus, t=time)
+        return self._degree(time, *rates, self._reach(drainage_length, drainage, z))
 
     def time_to_degree(
         self,
@@ -234,6 +288,7 @@ class Drains(Record):
         cv: ArrayLike | None = None,
         drainage_length: ArrayLike | None = None,
         drainage: Literal["top", "both"] | None = None,
+        soil_modulus: ArrayLike | None = None,
     ) -> Values:
         """The time at which `degree` reaches `U`.
 
@@ -241,7 +296,7 @@ class Drains(Record):
         ----------
         U : array_like
             The degree, a fraction.
-        ch, kh, z, cv, drainage_length, drainage
+        ch, kh, z, cv, drainage_length, drainage, soil_modulus
             As for `degree`.
 
         Returns
@@ -250,13 +305,14 @@ class Drains(Record):
             Time since loading (s).
         """
         target = checks.fraction("U", U, nan_ok=True)
-        radial, vertical = self._rates(ch, kh, z, cv, drainage_length, U=target)
+        given = ch, kh, z, cv, drainage_length, soil_modulus
+        radial, vertical, speedup = self._rates(*given, U=target)
         reach = self._reach(drainage_length, drainage, z)
         if vertical is None:
             with np.errstate(divide="ignore"):  # U = 1 takes for ever
                 return checks.unwrap(self.installed * (target > 0) - np.log1p(-target) / radial)
         return _degree.time_to_degree(
-            lambda t: self._degree(t, radial, vertical, reach),
+            lambda t: self._degree(t, radial, vertical, speedup, reach),
             Step(1.0),
             target,
             1 / (np.nan_to_num(radial) + vertical),
@@ -284,12 +340,18 @@ class Drains(Record):
                 [
                     "the drains are longer than drainage_length, so the layer is taken to be twice "
                     "that thick, with the drains ending within it; give drainage='both' or 'top'"
-                ]
+                ],
+                ModelWarning,
             )
         return np.where(short, reach, 1.0), both
 
     def _degree(
-        self, t: Array, radial: Array, vertical: Array | None, reach: tuple[Array, Array] | None
+        self,
+        t: Array,
+        radial: Array,
+        vertical: Array | None,
+        speedup: Values,
+        reach: tuple[Array, Array] | None,
     ) -> Values:
         U = -np.expm1(-radial * np.maximum(t - self.installed, 0.0))
         if vertical is None:
@@ -298,7 +360,9 @@ class Drains(Record):
         if reach is not None:
             short, both = reach[0] < 1, reach[1]
             beside, rate = np.where(short, reach[0], 0.5), vertical / (1 + both) ** 2
-            U = np.where(short, _radial.short_drains_degree(t, rate, radial, beside, both), U)
+            soil = 1.0 if self.modulus is None else 1 - self.area_ratio
+            cell = rate, radial, beside, both, speedup, soil
+            U = np.where(short, _radial.short_drains_degree(t, *cell), U)
         return checks.unwrap(U)
 
     def _blank(self) -> Array:
@@ -326,31 +390,41 @@ class Drains(Record):
 
     def _mu(self, kh: Values, length: Values, top: Values, bottom: Values) -> Values:
         """μ, with the well resistance averaged between two depths."""
-        soil = 1 - (self.diameter / self.cell_diameter) ** 2
         # The head in the drain is the parabola (z − a)(b − z), mirrored about a closed end.
         a = -length if self.outlet == "bottom" else 0.0
         b = 2 * length if self.outlet == "top" else length
         middle = (top + bottom) / 2
         head = (middle - a) * (b - middle) - (bottom - top) ** 2 / 12
         well = math.pi * head * kh / self.discharge_capacity
-        return self._soil_mu + soil * well
+        return self._soil_mu + (1 - self.area_ratio) * well
 
     def _rate(self, ch: Values, mu: Values) -> Values:
         return 8 * ch / (mu * self.cell_diameter**2)
 
+    def _speedup(self, soil_modulus: Values) -> Values:
+        """The factor on c_h and c_v from the load that stone columns take off the soil."""
+        if self.modulus is None:
+            return 1.0
+        if soil_modulus is None:
+            raise InputError("stone columns (drains with a modulus) need soil_modulus (kPa)")
+        return 1 + self.modulus / soil_modulus * self.area_ratio / (1 - self.area_ratio)
+
     def _rates(
-        self, ch: Any, kh: Any, z: Any, cv: Any, drainage_length: Any, **others: Array
-    ) -> tuple[Array, Array | None]:
-        """The radial rate of decay, and the vertical time factor per second."""
+        self, ch: Any, kh: Any, z: Any, cv: Any, drainage_length: Any, modulus: Any, **others: Array
+    ) -> tuple[Array, Array | None, Values]:
+        """The radial rate of decay, the vertical time factor per second, and their `_speedup`."""
         if (cv is None) != (drainage_length is None):
             raise InputError("vertical flow needs both cv and drainage_length")
         c, mu = checks.positive("ch", ch), self.mu(kh=kh, z=z)
         if cv is not None:
             others["cv"] = checks.positive("cv", cv)
             others["drainage_length"] = checks.positive("drainage_length", drainage_length)
-        checks.broadcast_shape(drains=mu, ch=c, **others)
-        vertical = None if cv is None else others["cv"] / others["drainage_length"] ** 2
-        return self._rate(c, mu), vertical
+        if modulus is not None:
+            others["soil_modulus"] = checks.positive("soil_modulus", modulus)
+        checks.broadcast_shape(drains=self._blank(), mu=mu, ch=c, **others)
+        speedup = self._speedup(others.get("soil_modulus"))
+        vertical = None if cv is None else others["cv"] * (speedup / others["drainage_length"] ** 2)
+        return self._rate(c * speedup, mu), vertical, speedup
 
     def _closest(self) -> Values:
         """The spacing at which the drains touch, or the smear zone fills the cell."""
@@ -373,6 +447,7 @@ def spacing(
     cv: ArrayLike | None = None,
     drainage_length: ArrayLike | None = None,
     drainage: Literal["top", "both"] | None = None,
+    soil_modulus: ArrayLike | None = None,
     **options: Any,
 ) -> Values:
     """The widest spacing of drains that reaches a degree by a date: `Drains.degree`, inverted.
@@ -385,7 +460,7 @@ def spacing(
         The degree, a fraction. One that no spacing reaches is an `InputError`.
     t : array_like
         Time since loading (s).
-    ch, kh, z, cv, drainage_length, drainage
+    ch, kh, z, cv, drainage_length, drainage, soil_modulus
         As for `Drains.degree`.
     diameter, pattern, **options
         As for `Drains`.
@@ -404,11 +479,12 @@ def spacing(
     """
     drains = Drains(_radial.WIDEST, diameter, pattern, **options)
     time = checks.floats("t", t, seconds=True)
-    drains._rates(ch, kh, z, cv, drainage_length, t=time)  # checks the soil
+    soil = ch, kh, z, cv, drainage_length, soil_modulus
+    drains._rates(*soil, t=time)  # checks the soil
     reach = drains._reach(drainage_length, drainage, z)
 
     def degree(trial: Array) -> Array:
         spaced = drains._spaced(trial)
-        return spaced._degree(time, *spaced._rates(ch, kh, z, cv, drainage_length), reach)
+        return spaced._degree(time, *spaced._rates(*soil), reach)
 
     return _radial.widest_spacing(degree, U, drains._closest(), monotone=True)

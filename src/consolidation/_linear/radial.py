@@ -52,28 +52,34 @@ def smear_resistance(shape: str, inner: Values, outer: Values, ratio: Values) ->
     return in_slabs(integral, inner, outer, ratio)
 
 
-def short_drains_degree(
-    t: Array, vertical: Array, radial: Array, reach: Array, both: Array
-) -> Array:
-    """The degree, after a step, of a uniform layer with drains in its upper fraction `reach`.
+def short_drains_degree(t: Array, *cell: Values) -> Array:
+    """The degree, after a step, of a uniform layer with drains in its upper part.
 
-    `vertical` is c_v/thickness², and `radial` the rate of decay beside the drains. The top
-    drains, and the base too where `both` is true.
+    The `cell` is the arguments of `_short_drains` after s.
     """
+    args = [np.asarray(x, float) for x in cell]
+    return superpose(_short_drains, Step(1.0)._terms(), t, args, 0.0, 1.0, _TOL)
 
-    def transfer(s: Any, vertical: Array, radial: Array, reach: Array, both: Array) -> Any:
-        upper, lower = np.sqrt((s + radial) / vertical), np.sqrt(s / vertical)
-        kept = s / (s + radial)  # the pressure beside the drains, without vertical flow
-        half = np.tanh(upper * reach / 2)
-        whole = np.tanh(lower * (1 - reach))
-        below = np.where(both, np.tanh(lower * (1 - reach) / 2), whole)
-        conductance = upper / np.tanh(upper * reach) + lower * np.where(both, 1 / whole, whole)
-        tip = (upper * kept * half + lower * below) / conductance
-        beside = radial / (s + radial) * reach + (2 * kept - tip) * half / upper
-        return beside + (1 + both - tip) * below / lower
 
-    args = [np.asarray(x, float) for x in (vertical, radial, reach, both)]
-    return superpose(transfer, Step(1.0)._terms(), t, args, 0.0, 1.0, _TOL)
+def _short_drains(
+    s: Any, vertical: Array, radial: Array, reach: Array, both: Array, speedup: Array, soil: Array
+) -> Any:
+    """The degree's transfer function. The top drains, and the base too where `both` is true.
+
+    The drains serve the fraction `reach` of the layer. There, `vertical` is c_v/thickness² and
+    `radial` the rate of decay. Stone columns have multiplied both by `speedup`, and leave the
+    share `soil` of the area to carry the load at first, and to conduct.
+    """
+    upper, lower = np.sqrt((s + radial) / vertical), np.sqrt(s * speedup / vertical)
+    kept = s / (s + radial)  # soil × the pressure beside the drains, without vertical flow
+    half = np.tanh(upper * reach / 2)
+    whole = np.tanh(lower * (1 - reach))
+    below = np.where(both, np.tanh(lower * (1 - reach) / 2), whole)
+    conductance = soil * upper / np.tanh(upper * reach) + lower * np.where(both, 1 / whole, whole)
+    tip = (upper * kept * half + lower * below) / conductance  # the pressure at the tips
+    beside = radial / (s + radial) * reach + (2 * kept - soil * tip) * half / upper
+    stiffer = soil * speedup  # the composite's modulus over the soil's
+    return (beside / stiffer + (1 + both - tip) * below / lower) / (reach / stiffer + 1 - reach)
 
 
 def widest_spacing(

@@ -9,6 +9,8 @@ the number of slices.
 
 A seam that drains sideways is a slice whose R is, to rounding, infinite. Where water is the cause,
 f is 1 in the slices whose drains or seam have that pressure, and p = R/(sS + R).
+
+Stone columns make a slice a composite that obeys the same equation: see `_slicing._with_columns`.
 """
 
 from __future__ import annotations
@@ -22,7 +24,8 @@ from .._base.checks import Array, ComplexArray
 from .._base.numerics import expm1, product, root
 
 #: The last two are what has drained: settlement past the immediate part, and ∫(undrained − u)dz.
-Quantity: TypeAlias = Literal["pressure", "outflow", "settlement", "dissipation"]
+Quantity: TypeAlias = Literal["pressure", "effective", "outflow", "settlement", "dissipation"]
+AT_DEPTH = "pressure", "effective"  # the others are of the whole profile
 #: What a unit input is: a total stress, a pore pressure at t = 0, or one held at a boundary.
 Cause: TypeAlias = Literal["stress", "initial", "water"]
 
@@ -53,6 +56,8 @@ class Slices(NamedTuple):
     seam: Array = np.zeros(0)  # the number of the drained seam that it lies in, from 1, or 0
     radial_above: Array = np.zeros(0)  # what well resistance adds to `radial` at the slice's top
     radial_below: Array = np.zeros(0)
+    share: Array = np.zeros(0)  # a, the part of the plan area that stone columns take up
+    column: Array = np.zeros(0)  # a·M_c, their part of the composite's modulus
 
     @property
     def storage(self) -> Array:
@@ -66,6 +71,11 @@ class Slices(NamedTuple):
     def stress(self) -> Array:
         """∫f dz over each slice."""
         return self.thickness * (self.above + self.below) / 2
+
+    @property
+    def immediate(self) -> Array:
+        """The immediate settlement of all slices per unit load."""
+        return (self.stress * self.mv * self.constituent / self.storage).sum(axis=0)
 
     def final(self, quantity: Quantity, initial: bool) -> Array:
         """Each slice's part in the limit for s → 0, under a stress or an `initial` pressure."""
@@ -180,6 +190,15 @@ class Network:
             u[np.abs(u) < _TRACE] = 0.0
         return u
 
+    def effective(self, at: Any, sample: Any, down: Array, up: Array) -> ComplexArray:
+        """The soil's effective stress: the composite's, less the columns' part a·M_c·strain."""
+        g = self.ground
+        alpha, line = g.alpha[at, sample], g.above[at, sample] * up + g.below[at, sample] * down
+        source = {"stress": line, "initial": alpha * line, "water": 0.0}[self.cause]
+        composite = source - alpha * self.pressure(at, sample, down, up)
+        in_soil = (1 - g.column[at, sample] * self.mv[at, sample]) / (1 - g.share[at, sample])
+        return np.asarray(composite * in_soil)
+
     def total(self, quantity: Quantity) -> ComplexArray:
         """A quantity of the whole profile, as (samples, s)."""
         g, s = self.ground, self.s
@@ -192,25 +211,33 @@ class Network:
         if self.plain and quantity != "outflow":
             each = (g.alpha * g.mv if quantity == "settlement" else 1.0) / self.storage
             return np.einsum("ij,ijk->jk", each[..., 0], lost.view(float)).view(complex) * (1 / s)
-        per_sink = 1 / (s * self.storage) if self.plain else self.per_sink
-        lost *= per_sink
+        lost *= 1 / (s * self.storage) if self.plain else self.per_sink
+        if quantity != "outflow":
+            return self._drained(quantity, lost).sum(axis=0)
         if self.cause == "water":  # with no change of stress, all follows from ∫u dz
-            weight: Any = s * self.storage if quantity == "outflow" else 1.0
-            weight = g.alpha * self.mv if quantity == "settlement" else weight
-            return (weight * (lost - self.p * g.stress)).sum(axis=0)
-        if quantity == "outflow":
-            return self._escapes() + (g.radial * (self.p * g.stress - lost)).sum(axis=0)
+            flow = (s * self.storage * (lost - self.p * g.stress)).sum(axis=0)
+        else:
+            flow = self._escapes() + (g.radial * (self.p * g.stress - lost)).sum(axis=0)
+        if g.share.any():  # stone columns lose water as they shorten
+            flow += s * (g.share * self._drained("settlement", lost)).sum(axis=0)
+        return flow
+
+    def _drained(self, quantity: Quantity, lost: ComplexArray) -> ComplexArray:
+        """Each slice's settlement or dissipation, given what vertical flow takes from ∫u dz."""
+        g, s = self.ground, self.s
+        weight = product(self.mv, g.alpha) if quantity == "settlement" else np.ones(1)
+        if self.cause == "water":
+            return weight * (lost - self.p * g.stress)
         # What drains and creep do without vertical flow, with the undrained part cancelled by hand.
         rate: Any
         if self.cause == "initial":
-            rate = g.radial * (g.alpha * self.mv if quantity == "settlement" else 1.0)
+            rate = g.radial * weight
         elif quantity == "settlement":
             rate = g.radial * (self.creep + g.alpha * g.B * g.mv)
             if g.constituent.any():
                 rate = rate + s * self.creep * (g.constituent**2 / g.storage)
         else:
             rate = g.radial * g.B - s * self.creep * (g.alpha * g.constituent / g.storage)
-        if quantity == "settlement":
-            lost = product(lost, product(self.mv, g.alpha))
-        lost += product(per_sink, product(rate, g.stress))
-        return lost.sum(axis=0)
+        drained = product(lost, weight)
+        drained += product(self.per_sink, product(rate, g.stress))
+        return drained

@@ -48,7 +48,8 @@ class Profile(GroundBase):
 
     Pressure and flow are continuous between the strata. Each is solved exactly, and strains are
     small (Schiffman and Stein 1970). Beside drains, the pore pressure is the mean over a drain's
-    cell. The load may hold `Water` at a drained face, in the drains, or in a drained seam.
+    cell, and beside stone columns the pore pressure and the effective stress are the soil's.
+    The load may hold `Water` at a drained face, in the drains, or in a drained seam.
 
     Parameters
     ----------
@@ -57,9 +58,9 @@ class Profile(GroundBase):
     drainage : {"top", "bottom", "both", "none"}
         Which faces drain. "none" leaves only the flow to `drains` and drained seams.
     drains : Drains or sequence, optional
-        Vertical drains. A sequence has one `Drains` or None for each stratum, for a smear zone
-        that differs between them. Well resistance follows depth, within `tol` but no closer
-        than 1e-5 of the load in a pressure, and 1e-6 in the other results.
+        Vertical drains or stone columns. A sequence has one `Drains` or None for each stratum,
+        for a smear zone or a modulus that differs between them. Well resistance follows depth,
+        within `tol` but no closer than 1e-5 of the load in a pressure, and 1e-6 in other results.
     resistance : (top, bottom)
         Resistance of a thin blanket on a draining face: its thickness over its permeability (s).
     influence : (depths, factors) or callable, optional
@@ -270,12 +271,6 @@ class Profile(GroundBase):
         crossing = sum(stratum.thickness / np.sqrt(stratum.soil.cv) for stratum in self.strata)
         return np.asarray((self.thickness / self.drainage_length / crossing) ** 2)
 
-    @property
-    def _undrained(self) -> Array:
-        """The immediate settlement per unit load."""
-        g = self._slices
-        return (g.stress * g.mv * g.constituent / g.storage).sum(axis=0)
-
     def _drainage_time(self) -> Values:
         g = self._slices
         return 1 / (self._rate + np.where(g.seam, 0.0, g.radial / g.storage).max(axis=0))
@@ -288,6 +283,8 @@ class Profile(GroundBase):
         return self._respond("pressure", case)
 
     def _effective(self, case: Case) -> Values:
+        if self._slices.share.any():
+            return self._respond("effective", case)
         gain = self._respond("pressure", case)
         if case.initial is not None:
             gain = gain - case.initial_pressure()
@@ -308,13 +305,17 @@ class Profile(GroundBase):
         return drained + self._immediate(case) if self._slices.constituent.any() else drained
 
     def _immediate(self, case: Case) -> Values:
-        return self._undrained * case.load(case.t)
+        total = self._slices.immediate * case.load(case.t)
+        for cause, slices, terms in self._water_parts(self._slices, case.load):
+            if cause == "stress":
+                total = add_terms(total, terms, case.t, slices.immediate)
+        return total
 
     def _final(self, case: Case) -> Values:
-        return self._held("settlement", case, self._undrained)[0]
+        return self._ultimate("settlement", case, immediate=True)[0]
 
     def _degree(self, case: Case, quantity: Quantity = "settlement") -> Values:
-        final = _degree.not_zero(*self._held(quantity, case, 0.0))
+        final = _degree.not_zero(*self._ultimate(quantity, case, immediate=False))
         return self._respond(quantity, case) / final
 
     def _outflow(self, case: Case) -> Values:
@@ -340,11 +341,18 @@ class Profile(GroundBase):
         if case.initial is not None:
             pressed = _slicing.with_pressure(slices, *case.initial)
             yield _Part("initial", pressed, Step(1.0)._terms())
-        for places, terms in water_groups(case.load).items():
+        yield from self._water_parts(slices, case.load)
+
+    def _water_parts(self, slices: Slices, load: Load) -> Iterator[_Part]:
+        """Water at the boundaries. In stone columns, its pressure also carries some load."""
+        for places, terms in water_groups(load).items():
             depths = _slicing.seam_depths(self.strata)
             named = [place for place in places if isinstance(place, str)]
             seams = [seam_at(z, depths) + 1 for z in places if not isinstance(z, str)]
-            yield _Part("water", _slicing.with_water(slices, named, seams), terms)
+            wet = _slicing.with_water(slices, named, seams)
+            yield _Part("water", wet, terms)
+            if (carried := wet.above * slices.share).any():
+                yield _Part("stress", slices._replace(above=-carried, below=-carried), terms)
 
     def _responses(self, quantity: Quantity, case: Case) -> Iterator[Array]:
         for cause, slices, terms in self._parts(quantity, case):
@@ -353,7 +361,7 @@ class Profile(GroundBase):
     def _respond(self, quantity: Quantity, case: Case) -> Array:
         return np.asarray(add_up(self._responses(quantity, case)))
 
-    def _held(self, quantity: Quantity, case: Case, undrained: Values) -> tuple[Values, Values]:
+    def _ultimate(self, quantity: Quantity, case: Case, immediate: bool) -> tuple[Values, Values]:
         """A quantity's final value, and the size of the parts that add up to it."""
         weighted, size = [], 0.0
         for cause, slices, terms in self._parts(quantity, case):
@@ -362,7 +370,9 @@ class Profile(GroundBase):
                 gross = np.abs(gain)
             else:
                 parts = slices.final(quantity, cause == "initial")
-                gain = parts.sum(axis=0) + (undrained if cause == "stress" else 0.0)
+                gain = parts.sum(axis=0) + (
+                    slices.immediate if immediate and cause == "stress" else 0
+                )
                 gross = np.abs(parts).sum(axis=0)
             weighted += [term._replace(scale=term.scale * gain) for term in terms]
             size = size + gross * sum(x.magnitude for x in terms)

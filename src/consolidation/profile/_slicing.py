@@ -38,11 +38,14 @@ def sliced(
     for stratum, field, top, seam in zip(strata, drains, faces, _seams(strata), strict=False):
         soil, thickness = stratum.soil, stratum.thickness
         conductivity = soil.permeability / soil.gamma_w
+        tip = 0.0 if field is None else faces[deepest] if field.length is None else field.length
+        share = column = 0.0
+        if field is not None and field.modulus is not None:
+            share, column = field.area_ratio, field.area_ratio * field.modulus
         if field is None or seam:
-            edges = _influence.cuts(influence, 0.0, top, thickness, shape)
+            edges = _influence.cuts(influence, tip * np.any(share), top, thickness, shape)
             stairs = _wells.Staircase(edges, _SEAM * conductivity / thickness**2 if seam else 0.0)
         else:
-            tip = faces[deepest] if field.length is None else field.length
             well = _wells.Well(stratum, field, tip, top)
             follows = _wells.resists(field)
             turn = [well.furthest] if field.outlet == "both" and follows else []
@@ -50,7 +53,7 @@ def sliced(
             stairs = well.staircase(edges, aim) if aim and follows else well.uniform(edges)
         edges, error = stairs.edges, max(error, stairs.error)
         upper, lower = top + edges[:-1], top + edges[1:]
-        creeps = stratum.creep_modulus is not None
+        creeps, beside = stratum.creep_modulus is not None, upper + lower < 2 * tip
         parts.append(
             np.broadcast_arrays(
                 upper,
@@ -66,16 +69,39 @@ def sliced(
                 float(seam),
                 stairs.above,
                 stairs.below,
+                share * beside,
+                column * beside,
             )
         )
     blank = np.zeros(shape)
     weights = strata[0].soil.gamma_w, strata[-1].soil.gamma_w
-    *columns, seams, above, below = map(np.concatenate, zip(*parts, strict=True))
-    columns.append(np.array([blank + is_open for is_open in opening]))
+    *fields, seams, above, below, shares, columns = map(np.concatenate, zip(*parts, strict=True))
+    fields.append(np.array([blank + is_open for is_open in opening]))
     ends = zip(opening, resistance, weights, strict=True)
-    columns.append(np.array([blank + (r * w if is_open else 1.0) for is_open, r, w in ends]))
-    columns += [np.zeros((2, *shape)), seams, above, below]
-    return Slices(*columns), error
+    fields.append(np.array([blank + (r * w if is_open else 1.0) for is_open, r, w in ends]))
+    fields += [np.zeros((2, *shape)), seams, above, below, shares, columns]
+    return _with_columns(Slices(*fields)), error
+
+
+def _with_columns(g: Slices) -> Slices:
+    """The soil's slices, as composites of the soil and its stone columns.
+
+    With one strain ε for both, and u the pressure in the soil, equilibrium is
+    σ = [a·M_c + (1 − a)·M_s]·ε + (1 − a)·α·u, and the soil stores and conducts water on the share
+    1 − a of the area. Those are the equations of one Biot soil, with the parameters set here.
+    Gibson and Lo's creep beside an elastic column is again Gibson and Lo's, but smaller and sooner.
+    """
+    if not g.share.any():
+        return g
+    soil = 1 - g.share
+    at_first, at_last = soil + g.column * g.mv, soil + g.column * (g.mv + g.creep_mv)
+    per_area = "conductivity", "alpha", "constituent", "radial", "radial_above", "radial_below"
+    return g._replace(
+        mv=g.mv / at_first,
+        creep_mv=soil * g.creep_mv / (at_first * at_last),
+        creep_time=g.creep_time * at_first / at_last,
+        **{name: soil * getattr(g, name) for name in per_area},
+    )
 
 
 def interfaces(strata: Sequence[Stratum]) -> list[Values]:

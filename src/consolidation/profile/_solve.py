@@ -12,7 +12,7 @@ from .._base.checks import Array, ComplexArray
 from .._base.numerics import CACHED, spans
 from .._ground.waveforms import Term
 from .._linear.inversion import Axis, superpose
-from ._network import Cause, Network, Quantity, Slices
+from ._network import AT_DEPTH, Cause, Network, Quantity, Slices
 from ._slicing import flat, locate
 
 # At these s every transfer function has reached its limit to rounding, and nothing overflows yet.
@@ -45,12 +45,12 @@ def respond(
     t: Array,
     tol: float,
 ) -> Array:
-    """A quantity under the load `terms`. Only the pressure depends on `z`."""
+    """A quantity under the load `terms`. Only those `AT_DEPTH` depend on `z`."""
     shape = slices.top.shape[1:]
-    args = [_samples(slices), z] if quantity == "pressure" else [_samples(slices)]
+    args = [_samples(slices), z] if quantity in AT_DEPTH else [_samples(slices)]
     transfer = _Transfer(quantity, slices, cause)
     axes: list[Axis | None] = [None] * len(args)
-    if quantity == "pressure" and args[0].size == 1:
+    if quantity in AT_DEPTH and args[0].size == 1:
         g = transfer.slices
         axes[1] = Axis(np.append(g.top, g.top[-1] + g.thickness[-1]), two_sided=True)
 
@@ -64,9 +64,9 @@ def respond(
     args = [turned(arg) for arg in args]
     terms = [x._replace(scale=turned(x.scale)) if np.ndim(x.scale) else x for x in terms]
     final: Any = transfer.final
-    if cause != "water" or quantity == "outflow":
+    if quantity != "effective" and (cause != "water" or quantity == "outflow"):
         final = turned(slices.final(quantity, cause == "initial").sum(axis=0))
-    jumps = quantity in ("pressure", "outflow") or slices.seam.any()
+    jumps = quantity in (*AT_DEPTH, "outflow") or slices.seam.any()
     limits = transfer.instant if jumps else 0.0, final
     with np.errstate(under="ignore", invalid="ignore"):  # no load times an infinite outflow
         result = superpose(transfer, terms, turned(t), args, *limits, tol, axes=axes)
@@ -94,7 +94,7 @@ class _Transfer:
                 continue
             for rows in (own[some] for some in spans(len(own), max(CACHED // len(s), 1))):
                 there = at[rows, 0], which[rows] - part.start, down[rows], up[rows]
-                result[rows] = network.pressure(*there)
+                result[rows] = getattr(network, self.quantity)(*there)
         return result
 
     def _network(self, s: ComplexArray, samples: Any) -> Network:

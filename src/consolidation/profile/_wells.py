@@ -16,7 +16,7 @@ from scipy import special
 
 from .._base.checks import Array, Indices, Values
 from ..drains import Drains
-from ._network import Quantity
+from ._network import AT_DEPTH, Quantity
 from ._stratum import Stratum
 
 # Closer than these would take many steps, and Hansbo's well resistance is itself far rougher.
@@ -33,7 +33,7 @@ class Aim(NamedTuple):
 
 def aim(quantity: Quantity, tol: float) -> Aim:
     """Half of `tol` is left for the inversion."""
-    pressure = quantity == "pressure"
+    pressure = quantity in AT_DEPTH
     return Aim(max(tol / 2, _FINEST_PRESSURE if pressure else _FINEST_TOTAL), pressure)
 
 
