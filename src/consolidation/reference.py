@@ -1,8 +1,10 @@
 """The solutions of `series` in mpmath, at any precision, for checking other code.
 
 It shares no code with `series` and takes another route: mpmath's Talbot inversion of the plain
-hyperbolic transfer functions, with a history as a sum of steps and ramps. A value takes some
-milliseconds. Arguments may be numbers, strings (for exact decimals) or arrays of either. A result
+hyperbolic transfer functions, with a history as a sum of steps and ramps, and quadrature for the
+accreting layer. A value takes some milliseconds.
+
+Arguments may be numbers, strings (for exact decimals) or arrays of either. A result
 is an mpmath number or an array of them, with an absolute error below ``10**-digits``.
 
 >>> import mpmath
@@ -37,6 +39,8 @@ __all__ = [
     "harmonic_pressure",
     "harmonic_gradient",
     "harmonic_degree",
+    "accreting_pressure",
+    "accreting_degree",
 ]
 
 _GUARD = 10  # working digits beyond those asked for
@@ -134,6 +138,26 @@ class _Point:
                 lambda T: self.step(T) - U, (low, high), "anderson", tol=tol, maxsteps=200
             )
 
+    def accreting(self, T: Any) -> Any:
+        """Gibson's integral, by tanh-sinh quadrature in y = ξ/2√(c_v·t)."""
+        mp, mean = self.mp, self.quantity == "degree"
+        if T <= 0 or T == math.inf:
+            return mp.mpf(T == 0) if mean else self.Z * (T > 0)
+        with mp.extradps(int(abs(mp.log10(T)))):
+            a = mp.sqrt(T)
+            b = a * (1 - self.Z) / 2
+
+            def integrand(y: Any) -> Any:
+                kernel = mp.exp(-((y - b) ** 2)) + mp.exp(-((y + b) ** 2))
+                if mean:  # over the depth
+                    kernel = mp.sqrt(mp.pi) / a * (mp.erf(y + b) - mp.erf(y - b))
+                return y * mp.tanh(a * y) * kernel
+
+            reach = mp.sqrt(3 * mp.dps)  # of the kernel, beyond b
+            breaks = {0, min(1 / a, 1), min(30 / a, 1), max(b - reach, 0), b, b + reach}
+            pressure = 1 - 2 / (a * mp.sqrt(mp.pi)) * mp.quad(integrand, sorted(breaks))
+            return 1 - 2 * pressure if mean else pressure
+
 
 def _context(digits: int) -> Any:
     if not isinstance(digits, numbers.Integral) or not 1 <= digits <= _MOST_DIGITS:
@@ -162,7 +186,7 @@ def _each(mp: Any, quantity: str, solve: Callable[..., Any], **given: Any) -> An
         named = {name: _number(mp, name, v) for name, v in zip(given, values, strict=True)}
         if any(map(mp.isnan, named.values())):
             return mpmath.nan
-        point = _Point(mp, quantity, named.pop("eta"), named.pop("Z", 0))
+        point = _Point(mp, quantity, named.pop("eta", math.inf), named.pop("Z", 0))
         return mpmath.mp.convert(solve(point, **named))  # lossless
 
     for name, value in given.items():
@@ -437,3 +461,39 @@ def harmonic_degree(T0: Any, *, eta: Any = math.inf, digits: int = 30) -> Any:
         Dimensionless.
     """
     return _each(_context(digits), "degree", _Point.harmonic, T0=T0, eta=eta)
+
+
+def accreting_pressure(Z: Any, T: Any, *, digits: int = 30) -> Any:
+    """`series.accreting_pressure` to `digits` decimal places.
+
+    Parameters
+    ----------
+    Z, T
+        As for `series.accreting_pressure`.
+    digits : int
+        The number of decimal places.
+
+    Returns
+    -------
+    mpmath.mpf or ndarray
+        Dimensionless.
+    """
+    return _each(_context(digits), "pressure", _Point.accreting, Z=Z, T=T)
+
+
+def accreting_degree(T: Any, *, digits: int = 30) -> Any:
+    """`series.accreting_degree` to `digits` decimal places.
+
+    Parameters
+    ----------
+    T
+        As for `series.accreting_degree`.
+    digits : int
+        The number of decimal places.
+
+    Returns
+    -------
+    mpmath.mpf or ndarray
+        Dimensionless.
+    """
+    return _each(_context(digits), "degree", _Point.accreting, T=T)

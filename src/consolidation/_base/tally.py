@@ -31,7 +31,8 @@ class Truncation(Record):
     bound
         The largest bound on a sum's truncation error, per unit load. Rounding is not included.
     forms
-        The forms used: "images", "thin layer", "Fourier", "contour", "table" or "slices".
+        The forms used: "images", "thin layer", "Fourier", "contour", "quadrature", "table" or
+        "slices".
     value
         What the call returned.
     """

@@ -24,11 +24,18 @@ _SAFETY = 2.5
 # A table of the response needs chords this much closer to the curve, and pays from so many times,
 # in all and for each chord.
 _CLOSER, _MANY_TIMES, _TIMES_EACH = 4.0, 5000, 3
-_LINEAR_TOL = 1e-14  # of a linear layer, by default
+_NO_BREAKS = np.empty(0)
+LINEAR_TOL = 1e-14  # of a linear layer, by default
 
 
 def transformed(
-    load: Load, t: Array, tol: float, *, value: Change, clock: Change, breaks: Array
+    load: Load,
+    t: Array,
+    tol: float,
+    *,
+    value: Change = np.asarray,
+    clock: Change = np.asarray,
+    breaks: Array = _NO_BREAKS,
 ) -> Load:
     """The load that is `value(load(t))` at the time `clock(t)`, for the times `t`.
 
@@ -68,6 +75,14 @@ def transformed(
     return Terms((*lead_in._terms(), Term(1.0, float(times[0]), cycle)))
 
 
+def extremes(load: Load, t: Array) -> tuple[float, float]:
+    """The least and the greatest stress at the corners of a load, up to the times `t`."""
+    waves: Any = [term.waveform for term in transformed(load, t, math.inf)._terms()]
+    lines = [wave.cycle if isinstance(wave, Repeated) else wave for wave in waves]
+    values = np.concatenate([x for line in lines for x in (line.before, line.after)])
+    return float(values.min()), float(values.max())
+
+
 def linear_tol(load: Load, tol: float) -> float:
     """The tolerance at which to solve a `transformed` load: to rounding, but for a table.
 
@@ -75,8 +90,8 @@ def linear_tol(load: Load, tol: float) -> float:
     """
     waves = [term.waveform for term in load._terms()]
     if all(len(wave.corners) == len(wave.knots) for wave in waves):
-        return _LINEAR_TOL
-    return max(tol / 10 / max(1.0, *(abs(wave.peak) for wave in waves)), _LINEAR_TOL)
+        return LINEAR_TOL
+    return max(tol / 10 / max(1.0, *(abs(wave.peak) for wave in waves)), LINEAR_TOL)
 
 
 def _corners(term: Term, first: float, last: float) -> Array:
@@ -155,7 +170,7 @@ def each_case(solve: Callable[..., Values], load: Load, own: Values, **others: A
 
     A change of variable is not linear, so array magnitudes cannot be factored out.
     """
-    shape = checks.broadcast_shape(load=load._reference(), initial_stress=own, **others)
+    shape = checks.broadcast_shape(load=load._reference(), ground=own, **others)
     cases = np.broadcast_shapes(np.shape(load._reference()), np.shape(own), (1,) * len(shape))
     result: Any = None
     for case in np.ndindex(cases):

@@ -156,7 +156,6 @@ class VaryingCv(GroundBase):
                 Terms((term._replace(scale=1.0),)),
                 t,
                 case.tol * (abs(term.waveform.peak) or 1.0),
-                value=lambda stress: stress,
                 clock=self._clock,
                 breaks=self.times,
             )

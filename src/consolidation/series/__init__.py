@@ -6,6 +6,7 @@ arguments broadcast, so a grid is ``Z[:, None], T``.
 
 from .._base.public import publish
 from .._base.tally import Truncation, truncation
+from ._accreting import accreting_degree, accreting_pressure
 from ._cyclic import (
     harmonic_degree,
     harmonic_gradient,
@@ -31,6 +32,8 @@ __all__ = [
     "harmonic_pressure",
     "harmonic_gradient",
     "harmonic_degree",
+    "accreting_pressure",
+    "accreting_degree",
     "truncation",
     "Truncation",
 ]
