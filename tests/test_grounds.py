@@ -25,6 +25,7 @@ GROUNDS = {
         water_table=0.5,
         overburden=10,
     ),
+    "XieLeo": cs.nonlinear.XieLeo(1e-7, 2, 0.004),
     "VaryingCv": cs.nonlinear.VaryingCv(cs.Layer(GASSY, 2), [1e6, 2e7], [2e-7, 1e-7]),
     "ClayLayer": cs.nonlinear.ClayLayer(
         2, initial_stress=50, void_ratio=1.2, Cc=0.4, Cr=0.05, cv=1e-7

@@ -45,7 +45,9 @@ def test_a_ramp_is_within_tol_of_its_laplace_transform(mv, tol):
     assert_allclose(ours, exact, rtol=0, atol=tol)
 
 
-@pytest.mark.parametrize("load", [cs.Ramp(60, 0.1) - cs.Step(30).delay(0.2), cs.Haversine(50, 0.07)])
+@pytest.mark.parametrize(
+    "load", [cs.Ramp(60, 0.1) - cs.Step(30).delay(0.2), cs.Haversine(50, 0.07)]
+)
 def test_it_solves_the_equation_of_large_strains(load):
     # With w = (1 + e)/(1 + e₀): ∂w/∂t = ∂/∂z((k/γw)/w · ∂u/∂z), and k = k₀·w².
     def rate(time, gain, flow):

@@ -60,6 +60,12 @@ def test_the_spacing_follows_the_area_ratio():
     assert_allclose(ground.drain_spacing(cs.Step(1), U, 10 * day), 2, rtol=1e-12)
 
 
+def test_a_plates_rate_gives_the_soils_own_ch():
+    t = np.arange(1, 13) * 5 * day
+    fit = cs.settlement.asaoka(t, 0.2 * COLUMNS.degree(t, **GIVEN))
+    assert_allclose(fit.to_ch(COLUMNS, soil_modulus=2000), GIVEN["ch"], rtol=1e-6)
+
+
 def on_a_grid(strata, columns, n, t, q, p, u0):
     """Settlement, outflow, and each stratum's mean pressure and effective stress.
 

@@ -38,6 +38,7 @@ def grounds():
     yield cs.Profile(strata, influence=influence)
     yield cs.settlement.Site([sand, clay], water_table=1, drains=drains, influence=influence)
     yield cs.nonlinear.DavisRaymond(1e-7, 2, initial_stress=10, Cc=0.4, void_ratio=1.5)
+    yield cs.nonlinear.XieLeo(2.5e-8, 10, 0.004)
     yield cs.nonlinear.VaryingCv(cs.Layer(soil, 2), [0, 1e6], [1e-7, 1e-6])
     yield cs.strip.MandelSlab(soil, 2, poisson_ratio=0.2)
     yield cs.strip.CryerSphere(soil, 2, poisson_ratio=0.2)

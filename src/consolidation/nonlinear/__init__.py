@@ -1,4 +1,4 @@
-"""The non-linear model, solved numerically, and three problems that a change of variable makes linear."""
+"""The non-linear model, solved numerically, and three layers with exact solutions."""
 
 from .._base.public import publish
 from ._clay_layer import ClayLayer

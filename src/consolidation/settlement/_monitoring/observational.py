@@ -75,7 +75,9 @@ class AsaokaFit(Forecast):
         h = checks.positive("drainage_length", drainage_length)
         return checks.unwrap(self.rate * (2 * h / math.pi) ** 2)
 
-    def to_ch(self, drains: Drains, *, kh: ArrayLike | None = None) -> Values:
+    def to_ch(
+        self, drains: Drains, *, kh: ArrayLike | None = None, soil_modulus: ArrayLike | None = None
+    ) -> Values:
         """The horizontal coefficient of consolidation, if all flow is to drains: rate·μ·D²/8.
 
         Parameters
@@ -84,6 +86,8 @@ class AsaokaFit(Forecast):
             The drains, whose cell has the diameter D and the resistance μ.
         kh : array_like, optional
             Horizontal permeability (m/s), which well resistance needs.
+        soil_modulus : array_like, optional
+            Constrained modulus of the soil (kPa), which stone columns need.
 
         Returns
         -------
@@ -91,7 +95,7 @@ class AsaokaFit(Forecast):
             c_h (m²/s).
         """
         checks.instance("drains", drains, Drains)
-        return checks.unwrap(self.rate * drains.mu(kh=kh) * drains.cell_diameter**2 / 8)
+        return checks.unwrap(self.rate / drains._rates(1.0, kh, None, None, None, soil_modulus)[0])
 
     def _curve(self, t: Array) -> tuple[Array, Array]:
         value, slopes = _decay(t - self._origin, self.rate, self._remaining)
