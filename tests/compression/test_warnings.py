@@ -105,14 +105,14 @@ def test_a_start_from_zero_and_an_unloading_in_one_row_are_no_spikes():
 @pytest.mark.parametrize(
     ("stress", "e", "message"),
     [
-        ([12.5, 25, 50, 100, 2000, 400, 800, 200, 50], ideal(LOOP), "swells|compresses"),
-        (LOOP, ideal(LOOP) + 0.2 * (np.array(LOOP) == 400), "swells under loading from 200"),
-        (LOOP, np.maximum(ideal(LOOP), ideal([400])), "stops compressing from 400"),
-        (logged()[0], logged()[1] - 0.05 * (logged()[0] > 300), "jumps between two readings"),
+        ([12.5, 25, 50, 100, 2000, 400, 800, 200, 50], ideal(LOOP), "against the load"),
+        (LOOP, ideal(LOOP) + 0.2 * (np.array(LOOP) == 400), "against.* 200 to 400 kPa"),
+        (LOOP, np.maximum(ideal(LOOP), ideal([400])), "stops changing from stress = 400"),
+        (logged()[0], logged()[1] - 0.05 * (logged()[0] > 300), "compression jumps"),
         (logged()[0] + 200 * (logged()[0] > 50), logged()[1], "stress jumps"),
         (logged()[0] - 100 * (logged()[0] > 500), logged()[1], "stress jumps"),
-        (np.minimum(logged()[0], 1000), logged()[1], "stress stays at 1000 kPa"),
-        (logged()[0], np.maximum(logged()[1], 1.1), "stops compressing"),
+        (np.minimum(logged()[0], 1000), logged()[1], "stress stops abruptly at 1000 kPa"),
+        (logged()[0], np.maximum(logged()[1], 1.1), "stops changing"),
     ],
 )
 def test_what_no_soil_does_is_raised_at_once(stress, e, message):

@@ -182,7 +182,7 @@ def test_a_missing_reading_is_left_out():
 def test_a_base_pressure_that_starts_below_zero_is_corrected():
     record, k = yielding()
     record["pore_pressure"] -= 2
-    with pytest.warns(cs.FitWarning, match="-2 kPa at the start.*subtracted"):
+    with pytest.warns(cs.FitWarning, match="starts at -2 kPa.*subtracted"):
         test = reduced(record)
     assert (test.table.permeability / k)[20:-20] == pytest.approx(1, rel=1e-3)
 
@@ -190,11 +190,11 @@ def test_a_base_pressure_that_starts_below_zero_is_corrected():
 @pytest.mark.parametrize(
     ("channel", "spoil", "message"),
     [
-        ("pore_pressure", lambda y: y + 1, "1 kPa at the start"),
-        ("pore_pressure", lambda y: np.minimum(y, 5), "pore_pressure sticks"),
+        ("pore_pressure", lambda y: y + 1, "starts at 1 kPa"),
+        ("pore_pressure", lambda y: np.minimum(y, 5), "pore_pressure stops"),
         ("pore_pressure", lambda y: y + (y > 4), "pore_pressure jumps"),
-        ("stress", lambda y: np.minimum(y, 600), "stress sticks"),
-        ("settlement", lambda y: np.minimum(y, 2e-3), "settlement sticks"),
+        ("stress", lambda y: np.minimum(y, 600), "stress stops"),
+        ("settlement", lambda y: np.minimum(y, 2e-3), "settlement stops"),
         ("settlement", lambda y: y + 2e-4 * (y > 2e-3), "settlement jumps"),
     ],
 )
@@ -208,7 +208,7 @@ def test_a_faulty_gauge_is_named(channel, spoil, message):
 def test_a_stress_that_includes_the_back_pressure_is_reported():
     record, _ = yielding()
     record |= {name: record[name] + 300 for name in ("stress", "pore_pressure")}
-    with pytest.warns(cs.FitWarning, match="close to the back pressure"):
+    with pytest.warns(cs.FitWarning, match="includes the back pressure"):
         reduced(record, back_pressure=300)
 
 

@@ -12,7 +12,7 @@ FAULTS = {
     "late end stop": ("end stop", lambda t, y: np.minimum(y, 0.9 * PRIMARY)),
     "knock": ("knocked", lambda t, y: y + 0.15 * PRIMARY * (t > 300)),
     "knock back": ("knocked", lambda t, y: y - 0.1 * PRIMARY * (t > 2000)),
-    "stuck": ("stuck from", lambda t, y: np.where((t > 120) & (t < 1000), y[t <= 120][-1], y)),
+    "stuck": ("were stuck:", lambda t, y: np.where((t > 120) & (t < 1000), y[t <= 120][-1], y)),
     "drift": ("drifted", lambda t, y: y - 0.1 * PRIMARY * t / t[-1]),
 }
 
@@ -46,7 +46,7 @@ def test_a_soil_without_creep_comes_to_rest_without_a_warning(schedule):
 
 
 def test_a_knock_is_placed_and_sized():
-    with pytest.warns(cs.FitWarning, match=r"by 0.00012 m between t = 240 and 480 s"):
+    with pytest.warns(cs.FitWarning, match=r"jumps by \+0.000119 m at t = 480 s"):
         cs.cv.least_squares(USUAL, FAULTS["knock"][1](USUAL, sound(USUAL)), H)
 
 
@@ -54,7 +54,7 @@ def test_a_loggers_many_dropouts_are_all_left_out():
     t = SCHEDULES["dense"]
     settlement = sound(t)
     settlement[50::97] = -9999
-    with pytest.warns(cs.FitWarning, match="stray readings were left out"):
+    with pytest.warns(cs.FitWarning, match="spikes in settlement are left out"):
         assert cs.cv.least_squares(t, settlement, H).cv == pytest.approx(CV, rel=0.03, abs=0)
 
 

@@ -31,7 +31,7 @@ DOUBTFUL = [
     ("less than a log cycle", LOGGER + 5e4, noisy(LOGGER)),
     ("both must be in metres", USUAL, 1000 * noisy(USUAL)),
     ("steepens again", LOGGER, noisy(LOGGER) + 0.3 * PRIMARY * LOGGER / 86400),
-    ("depart from Terzaghi", USUAL, noisy(USUAL) + 0.25 * PRIMARY * (USUAL == 6)),
+    ("misread", USUAL, noisy(USUAL) + 0.25 * PRIMARY * (USUAL == 6)),
 ]
 
 
@@ -59,7 +59,9 @@ def test_only_log_time_needs_the_secondary_line():
 
 def test_a_curved_start_makes_root_time_doubtful():
     settlement = record(LOGGER, CV) + 0.2 * PRIMARY * degree(LOGGER / 100)
-    assert "curved against √t" in compare_quietly(LOGGER, settlement, H).root_time.warnings[0]
+    assert (
+        "curved against root time" in compare_quietly(LOGGER, settlement, H).root_time.warnings[0]
+    )
 
 
 @pytest.mark.parametrize("t, index", [(USUAL, 2), (USUAL, 12), (SCHEDULES["dense"], 10)])

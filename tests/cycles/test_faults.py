@@ -30,7 +30,7 @@ def test_a_drifting_gauge_is_named_and_cv_comes_from_the_pore_pressure():
 @pytest.mark.parametrize("noise", [0, 1e-6])
 def test_cycles_against_an_end_stop_are_left_out(noise):
     scatter = np.random.default_rng(0).normal(0, noise, len(SOUND.t))
-    result = spoiled("end of its range", settlement=np.minimum(SOUND.settlement, 4.5e-4) + scatter)
+    result = spoiled("end stop", settlement=np.minimum(SOUND.settlement, 4.5e-4) + scatter)
     assert result.cv == near(true_cv(0.12), 0.03) and math.isnan(result.equivalent_stiffness)
 
 
@@ -63,7 +63,7 @@ def test_a_spike_within_the_range_does_not_become_a_peak():
     ("message", "channels"),
     [
         (
-            "jumps by +8e-05 at t = 700 s",
+            "jumps by +7.99e-05 m at t = 700 s",
             {"settlement": SOUND.settlement + 8e-5 * (SOUND.t >= 700)},
         ),
         ("load cell", {"stress": np.minimum(SOUND.stress, 75)}),

@@ -102,7 +102,7 @@ def test_a_real_step_is_no_knock_even_if_friction_holds_it(step, other):
 
 @pytest.mark.parametrize("other", ["base_stress", "pore_pressure"])
 def test_a_clipped_load_cell_shows_in_a_channel_that_exceeds_it(other):
-    with pytest.warns(cs.FitWarning, match=f"{other} reaches .* end of its range"):
+    with pytest.warns(cs.FitWarning, match=f"stress stops abruptly at 310 .*{other} reaches"):
         correct(stress=np.minimum(RAW.stress, 310), **{other: RAW[other]})
 
 
@@ -117,7 +117,7 @@ def test_a_base_that_starts_above_the_stress_after_an_unloading_is_sound():
 def test_clipped_cycles_are_told_from_a_load_that_is_held_at_its_peak():
     t, noise = np.arange(0, 1200, 5.0), np.random.default_rng(0).normal(0, 0.1, 240)
     cycles = 10 + cs.Haversine(100, 120)(t)
-    with pytest.warns(cs.FitWarning, match="stress loses its noise at its highest reading, 90 kPa"):
+    with pytest.warns(cs.FitWarning, match="stress stops abruptly at 90 kPa"):
         CELL.correct(t, stress=np.minimum(cycles + noise, 90))
     held = np.minimum(cycles, 90)
     for sound in (held, held + noise, held.round(1), np.minimum(t / 7, 90).round(1)):
@@ -127,8 +127,8 @@ def test_clipped_cycles_are_told_from_a_load_that_is_held_at_its_peak():
 @pytest.mark.parametrize(
     ("settlement", "message"),
     [
-        (np.minimum(RAW.settlement, 0.6 * RAW.settlement[-1]), "end of its range"),
-        (RAW.settlement + 1e-4 * (T > 500), "as from a knock"),
+        (np.minimum(RAW.settlement, 0.6 * RAW.settlement[-1]), "end stop"),
+        (RAW.settlement + 1e-4 * (T > 500), "knocked"),
     ],
 )
 def test_the_soil_fit_names_the_cause_of_its_misfit(settlement, message):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import consolidation as cs
-from consolidation._readings import fitting
+from consolidation._readings import faults, fitting
 
 T = np.arange(2000.0)
 SIGNALS = {
@@ -29,14 +29,14 @@ def read(signal, noise, digit, seed=0):
 def test_a_sound_gauge_shows_no_fault(name, gauge):
     for seed in range(5):
         y = read(SIGNALS[name], *gauge, seed)
-        assert not fitting.spikes(y, T).any() and not fitting.jumps(y, T)[0].size
-        assert not fitting.stuck(y, T).any() and not fitting.end_stop(y, T).any()
+        assert not faults.spikes(y, T).any() and not faults.knocks(y, T)
+        assert not faults.stuck(y, T) and not faults.end_stop(y, T)
 
 
 @pytest.mark.parametrize("gauge", GAUGES)
 @pytest.mark.parametrize("name", LOADS)
 def test_steps_corners_and_pulses_are_no_spikes(name, gauge):
-    assert not fitting.spikes(read(LOADS[name], *gauge)).any()
+    assert not faults.spikes(read(LOADS[name], *gauge)).any()
 
 
 @pytest.mark.parametrize("gauge", GAUGES)
@@ -45,25 +45,25 @@ def test_each_fault_is_found_where_it_is(name, gauge):
     signal = SIGNALS[name]
     y = read(signal, *gauge)
     y[[5, 300, 700, 701, 1999]] += [np.nan, 0.3, -9999, -9999, 0.4]
-    assert np.flatnonzero(fitting.spikes(y, T)).tolist() == [300, 700, 701, 1999]
+    assert np.flatnonzero(faults.spikes(y, T)).tolist() == [300, 700, 701, 1999]
 
-    rows, sizes = fitting.jumps(read(signal - 0.2 * (T >= 900), *gauge), T)
+    _, rows, sizes = faults.knocks(read(signal - 0.2 * (T >= 900), *gauge), T)
     assert rows.tolist() == [900] and sizes == pytest.approx([-0.2], abs=0.015)
 
     stop = 0.7 * signal.max()
     for y in (np.minimum(read(signal, *gauge), stop), read(np.minimum(signal, stop), *gauge)):
-        found = fitting.end_stop(y, T)
+        found = np.isin(T, faults.end_stop(y, T).rows)
         assert found[signal > stop + 0.02].mean() > 0.98 and not found[signal < stop - 0.03].any()
 
     y = read(signal, *gauge)
     y[250:900] = y[250]
-    found = np.flatnonzero(fitting.stuck(y, T))
+    found = faults.stuck(y, T).rows
     assert found.size >= 649 and found[0] > 240 and found[-1] == 899
 
 
 def test_a_spike_becomes_nan_and_is_reported():
     y = np.where(T == 30, 5.0, SIGNALS["ramp"])
-    clean, told = fitting.without_spikes("stress", y, T)
+    clean, told = faults.without_spikes("stress", y, T)
     assert np.isnan(clean[30]) and y[30] == 5
     assert told == ["a spike in stress is left out, at t = 30 s"]
 

@@ -86,14 +86,14 @@ def test_a_gauge_with_another_zero_and_no_reading_of_it_is_refused_or_reported()
 def test_a_knock_as_the_load_comes_on_is_reported(size):
     readings = dial(cumulative=False)
     readings[4, 1:] += size * SETTLEMENT[4]
-    assert "increment 5: the readings jump by" in reduce(readings)[1][0]
+    assert "increment 5: settlement jumps by" in reduce(readings)[1][0]
 
 
 def test_a_stray_last_reading_is_not_the_settlement():
     readings = dial(cumulative=False)
     readings[4, -1] = 0
     test, (issued,) = reduce(readings)
-    assert test.table.settlement == pytest.approx(SETTLEMENT, abs=1e-9) and "stray" in issued
+    assert test.table.settlement == pytest.approx(SETTLEMENT, abs=1e-9) and "spike" in issued
 
 
 @pytest.mark.parametrize("before_the_end", [100, 2000, 40000])
@@ -102,7 +102,7 @@ def test_a_knock_in_a_log_is_reported_once(before_the_end):
     stress, settlement = log(t)
     with collecting() as issued:
         from_log(t, stress, settlement - 3e-4 * (t > 600 + 5 * DAY - before_the_end), height=HEIGHT)
-    assert issued[0].startswith("increment 5: the readings jump by -0.0003 m")
+    assert issued[0].startswith("increment 5: settlement jumps by -0.0003 m")
     assert issued[0].count("knocked") == 1
 
 

@@ -133,7 +133,7 @@ def test_a_re_levelled_or_stuck_plate_is_named(name):
     assert re.search(
         r"jumps by -0\.0[45]\d* m at t = 2e\+07", method(T, s - 0.05 * (T >= 2e7)).warnings[0]
     )
-    assert "stops abruptly" in method(T, np.minimum(s, s[15])).warnings[0]
+    assert "stops changing" in method(T, np.minimum(s, s[15])).warnings[0]
 
 
 def test_a_record_that_is_still_a_root_of_time_warns():

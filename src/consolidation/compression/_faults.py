@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._base.checks import Array, InputError
-from .._base.warnings import listing
-from .._readings import fitting
+from .._base.checks import Array, InputError, RecordWarning
+from .._base.warnings import Reason
+from .._readings import faults, fitting
+from .._readings.faults import Fault
 from ._first_loading import Loading
 from ._path import LOGGED, MOST_STEPS, REVERSAL, legs
 
@@ -27,6 +29,7 @@ _RAMP = 3.0
 _STEADY = 0.6
 # A gauge is stuck if it shows less than this fraction of the compression of the stretch before.
 _STUCK = 0.02
+_SPOILS = "m_v there, Cc, Cr and the preconsolidation stress"
 
 
 def zeroed(stress: Array) -> tuple[Array, list[str]]:
@@ -45,15 +48,15 @@ def zeroed(stress: Array) -> tuple[Array, list[str]]:
         f"({near.sum()} of {len(stress)}) count as zero and give no slope or m_v; if the load "
         "cell's zero is off, correct the stresses"
     )
-    return np.where(near, 0.0, stress), [reason]
+    return np.where(near, 0.0, stress), [Reason(reason, RecordWarning, "zero")]
 
 
 def without_spikes(stress: Array, e: Array, name: str) -> tuple[Array, Array, list[str]]:
     """A logger's record with NaN for its spikes. `name` is that of the column behind `e`."""
     if len(stress) <= MOST_STEPS:
         return stress, e, []
-    in_stress = fitting.spikes(stress, least=_STRESS_SPIKE, width=_SPIKE_ROWS, first=True)
-    in_e = fitting.spikes(e, width=_SPIKE_ROWS)
+    in_stress = faults.spikes(stress, least=_STRESS_SPIKE, width=_SPIKE_ROWS, first=True)
+    in_e = faults.spikes(e, width=_SPIKE_ROWS)
     # A start from zero is no spike, and nor is a short unloading that the specimen answers.
     rows = np.arange(len(e))
     if (quiet := ~(in_stress | in_e) & np.isfinite(stress + e)).any():
@@ -64,8 +67,8 @@ def without_spikes(stress: Array, e: Array, name: str) -> tuple[Array, Array, li
         before = stress[np.maximum.accumulate(np.where(quiet, rows, 0))]
         real |= in_stress & (rows > quiet.argmax()) & (np.abs(stress - before) < REVERSAL * before)
         in_stress, in_e = in_stress & ~real, in_e & ~real
-    stress, of_stress = fitting.without_spikes("stress", stress, found=in_stress)
-    e, of_e = fitting.without_spikes(name, e, found=in_e)
+    stress, of_stress = faults.without_spikes("stress", stress, found=in_stress)
+    e, of_e = faults.without_spikes(name, e, found=in_e)
     return stress, e, of_stress + of_e
 
 
@@ -81,6 +84,12 @@ def of_gauge(stress: Array, e: Array, loading: Loading) -> list[str]:
     return reasons or _stuck(loading)
 
 
+def _told(
+    fault: Fault, stress: ArrayLike, remedy: str = "", name: str = "compression"
+) -> list[str]:
+    return faults.describe(fault, name, stress, _SPOILS, remedy, axis="stress")
+
+
 def _contrary(stress: Array, e: Array, least: float, reversal: float) -> list[str]:
     change = np.diff(stress)
     change[np.abs(change) <= reversal * stress[:-1]] = 0.0
@@ -89,20 +98,15 @@ def _contrary(stress: Array, e: Array, least: float, reversal: float) -> list[st
     against[: int(np.argmax(np.diff(e) < 0))] = 0.0
     if against.max(initial=0.0) <= least:
         return []
-    i = int(against.argmax())
-    moves = "swells under loading" if change[i] > 0 else "compresses in unloading"
-    return [
-        f"the specimen {moves} from {stress[i]:.4g} to {stress[i + 1]:.4g} kPa: m_v is negative "
-        "there, and Cc, Cr and the preconsolidation stress may be wrong; check those readings, "
-        "and the order of the rows"
-    ]
+    fault = Fault("reversal", against.argmax() + np.arange(2))
+    return _told(fault, stress, "check those readings, and the order of the rows")
 
 
 def _jump(stress: Array, e: Array) -> list[str]:
     """A shift of one column of a log that the other does not answer."""
     if len(e) < LOGGED:
         return []
-    rows = fitting.jumps(e)[0]
+    rows = faults.knocks(e).rows
     before, after = (stress[np.clip(rows + i, 0, len(e) - 1)] for i in (-_SPIKE_ROWS, 1))
     # A new load excuses a jump, and so does the hold before a turn, whose rows may be missing.
     turns = [first for first, _ in legs(stress)[1:]] if rows.size else []
@@ -110,20 +114,14 @@ def _jump(stress: Array, e: Array) -> list[str]:
     name, rows = "compression", rows[(np.abs(after - before) <= REVERSAL * before) & ~at_turn]
     if not rows.size:
         # Under a held load the specimen answers later, but under a rising one it must at once.
-        rows = fitting.jumps(stress)[0]
+        rows = faults.knocks(stress).rows
         higher = stress[rows] > np.maximum.accumulate(stress)[rows - 1]
         # A real fall of the stress lets the specimen swell within the next rows.
         swells = [e[row : row + _SPIKE_ROWS].mean() > e[row - 1] for row in rows]
         lower = (stress[rows] < stress[rows - 1]) & ~np.array(swells, bool)
         rows = rows[(rows > _SPIKE_ROWS) & (higher | lower)]
         name, rows = "stress", rows[[_unanswered(stress, e, row) for row in rows]]
-    if not rows.size:
-        return []
-    return [
-        f"the {name} jumps between two readings at {listing(stress[rows - 1], '.4g')} "
-        "kPa, as if a gauge was knocked: m_v there, Cc and the preconsolidation stress may be "
-        "wrong; take the jump out of the later readings"
-    ]
+    return _told(Fault("knock", rows - 1), stress, name=name)
 
 
 def _capped(stress: Array, e: Array, least: float) -> list[str]:
@@ -133,11 +131,8 @@ def _capped(stress: Array, e: Array, least: float) -> list[str]:
     held = len(top) > _SPIKE_ROWS and np.ptp(top) < len(top)
     if not held or rising.sum() < max(MOST_STEPS, _STEADY * rising.size) or np.ptp(e[top]) <= least:
         return []
-    return [
-        f"the stress stays at {stress.max():.4g} kPa while the specimen goes on compressing, from "
-        "creep or a load cell at the end of its range: Cc and the preconsolidation stress may be "
-        "too high; leave out the later readings at that stress"
-    ]
+    remedy = "if the load was held, that is creep; either way, leave out those readings"
+    return faults.describe(Fault("end stop", top, stress.max()), "stress", None, _SPOILS, remedy)
 
 
 def _unanswered(stress: Array, e: Array, row: int) -> bool:
@@ -160,10 +155,5 @@ def _stuck(loading: Loading) -> list[str]:
     for slope, steepest, part in zip(slopes, np.maximum.accumulate(slopes), stretches, strict=True):
         error = loading.index_error(part)
         if steepest > 2 * _SIGMAS * error and abs(slope) < _STUCK * steepest + error:
-            low, high = loading.stress_range(part)
-            return [
-                f"the specimen stops compressing from {low:.4g} to {high:.4g} kPa, as if the gauge "
-                "was stuck or at its end stop: m_v there, Cc, Cr and the preconsolidation stress "
-                "may be wrong; leave out the readings that it affects"
-            ]
+            return _told(Fault("stuck", np.arange(2)), loading.stress_range(part))
     return []

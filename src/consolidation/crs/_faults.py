@@ -7,8 +7,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.checks import Array
-from .._readings import fitting
+from .._base.checks import Array, Indices
+from .._readings import faults, fitting
+from .._readings.faults import Fault, describe
 
 Mask: TypeAlias = NDArray[np.bool_]
 Directions: TypeAlias = NDArray[np.int_]
@@ -34,15 +35,15 @@ _FAR_BELOW = 0.1
 
 _AFFECTED = {
     "stress": "m_v, c_v, Cc and the preconsolidation stress",
-    "settlement": "k, m_v, Cc and the preconsolidation stress",
+    "settlement": "the void ratios, k, m_v, c_v, Cc and the preconsolidation stress",
     "pore_pressure": "k and c_v",
 }
 
 
 def bridged(name: str, y: Array, t: Array) -> tuple[Array, Mask, list[str]]:
     """A channel with its spikes replaced by interpolation, their rows, and the warning."""
-    found = fitting.spikes(y, t, least=_SMALL)
-    reasons = fitting.without_spikes(name, y, t, found=found)[1]
+    found = faults.spikes(y, t, least=_SMALL)
+    reasons = describe(Fault("spike", np.flatnonzero(found)), name, t)
     if reasons:
         y = np.where(found, np.interp(t, t[~found], y[~found]), y)
     return y, found, reasons
@@ -64,16 +65,14 @@ def zero_error(t: Array, u: Array, direction: Directions) -> tuple[float, list[s
     usual = np.quantile(np.abs(u[moving] - min(first, 0.0)), 0.25)
     if abs(first) <= max(_SIGMAS * _resolution(u, t), _MATTERS * usual):
         return 0.0, []
-    fault = f"the base pressure is {first:.3g} kPa at the start, where it should be zero"
     if first < 0 < direction[begins]:  # compression gives no suction, so this is no late start
-        return first, [
-            f"{fault}: that is taken for the transducer's zero and subtracted, which changes k "
-            "and c_v; check the transducer, or include it in back_pressure="
-        ]
-    return 0.0, [
-        f"{fault}: unless the record begins after the straining, k and c_v are wrong; include "
-        "the transducer's zero in back_pressure="
-    ]
+        return first, _wrong_zero("pore_pressure", first, "that zero has been subtracted; check it")
+    remedy = "unless the record begins after the straining, include the zero in back_pressure="
+    return 0.0, _wrong_zero("pore_pressure", first, remedy)
+
+
+def _wrong_zero(name: str, first: float, remedy: str) -> list[str]:
+    return describe(Fault("zero", np.zeros(1, int), first), name, None, _AFFECTED[name], remedy)
 
 
 def of_back_pressure(total: Array, back: Array) -> list[str]:
@@ -81,22 +80,15 @@ def of_back_pressure(total: Array, back: Array) -> list[str]:
     pressure, (low, high) = float(back.flat[0]), _INCLUDED
     if pressure < _LEAST_BACK_PRESSURE or not low * pressure < total[0] < high * pressure:
         return []
-    return [
-        f"the stress starts at {total[0]:.4g} kPa, close to the back pressure: if it includes "
-        "that pressure, the effective stress, Cc and the preconsolidation stress are too high; "
-        "subtract the back pressure from stress"
-    ]
+    return _wrong_zero("stress", total[0], "if it includes the back pressure, subtract that")
 
 
 def of_start(settlement: Array, height: float) -> list[str]:
     """Whether the gauge seems to count from another zero than the specimen's initial height."""
     if abs(settlement[0]) <= _SEATING * height:
         return []
-    return [
-        f"the settlement starts at {settlement[0]:.3g} m, {abs(settlement[0]) / height:.0%} of the "
-        "height: unless the specimen had moved so far before the record begins, the void ratios, "
-        "k and c_v are wrong; subtract the gauge's zero"
-    ]
+    remedy = "unless the specimen had moved so far before the record begins, subtract the zero"
+    return _wrong_zero("settlement", settlement[0], remedy)
 
 
 def of_gauges(
@@ -107,37 +99,29 @@ def of_gauges(
     `smooth` marks the rows that are well inside a phase, where no channel should jump.
     """
     faulty, reasons = np.zeros(len(t), bool), []
-
-    def report(name: str, rows: Mask, fault: str) -> None:
-        if rows.any():
-            faulty[rows] = True
-            reasons.append(
-                f"{name} {fault} at t = {t[rows][0]:.6g} s: {_AFFECTED[name]} may be wrong from "
-                "there on; correct the later readings, or end the record there"
-            )
-
     for name, y in channels.items():
+        knocks = faults.knocks(y, t, least=10 * _SMALL)
         if name == "settlement":
-            still = _rising_at_rest(channels["stress"], direction, t)
+            stopped = stuck = Fault("stuck", _rising_at_rest(channels["stress"], direction, t))
         else:
             # A suction that levels off in unloading is no end stop.
-            stopped = fitting.end_stop(y, t) & (direction > 0)
-            still = (stopped | fitting.stuck(y, t)) & (direction != 0) & smooth
-        report(name, still, "sticks or reaches its end stop")
-        jumped = np.zeros(len(t), bool)
-        jumped[fitting.jumps(y, t, least=10 * _SMALL)[0]] = True
-        report(name, jumped if name == "settlement" else jumped & smooth, "jumps")
+            stopped = faults.end_stop(y, t).only(smooth & (direction > 0))
+            stuck, knocks = faults.stuck(y, t).only(smooth & (direction != 0)), knocks.only(smooth)
+        faulty[np.r_[stopped.rows, stuck.rows, knocks.rows]] = True
+        for fault in (stopped or stuck, knocks):
+            reasons += describe(fault, name, t, _AFFECTED[name])
     return faulty, reasons
 
 
-def _rising_at_rest(total: Array, direction: Directions, t: Array) -> Mask:
+def _rising_at_rest(total: Array, direction: Directions, t: Array) -> Indices:
     """The rows of a hold in which the stress goes on rising, so that the piston must be moving."""
     rows = np.arange(len(t))
     last = np.maximum.accumulate(np.where(direction != 0, rows, 0))
     # Before the test the seating load goes on, and after unloading the stress recovers.
     held = (direction == 0) & (direction[last] > 0)
     start = total[np.minimum(last + 1, rows)]
-    return held & (total - start > _RISE * np.abs(start) + 2 * _SIGMAS * _resolution(total, t))
+    least = _RISE * np.abs(start) + 2 * _SIGMAS * _resolution(total, t)
+    return rows[held & (total - start > least)]
 
 
 def of_rate(

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.checks import Array, InputError
+from .._base.warnings import warn
 from . import _warnings
 from ._model import T50, T90
 from ._readings import CYCLE, Range
@@ -54,7 +55,7 @@ def construct(
     primary_range: Any = None,
     secondary_range: Any = None,
 ) -> Construction:
-    """One construction, with its `warnings` filled in but not issued."""
+    """One construction, with its warnings issued."""
     readings = step.readings
     early = step.early if early_range is None else _chosen(step, "early_range", early_range)
     primary = (step.steepest, step.steepest)
@@ -108,7 +109,7 @@ def construct(
     return Construction(
         method=method,
         **step.estimate(rate, parts.parabola[1], drawn.y100, creep),
-        warnings=tuple(reasons),
+        warnings=warn(reasons),
         point=tuple(readings.rows(drawn.x, drawn.y)[0].tolist()),
         early_range=_seconds(early),
         primary_range=None if method == "root_time" else _seconds(primary),
@@ -177,8 +178,9 @@ def _root_time(step: Analysis, parts: _Parts) -> _Drawn:
     warnings = []
     if (change := abs(_taylor(step, step.line(half, root=True), half) - x90)) > math.log(_STEADY):
         warnings.append(
-            "root_time: the early readings are curved against √t, and a shorter early line changes "
-            f"c_v by a factor of {math.exp(change):.1f}; set early_range, or use another method"
+            "root_time: the early readings are curved against root time, and a shorter early line "
+            f"changes c_v by a factor of {math.exp(change):.1f}; set early_range, or use another "
+            "method"
         )
     y90 = y0 + slope / _TAYLOR * math.exp(x90 / 2)
     x = np.array([-np.inf, np.fmin(x90 + 0.3, step.last)])

@@ -8,15 +8,15 @@ A fault is reported if it is large, and explains most of the misfit.
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from .. import series
 from .._base.checks import Array
-from .._readings.fitting import end_stop, jumps, noise, project
+from .._readings import faults
+from .._readings.faults import Fault, Kind
+from .._readings.fitting import noise, project
 from ._model import LOADING, Model, shapes
-from ._readings import Readings
 
 # Measured records of soft soil stick and slip by up to 3 % of their movement.
 _LEAST = 0.04
@@ -41,33 +41,22 @@ _GROWTHS, _FINE_RATES = np.geomspace(0.15, 3.0, 13), np.arange(-0.7, 0.71, 0.01)
 _SHARPER = 0.007
 # A misfit of less than this multiple of the noise needs no explanation.
 _ABOVE_NOISE = 1.5
-# Creep sets in late below the yield stress, which looks like a drift of up to this fraction.
-_DELAYED_CREEP = 0.15
 # With fewer readings than this, a further term fits anything.
 _FEWEST = 9
 # With more than this, neighbouring residuals differ by noise alone.
 _LOGGED = 27
 
 
-class Fault(NamedTuple):
-    """What to tell the user. A `late` fault touches only the secondary part of the curve.
-
-    A `slight` one may be the soil's own, and matters only where c_v rests on that part.
-    """
-
-    warning: str
-    late: bool = False
-    slight: bool = False
-
-
 def find_fault(model: Model) -> Fault | None:
-    """The one fault that best explains the readings, or None if they are sound."""
+    """The one fault that best explains the readings, if any, in their bins and on their scale."""
     readings = model.readings
     if readings.x.size < _FEWEST or model.misfit < _LEVEL / 10:
         return None
-    trends = _trends(model)
-    fault = _end_stop(model, trends) or _stuck(model) or _jump(model)
-    return fault or _further_term(model, trends) or _reversal(model)
+    trends, scatter = _trends(model), noise(model.residuals, readings.x)
+    fault = _end_stop(model, trends) or _stuck(model, scatter) or _knock(model)
+    # Under a constant load, a specimen does not move back.
+    least = max(_REVERSAL, _REVERSAL_SCATTERS * max(scatter, readings.resolution / 2))
+    return fault or _further_term(model, trends) or faults.reversal(readings.y, least) or None
 
 
 def _trends(model: Model) -> Array:
@@ -75,10 +64,6 @@ def _trends(model: Model) -> Array:
     x = model.readings.x + model.shape[0] + _RATES[:, None]
     terms = np.concatenate([shapes(x, np.r_[0.0, law]) for law in _LAWS], axis=1)
     return np.stack([np.ones_like(terms[0]), *terms], axis=1)
-
-
-def _time(readings: Readings, row: int) -> str:
-    return f"{math.exp(readings.x[row]):.5g}"
 
 
 def _non_linear_residuals(model: Model) -> Array:
@@ -95,8 +80,8 @@ def _non_linear_residuals(model: Model) -> Array:
     return left[np.argmin(left**2 @ readings.weights)]
 
 
-def _cut_off(model: Model, trends: Array) -> int | None:
-    """The first of the level readings, if no curve of consolidation reaches them so sharply."""
+def _end_stop(model: Model, trends: Array) -> Fault | None:
+    """Level readings to the end, if no curve of consolidation reaches them so sharply."""
     readings = model.readings
     x, y, weights = readings.x, readings.y, readings.weights
     tail = slice(-max(x.size // 3, 3), None)
@@ -113,55 +98,27 @@ def _cut_off(model: Model, trends: Array) -> int | None:
     sound = residuals**2 @ weights
     if residuals[corner].max() < max(band, _SHARPER) or sound < (_ABOVE_NOISE * scatter) ** 2:
         return None
-    if x.size > _LOGGED and end_stop(y, np.exp(x))[-1]:
-        return first
+    fault = Fault("end stop", np.arange(first, x.size), level)
+    if x.size > _LOGGED and x.size - 1 in faults.end_stop(y, np.exp(x)).rows:
+        return fault
     moving = np.arange(x.size) < first
     # The level readings get a token weight, which settles the fit if few others are left.
     left = project(trends, y, weights * np.where(moving, 1.0, 1e-6))[1]
     cut = np.where(moving, left, np.maximum(left, y - level))
-    return first if (cut**2 @ weights).min() < _EXPLAINED_IF_LEVEL * sound else None
+    return fault if (cut**2 @ weights).min() < _EXPLAINED_IF_LEVEL * sound else None
 
 
-def _end_stop(model: Model, trends: Array) -> Fault | None:
-    """The readings level off more abruptly than consolidation can, and never move again."""
-    readings = model.readings
-    first = _cut_off(model, trends)
-    if first is None:
-        return None
-    return Fault(
-        f"the readings stop abruptly at t = {_time(readings, first)} s, as if the gauge had stuck "
-        "or reached its end stop: c_v is then too high, and the settlement and C_alpha too low. "
-        "Check the gauge's travel"
-    )
-
-
-def _stuck(model: Model) -> Fault | None:
+def _stuck(model: Model, scatter: float) -> Fault | None:
     """The readings stand still while the fitted curve moves on, and then they catch up."""
-    readings, y = model.readings, model.readings.y
-    edges = np.r_[0, np.flatnonzero(np.abs(np.diff(y)) > 1e-9) + 1, y.size]
-    fitted = y - model.residuals
-    missed = fitted[edges[1:] - 1] - fitted[edges[:-1]]
-    run = int(np.argmax(missed))
-    scatter = noise(model.residuals, readings.x) if y.size > _LOGGED else 0.0
-    if missed[run] < max(_LEAST, _SIGNIFICANT * max(readings.resolution, scatter)):
-        return None
-    return Fault(
-        f"the gauge seems stuck from t = {_time(readings, edges[run])} to "
-        f"{_time(readings, edges[run + 1] - 1)} s, where the readings do not change: c_v and "
-        "C_alpha are unreliable. Set those readings to NaN"
-    )
+    y, fitted = model.readings.y, model.readings.y - model.residuals
+    first, last = faults.repeats(y, within=1e-9)
+    missed = fitted[last] - fitted[first]
+    run, blur = missed.argmax(), max(model.readings.resolution, scatter * (y.size > _LOGGED))
+    fault = Fault("stuck", np.arange(first[run], last[run] + 1), y[first[run]])
+    return fault if missed[run] >= max(_LEAST, _SIGNIFICANT * blur) else None
 
 
-def _knock(readings: Readings, before: int, after: int, size: float) -> Fault:
-    return Fault(
-        f"the readings jump by {size * readings.scale:.2g} m between t = "
-        f"{_time(readings, before)} and {_time(readings, after)} s, as if the gauge had been "
-        "knocked: the settlement, c_v and C_alpha include that jump. Subtract it from the later "
-        "readings"
-    )
-
-
-def _jump(model: Model) -> Fault | None:
+def _knock(model: Model) -> Fault | None:
     """A jump that stands out from the neighbouring residuals of a logged record."""
     readings = model.readings
     if readings.x.size <= _LOGGED:
@@ -169,10 +126,10 @@ def _jump(model: Model) -> Fault | None:
     fault, least = None, max(_LEAST, 3 * readings.resolution)
     # A jump within a bin is split over two gaps, which every second bin sees as one.
     for start, stride in ((0, 1), (0, 2), (1, 2)):
-        rows, sizes = jumps(model.residuals[start::stride], readings.x[start::stride])
+        _, rows, sizes = faults.knocks(model.residuals[start::stride], readings.x[start::stride])
         for row, size in zip(start + stride * rows, sizes, strict=True):
             if abs(size) > least and readings.x[row - stride] >= math.log(LOADING):
-                fault, least = _knock(readings, row - stride, row, size), 1.05 * abs(size)
+                fault, least = Fault("knock", np.array([row]), size), 1.05 * abs(size)
     return fault
 
 
@@ -204,34 +161,6 @@ def _further_term(model: Model, trends: Array) -> Fault | None:
     sound = min(squares.min(), model.misfit**2)
     if abs(size) < max(_LEAST, _SIGNIFICANT * error) or rest > _EXPLAINED * sound:
         return None
-    if term < count:
-        results = "the final settlement" if term == count - 1 else "c_v"
-        return Fault(
-            f"the readings depart from Terzaghi's curve at t = {_time(readings, int(term))} s "
-            f"alone, by {size * readings.scale:.2g} m, which biases {results} and C_alpha. If the "
-            "gauge was misread there, set that reading to NaN",
-        )
-    if term < 2 * count:
-        return _knock(readings, int(term) - count - 1, int(term) - count, size)
-    return Fault(
-        f"the late readings bend away from a line in log time by {size * readings.scale:.2g} m, as "
-        "if the gauge drifted: C_alpha, the final settlement and the c_v of log_time are "
-        "unreliable. Check the gauge and the temperature",
-        late=True,
-        slight=bool(0 < size < _DELAYED_CREEP),
-    )
-
-
-def _reversal(model: Model) -> Fault | None:
-    """Under a constant load, a specimen does not move back."""
-    readings, y = model.readings, model.readings.y
-    back = np.maximum.accumulate(y) - y
-    row = int(np.argmax(back))
-    scatter = max(noise(model.residuals, readings.x), readings.resolution / 2)
-    if back[row] < max(_REVERSAL, _REVERSAL_SCATTERS * scatter):
-        return None
-    return Fault(
-        f"the readings turn back by {abs(back[row] * readings.scale):.2g} m after t = "
-        f"{_time(readings, int(np.argmax(y[:row])))} s, which consolidation does not do: c_v, "
-        "C_alpha and the settlement are unreliable. Check the gauge, the load and the temperature"
-    )
+    kinds: tuple[Kind, ...] = "misread", "knock", "drift"
+    row = term % count if term < 2 * count else count - 1
+    return Fault(kinds[term // count], np.array([row]), size)

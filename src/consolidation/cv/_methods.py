@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import math
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.warnings import warn
+from .._base.warnings import collecting, warn
 from . import _warnings
 from ._constructions import construct
 from ._readings import Range
-from ._results import METHODS, Comparison, Construction, Estimate, Fit
+from ._results import METHODS, Comparison, Construction, Fit
 from ._step import AGREEMENT, Analysis
-
-_Result = TypeVar("_Result", bound=Estimate)
 
 
 def least_squares(
@@ -76,7 +74,7 @@ def least_squares(
     >>> print(f"{fit.cv:.6g} m²/s, t50 = {fit.t50:.0f} s")
     5e-08 m²/s, t50 = 393 s
     """
-    return _issued(_fit(Analysis(t, settlement, drainage_length, height, void_ratio, time_range)))
+    return _fit(Analysis(t, settlement, drainage_length, height, void_ratio, time_range))
 
 
 def log_time(
@@ -123,7 +121,7 @@ def log_time(
     5.0e-08
     """
     step = Analysis(t, settlement, drainage_length, height, void_ratio)
-    return _issued(construct(step, "log_time", early_range, primary_range, secondary_range))
+    return construct(step, "log_time", early_range, primary_range, secondary_range)
 
 
 def root_time(
@@ -163,7 +161,7 @@ def root_time(
     5.0e-08
     """
     step = Analysis(t, settlement, drainage_length, height, void_ratio)
-    return _issued(construct(step, "root_time", early_range, None, secondary_range))
+    return construct(step, "root_time", early_range, None, secondary_range)
 
 
 def early_log_time(
@@ -204,7 +202,7 @@ def early_log_time(
     5.0e-08
     """
     step = Analysis(t, settlement, drainage_length, height, void_ratio)
-    return _issued(construct(step, "early_log_time", early_range, primary_range, secondary_range))
+    return construct(step, "early_log_time", early_range, primary_range, secondary_range)
 
 
 def inflection(
@@ -246,7 +244,7 @@ def inflection(
     5.0e-08
     """
     step = Analysis(t, settlement, drainage_length, height, void_ratio)
-    return _issued(construct(step, "inflection", early_range, primary_range, secondary_range))
+    return construct(step, "inflection", early_range, primary_range, secondary_range)
 
 
 def compare(
@@ -281,8 +279,8 @@ def compare(
     array([5., 5., 5., 5., 5.])
     """
     step = Analysis(t, settlement, drainage_length, height, void_ratio)
-    results: list[Any] = [_fit(step), *(construct(step, method) for method in METHODS[1:])]
-    reasons = [reason for result in results for reason in result.warnings]
+    with collecting() as reasons:
+        results: list[Any] = [_fit(step), *(construct(step, method) for method in METHODS[1:])]
     trusted = [result.cv for result in results if not result.warnings]
     if trusted and (spread := max(trusted) / min(trusted)) > AGREEMENT:
         reasons.append(
@@ -290,11 +288,6 @@ def compare(
             "method; look at them with plot.cv_comparison"
         )
     return Comparison(**{r.method: r for r in results}, warnings=warn(reasons))
-
-
-def _issued(result: _Result) -> _Result:
-    warn(result.warnings)
-    return result
 
 
 def _fit(step: Analysis) -> Fit:
@@ -307,7 +300,7 @@ def _fit(step: Analysis) -> Fit:
     return Fit(
         method="least_squares",
         **shared,
-        warnings=tuple(reasons),
+        warnings=warn(reasons),
         cv_error=shared["cv"] * relative,
         t50_error=shared["t50"] * relative,
         d0_error=size * offset,

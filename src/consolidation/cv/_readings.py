@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._base import checks
 from .._base.checks import Array, InputError
-from .._base.warnings import listing
-from .._readings.fitting import Bins, complete_rows, noise, off_chord, resolution, spikes
+from .._readings.faults import Fault, describe, spikes
+from .._readings.fitting import Bins, complete_rows, noise, off_chord, resolution
 
 Range: TypeAlias = tuple[float, float]
 CYCLE = math.log(10)
@@ -130,11 +130,8 @@ def prepare(t: ArrayLike, settlement: ArrayLike) -> Readings:
         raise InputError(f"settlement does not change: it stays at {origin + sound[0]:g}")
     half = sound.size // 2
     scale = math.copysign(movement, sound[-half:].mean() - sound[:half].mean() or origin - before)
-    if (left_out := np.sort(np.r_[left_out, centres[stray]])).size:
-        reasons.append(
-            f"stray readings were left out, at t = {listing(np.exp(left_out))} s: "
-            "they lie far outside their neighbours"
-        )
+    left_out = np.exp(np.sort(np.r_[left_out, centres[stray]]))
+    reasons += describe(Fault("spike", np.arange(left_out.size)), "settlement", left_out)
     return Readings(
         centres,
         moved / scale,

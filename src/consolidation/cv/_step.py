@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.checks import Array, InputError
+from .._readings.faults import Fault
 from .._readings.fitting import line
 from ._curve import SmoothCurve, draw
-from ._faults import Fault, find_fault
+from ._faults import find_fault
 from ._model import T50, T90, Model, fit
 from ._readings import CYCLE, FEWEST, Range, prepare
 

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from .._base.warnings import poorly_determined
+from .._readings.faults import Fault, describe
 from ._readings import CYCLE, Range
 from ._step import T_OVER, T_STEEPEST, Analysis
 
@@ -34,6 +35,12 @@ _MISFIT = 0.03
 _UNCERTAIN = 0.35
 # No specimen moves by more than its height, which is at most twice the drainage length.
 _MOST_MOVEMENT = 2.0
+# Creep sets in late below the yield stress, which looks like a drift of up to this fraction.
+_DELAYED_CREEP = 0.15
+_SPOILS = {
+    "end stop": "c_v (too high), the settlement and C_alpha (too low)",
+    "drift": "C_alpha, the final settlement and the c_v of log_time",
+}
 
 NO_S_SHAPE = (
     "the curve has no S-shape against log time, so primary consolidation cannot be told from "
@@ -73,7 +80,7 @@ def of_record(step: Analysis) -> list[str]:
 
 def of_tail(step: Analysis, secondary: Range, steepens: bool, *, strict: bool = False) -> list[str]:
     """The warning if secondary compression has no one slope. `strict` if c_v rests on that."""
-    if step.fault and not step.fault.late:
+    if _of_gauge(step):
         return []
     if steepens:
         about = float(f"{math.exp(secondary[1]):.2g}")
@@ -82,14 +89,22 @@ def of_tail(step: Analysis, secondary: Range, steepens: bool, *, strict: bool = 
             "no one secondary slope: C_alpha depends on the times chosen. That is common on "
             "reloading; otherwise check the gauge for drift"
         ]
-    if step.fault is None or (step.fault.slight and not strict):
+    if step.fault is None or (0 < step.fault.size < _DELAYED_CREEP and not strict):
         return []
     # Where primary consolidation is not over, the late readings bend of their own accord.
-    return [] if _of_shape(step) else [step.fault.warning]
+    return [] if _of_shape(step) else _described(step, step.fault)
 
 
 def _of_gauge(step: Analysis) -> list[str]:
-    return [step.fault.warning] if step.fault and not step.fault.late else []
+    """A drift touches only the secondary part of the curve, so it is left to `of_tail`."""
+    return _described(step, step.fault) if step.fault and step.fault.kind != "drift" else []
+
+
+def _described(step: Analysis, fault: Fault) -> list[str]:
+    readings = step.model.readings
+    size = readings.scale * fault.size + readings.origin * (fault.kind in ("stuck", "end stop"))
+    spoils = _SPOILS.get(fault.kind, "c_v, C_alpha and the settlement")
+    return describe(fault._replace(size=size), "settlement", np.exp(readings.x), spoils)
 
 
 def _noise(step: Analysis) -> float:

@@ -1,4 +1,4 @@
-"""The faults of a cyclic record. The toolkit finds them, and what the load explains is excused."""
+"""The faults of a cyclic record. What the cycles of load explain is excused."""
 
 from __future__ import annotations
 
@@ -8,9 +8,9 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.checks import Array, ComplexArray, InputError
-from ..._base.warnings import listing
-from ..fitting import end_stop, jumps, noise, run_edges, spikes, stuck
+from ..._base.checks import Array, ComplexArray, Indices, InputError
+from ..faults import Fault, describe, end_stop, knocks, repeats, spikes, stuck
+from ..fitting import noise
 from . import CHANNELS
 from .period import Waveform, span, usual_step
 
@@ -80,11 +80,9 @@ def screened(
         result[name], flat = _without_flats(name, t, y, holding, wave.period)
         reasons += flat or _knocks(name, t, y, excused, wave.period)
         if dwells and not flat and _unfelt_plateau(t, stress, y, wave.period):
-            reasons.append(
-                "stress has a plateau in each cycle that the specimen does not feel, as if the "
-                "load cell were at the end of its range; the stiffnesses, the modulus and B are "
-                "then wrong"
-            )
+            plateau = Fault("end stop", np.flatnonzero(holding))
+            remedy = "the specimen does not feel that plateau in each cycle, so check the load cell"
+            reasons += describe(plateau, "stress", t, "the stiffnesses, the modulus and B", remedy)
     if "pore_pressure" in result:
         _refuse_settlement_as_pressure(ratio(t, stress, result["pore_pressure"], wave.period))
     return result, reasons
@@ -102,56 +100,51 @@ def _without_flats(
 ) -> tuple[Array, list[str]]:
     """Leave out the time in which a gauge is stuck, or runs into an end stop in every cycle."""
     moving = np.where(holding, np.nan, y)
-    stopped = end_stop(moving, t)
-    high = y > (np.nanmax(y) + np.nanmin(y)) / 2
-    ends = [rows for rows in (stopped & high, stopped & ~high) if _clipped(t, y, rows, period)]
-    flat = np.any([stuck(moving, t), _level_for_a_cycle(t, y, period), *ends], axis=0)
-    if not flat.any():
+    stopped = end_stop(moving, t).rows
+    high = y[stopped] > (np.nanmax(y) + np.nanmin(y)) / 2
+    ends = [rows for rows in (stopped[high], stopped[~high]) if _clipped(t, y, rows, period)]
+    flat = np.unique(np.r_[stuck(moving, t).rows, _level_for_a_cycle(t, y, period), *ends])
+    if not flat.size:
         return y, []
-    first, last = t[flat][[0, -1]]
-    levels = y[flat]
-    what = f"{name} stays level while the load changes, between t = {first:.6g} and {last:.6g} s"
+    fault, (first, last) = Fault("end stop" if ends else "stuck", flat, y[flat]), t[flat[[0, -1]]]
     if len(ends) == 2:
-        return y, [
-            f"{what}, as if friction held the piston or the gauge stuck; its amplitude and lead "
-            "are not the soil's, so check the gauge, and correct the stress for friction"
-        ]
-    what += f", at {np.median(levels):.4g}, as if the gauge were stuck or at the end of its range"
+        remedy = "friction may hold the piston at each reversal, so correct the stress for friction"
+        return y, describe(Fault("stuck", flat), name, t, "its amplitude and lead", remedy)
     if np.ptp(t) - (last - first) < _ENOUGH * period:
-        return y, [f"{what}; all results from {name} are unreliable, so use the other channel"]
-    return np.where((t >= first) & (t <= last), np.nan, y), [f"{what}; that part is left out"]
+        return y, describe(fault, name, t, f"all results from {name}", "use the other channel")
+    kept = np.where((t >= first) & (t <= last), np.nan, y)
+    return kept, describe(fault, name, t, "those readings", "that part is left out")
 
 
-def _level_for_a_cycle(t: Array, y: Array, period: float) -> Mask:
+def _level_for_a_cycle(t: Array, y: Array, period: float) -> Indices:
     """Identical readings through a whole cycle, from a gauge that swung freely just before.
 
     `stuck` does not know the period, so it passes a gauge that stops gently at a crest.
     """
     found, rows = np.zeros(len(y), bool), np.flatnonzero(~np.isnan(y))
     t, y = t[rows], y[rows]
-    edges = run_edges(y)
-    starts, lasts = edges[:-1], edges[1:] - 1
+    starts, lasts = repeats(y)
     long = (t[lasts] - t[starts] > period) & (lasts - starts >= _REPEATS)
     for start, last in zip(starts[long], lasts[long], strict=True):
         before = y[np.searchsorted(t, t[start] - period) : start + 1]
         if len(np.unique(before)) > _LEVELS:
             found[rows[start + 1 : last + 1]] = True
-    return found
+    return np.flatnonzero(found)
 
 
-def _clipped(t: Array, y: Array, rows: Mask, period: float) -> bool:
+def _clipped(t: Array, y: Array, rows: Indices, period: float) -> bool:
     """Whether these readings, all near one extreme, are more than the crests of a wave."""
-    if not rows.any():
+    if not rows.size:
         return False
     first, last = t[rows][[0, -1]]
     during = y[(t > first - period / 2) & (t < last + period / 2) & ~np.isnan(y)]
     crests = 2 / math.pi * math.asin(math.sqrt(np.ptp(y[rows]) / (np.ptp(during) or 1.0)))
     expected = _BLUNT * crests + _BLUNT * usual_step(t) / period + _FLAT_TOP
-    return bool(rows.sum() > min(expected, 0.8) * len(during))
+    return bool(rows.size > min(expected, 0.8) * len(during))
 
 
 def _knocks(name: str, t: Array, y: Array, excused: Mask, period: float) -> list[str]:
-    rows, sizes = jumps(y, t)
+    _, rows, sizes = knocks(y, t)
     present = np.flatnonzero(~np.isnan(y))
     before = present[np.searchsorted(present, rows) - 1]
     real = ~excused[rows] & (t[rows] - t[before] < 3 * usual_step(t))  # a gap hides the change
@@ -162,13 +155,8 @@ def _knocks(name: str, t: Array, y: Array, excused: Mask, period: float) -> list
     other = around + np.where(when - t[0] > 1.25 * period, -period, period)[:, None, None]
     levels = np.median(np.interp(around, t, y) - np.interp(other, t, y), axis=-1)
     lasting = np.abs(np.diff(levels)[:, 0] / sizes - 1) < 0.5
-    if not (lasting := lasting & (when - t[0] > period / 10)).any():
-        return []
-    return [
-        f"{name} jumps by {listing(sizes[lasting], '+.2g')} at t = {listing(when[lasting])} s, as "
-        "from a knock, which distorts that cycle and the mean curve, and so c_v; take the jump off "
-        "the later readings"
-    ]
+    found = Fault("knock", np.arange(len(when)), sizes).only(lasting & (when - t[0] > period / 10))
+    return describe(found, name, when, "that cycle, the mean curve and c_v")
 
 
 def _harmonics(t: Array, stress: Array, y: Array, period: float) -> tuple[ComplexArray, Array]:

@@ -10,7 +10,8 @@ import numpy as np
 
 from ..._base import checks
 from ..._base.checks import Array, Indices, InputError, optional_number
-from ..fitting import left_out, without_spikes
+from ..faults import without_spikes
+from ..fitting import left_out
 from . import faults
 from .period import Waveform, span, strongest, usual_step, waveform
 

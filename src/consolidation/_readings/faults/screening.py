@@ -1,4 +1,4 @@
-"""The faults of a gauge that show without a model: spikes, jumps, sticking and an end stop.
+"""The faults of a gauge that show without a model: spikes, knocks, sticking and an end stop.
 
 Each function takes one channel `y`, which may hold NaN, and optionally the abscissa `x` against
 which it is smooth (time, or its logarithm), never decreasing. Each judges a reading by its
@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.checks import Array, Indices
-from ..._base.warnings import listing
 from ..fitting.scatter import noise, resolution
+from .fault import Fault, describe
 
 Mask: TypeAlias = NDArray[np.bool_]
 
@@ -32,10 +32,14 @@ _ABRUPT = 1.7
 # Those two stretches together span this many noise bands, this fraction of the range, and this
 # many readings.
 _APPROACH_BANDS, _APPROACH_RANGE, _APPROACH_READINGS = 6.0, 0.06, 8
+_PACE = 4  # readings that give the pace of a manual record
 # A reading whose noise exceeds its last digit repeats this often with a chance below 10⁻⁸.
 _REPEATS = 20
 # No last digit is coarser than this fraction of the range.
 _COARSEST = 0.02
+# A load is changing where it moves by this fraction of its peak between two readings, and a gauge
+# may still be jumping this many readings later.
+_CHANGING, _WAKE = 0.01, 3
 
 
 def _present(y: Array, x: Array | None) -> tuple[Indices, Array, Array]:
@@ -101,33 +105,29 @@ def without_spikes(
 ) -> tuple[Array, list[str]]:
     """`y` with NaN for its `spikes`, or for those already `found`, and the warning if any."""
     found = spikes(y, t) if found is None else found
-    if not found.any():
-        return y, []
-    count = int(found.sum())
-    where = f"row {listing(np.flatnonzero(found), 'd')}"
-    if t is not None:
-        where = f"t = {listing(t[found])} s"
-    what = f"a spike in {name} is" if count == 1 else f"{count} spikes in {name} are"
-    return np.where(found, np.nan, y), [f"{what} left out, at {where}"]
+    reasons = describe(Fault("spike", np.flatnonzero(found)), name, t)
+    return np.where(found, np.nan, y) if reasons else y, reasons
 
 
-def jumps(y: Array, x: Array | None = None, *, least: float = 0.02) -> tuple[Indices, Array]:
-    """Lasting shifts between two readings, as from a knock: the row after each, and its size.
+def knocks(y: Array, x: Array | None = None, *, least: float = 0.02) -> Fault:
+    """Lasting jumps between two readings.
 
     Take out the spikes first. A change of load makes a jump too, which the caller must excuse.
     Shifts under `least` of the range are passed over.
     """
     rows, y, x = _present(y, x)
     if len(y) < _FEWEST or 2 * np.abs(np.diff(y)).max() <= least * np.ptp(y):
-        return rows[:0], y[:0]
+        return Fault("knock", rows[:0], y[:0])
     excess = np.diff(y) - _running_median(_slopes(y, x), 5) * np.diff(x)
     far = np.abs(excess) > np.sqrt(2) * _threshold(y, x, y, least / np.sqrt(2))
     if far.any():
         far &= np.abs(excess) > _UNUSUAL * _usual_change(y, x)
-    return rows[1:][far], excess[far]
+    return Fault("knock", rows[1:][far], excess[far])
 
 
-def _abrupt(distance: Array, dwell: Array, band: float, span: float) -> float:
+def _abrupt(
+    distance: Array, dwell: Array, band: float, span: float
+) -> float:
     """How long readings at these distances from a level took to reach it, if they did not slow.
 
     It is infinite if they slowed down, or are too few to tell.
@@ -143,43 +143,49 @@ def _abrupt(distance: Array, dwell: Array, band: float, span: float) -> float:
     return float(both) if reach < span / 2 and near < _ABRUPT * (both - near) else np.inf
 
 
-def stuck(y: Array, x: Array | None = None) -> Mask:
+def stuck(y: Array, x: Array | None = None, *, least: float = np.inf) -> Fault:
     """Runs of identical readings from a gauge that should have moved.
 
-    Either its noise vanishes, or it stops from full speed for longer than its approach took.
-    A held load does so too, so this is for a response, or for a load that should be changing.
+    Either its noise vanishes, or it stops from full speed for longer than its approach took. For
+    a few manual readings, give `least`: the longest run then counts too if, at the pace before it,
+    the gauge would have moved by that fraction of its range. A held load also stops, so this is
+    for a response, or for a load that should be changing.
     """
-    found = np.zeros(len(y), bool)
     rows, y, x = _present(y, x)
-    if len(y) < _FEWEST:
-        return found
-    digit = resolution(y)
-    edges = run_edges(y)
-    lengths, dwell, span = np.diff(edges), np.gradient(x), float(np.ptp(y))
+    if len(y) < _PACE:
+        return Fault("stuck")
+    found, (first, last) = np.zeros(len(y), bool), repeats(y)
+    digit, dwell, span = resolution(y), np.gradient(x), float(np.ptp(y))
     # Only the longest runs are examined, which keeps the cost linear.
-    for run in np.argsort(-lengths)[: min(_REPEATS, int((lengths > 3).sum()))]:
-        start, stop = edges[run : run + 2]
+    for run in np.argsort(first - last)[: min(_REPEATS, int((last - first > 2).sum()))]:
+        start, stop = first[run], last[run] + 1
         before = slice(max(start - max(4 * _REPEATS, 2 * (stop - start)), 0), start)
         recent = y[before][-2 * _REPEATS :]
         turns = np.diff(recent)[1:] * np.diff(recent)[:-1] < 0
         noisy = turns.sum() > _REPEATS / 2 and noise(recent) > digit
-        approach = _abrupt(np.abs(y[before] - y[start]), dwell[before], 1.5 * digit, span)
-        if (noisy and stop - start >= _REPEATS) or x[stop - 1] - x[start] > approach:
-            found[rows[start + 1 : stop]] = True
-    return found
+        took = _abrupt(np.abs(y[before] - y[start]), dwell[before], 1.5 * digit, span)
+        lasted = x[stop - 1] - x[start]
+        missed = False
+        if least < 1 and start > 1 and run == np.argmax(last - first):
+            back = max(start - _PACE, 0)
+            moved, enough = abs(y[start] - y[back]), least * span
+            # The last digit is no coarser than the least fault, whatever the steps suggest.
+            resolved = moved > (start - back) * min(2 * digit, enough / 3)
+            missed = resolved and moved * lasted > enough * (x[start] - x[back])
+        found[start + 1 : stop] = (noisy and stop - start >= _REPEATS) or lasted > took or missed
+    return Fault("stuck", rows[found], y[found])
 
 
-def end_stop(y: Array, x: Array | None = None) -> Mask:
+def end_stop(y: Array, x: Array | None = None) -> Fault:
     """The readings at the top or the bottom of a gauge's travel, with or without noise on them.
 
     The channel reaches its extreme without slowing down, once or in every cycle, and stays there
     for longer than the approach took. Take out the spikes first. See the caution in `stuck`.
     """
-    found = np.zeros(len(y), bool)
     rows, y, x = _present(y, x)
     if len(y) < _FEWEST:
-        return found
-    dwell, span = np.gradient(x), float(np.ptp(y))
+        return Fault("end stop")
+    found, dwell, span = np.zeros(len(y), bool), np.gradient(x), float(np.ptp(y))
     inner = (y > y.min()) & (y < y.max())  # an electrical limit has no noise
     scatter = noise(y[inner], x[inner], quantile=0.75)
     digit = max(resolution(y), resolution(y[inner]))
@@ -189,12 +195,39 @@ def end_stop(y: Array, x: Array | None = None) -> Mask:
         at = distance <= band
         # A record that starts at its extreme is waiting for the load.
         at[: int(np.argmin(at))] = False
-        if at.sum() > 3 and dwell[at].sum() > _abrupt(distance, dwell, band, span):
-            found[rows[at]] = True
-    return found
+        if at.sum() > 3:
+            found |= at & (dwell[at].sum() > _abrupt(distance, dwell, band, span))
+    return Fault("end stop", rows[found], y[found])
 
 
-def run_edges(y: Array) -> Indices:
-    """The first row of each run of identical readings, and then the number of rows."""
-    edges: Indices = np.r_[0, np.flatnonzero(np.diff(y)) + 1, len(y)]
-    return edges
+def reversal(y: Array, least: float) -> Fault:
+    """The largest fall of readings that should only rise, if it is `least` or more."""
+    back = np.maximum.accumulate(y) - y
+    row = int(back.argmax())
+    if not back[row] >= least > 0:
+        return Fault("reversal")
+    return Fault("reversal", np.array([y[:row].argmax(), row]), -back[row])
+
+
+def repeats(y: Array, within: float = 0.0) -> tuple[Indices, Indices]:
+    """The first and the last row of each run of readings that change by no more than `within`."""
+    changes = np.flatnonzero(np.abs(np.diff(y)) > within)
+    return np.r_[0, changes + 1], np.r_[changes, len(y) - 1]
+
+
+def screen(
+    name: str, t: Array, y: Array, residuals: Array, stress: Array, spoils: str
+) -> list[str]:
+    """The warning for a gauge that sticks, reaches its end stop, or jumps under a steady load.
+
+    A sound record can look so too, so this is for naming the cause of a misfit. `residuals` are
+    the readings less the fitted model.
+    """
+    changing = np.abs(np.diff(stress, prepend=0.0)) > _CHANGING * np.abs(stress).max()
+    steady = np.convolve(changing, np.ones(_WAKE + 1))[: len(t)] == 0
+    waits = np.diff(t, prepend=t[0])
+    steady &= waits < 3 * np.roll(waits, 1)  # a long wait hides what happened in it
+    return describe(end_stop(y) or stuck(y) or knocks(residuals).only(steady), name, t, spoils)
+
+
+jumps, run_edges = knocks, repeats  # until `fitting` no longer exports them

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from ..._base import checks
 from ..._base.checks import Array, InputError, Values, positive_number
 from ..._base.warnings import poorly_determined, warn
+from ..._readings.faults import screen
 from ..._readings.fitting import covariance, least_squares, student, systematic_misfit
 from ...loads import Load, Ramp, Step
-from .._correction.screening import gauge_faults
 from .base_pressure import BasePressureFit, base_pressure, duration, readings, step_size
 
 # η is sought between a system that shows a thousandth of the load and one as good as rigid.
@@ -240,7 +240,7 @@ def _remarks(
             -problem.size * residuals,
             np.asarray(problem.load(problem.t)),
         )
-        reasons += gauge_faults("pore_pressure", *record, "cv and eta")
+        reasons += screen("pore_pressure", *record, "cv and eta")
         reasons.append(
             f"the model misses the readings by {100 * misfit:.1f} % of their peak (rms), so cv and "
             f"eta are rough: try {advice}a loading_time, or the load after friction, and check the "

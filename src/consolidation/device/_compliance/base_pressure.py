@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from ..._base import checks
 from ..._base.checks import Array, InputError, Values
 from ..._base.records import frozen
-from ..._readings.fitting import Fitted, complete_rows, without_spikes
+from ..._readings.faults import without_spikes
+from ..._readings.fitting import Fitted, complete_rows
 from ...layer import Layer
 from ...loads import Load
 from ...soil import Soil

@@ -11,9 +11,9 @@ from ... import series
 from ..._base import checks
 from ..._base.checks import Array, positive_number
 from ..._base.warnings import warn
+from ..._readings.faults import screen
 from ..._readings.fitting import line, noise
 from ...loads import Ramp
-from .._correction.screening import gauge_faults
 from .base_pressure import PerloffFit, base_pressure, duration, readings, step_size
 from .load_step import required_eta
 
@@ -116,7 +116,7 @@ def perloff_rule(
     late = misses[times[top:] > time / 2]
     misfit = math.sqrt(max(np.mean(late**2) - scatter**2, 0.0)) if late.size else 0.0
     if misfit > _MISFIT and system >= _RULE_ETA * _BESIDE_PEAK:
-        reasons += gauge_faults("pore_pressure", times, u, left, np.asarray(water(times)), "cv")
+        reasons += screen("pore_pressure", times, u, left, np.asarray(water(times)), "cv")
         reasons.append(
             f"the decay misses the theory's by {100 * misfit:.0f} % of the load (rms), so cv is "
             "rough: check load, B and the transducer's zero, or use fit_base_pressure"

@@ -11,8 +11,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ..._base.checks import Array
-from ..._base.warnings import listing
-from ..._readings.fitting import extent, jumps, noise, project, resolution
+from ..._readings.faults import Fault, describe, knocks
+from ..._readings.fitting import extent, noise, project, resolution
 
 _LEAST = 0.05  # fraction of the largest stress below which a fault is passed over
 _MOST_JUMPS = 30  # more than these are the load's own, as in a square wave
@@ -27,49 +27,43 @@ _FLAT = 20  # readings that repeat exactly, and as many that are noisy, to show 
 # Differences of this order leave only the noise of a cyclic load, and then change sign at 83 % of
 # the readings. Scatter under the last fraction of the range is a computer's, not a gauge's.
 _ORDER, _TURNS, _FINEST = 6, 0.65, 1e-4
-_SPOILS = "which spoils the stress, the friction and K0"
+_SPOILS = "the stress, the friction and K0"
 
 
 def load_cell_faults(t: Array, raw: Mapping[str, Array], initial_stress: float) -> list[str]:
     """The warnings for the load cells among the channels `raw`, whose spikes are NaN."""
-    cells = [name for name in ("stress", "base_stress") if name in raw]
-    reasons = [
-        f"{name} loses its noise at its highest reading, {np.nanmax(raw[name]):.4g} kPa, as at the "
-        f"end of the load cell's range, {_SPOILS}; set those readings to NaN"
-        for name in cells
-        if _saturates(raw[name])
-    ]
+    reasons = []
+    for name in (name for name in ("stress", "base_stress") if name in raw):
+        reasons += describe(_saturated(raw[name]), name, t, _SPOILS)
     if "stress" not in raw:
         return reasons
     least = _LEAST * max(np.nanmax(np.abs(raw["stress"])), initial_stress)
-    knocks = {"stress": list(_unfelt(t, raw, initial_stress, least))}
+    jumps = {"stress": _unfelt(t, raw, initial_stress, least)}
     if "base_stress" in raw:
-        knocks["base_stress"] = list(_unprompted(t, raw["base_stress"], raw["stress"], least))
-    for name, found in knocks.items():
-        if found:
-            when, sizes = np.transpose(found)
-            reasons.append(
-                f"{name} jumps by {listing(sizes, '+.3g')} kPa at t = {listing(when)} s but "
-                f"another channel does not, as from a knock on the load cell, {_SPOILS}; unless "
-                "that channel is stuck, take the jump off the later readings"
-            )
-    return reasons or _too_low(raw, initial_stress, least)
+        jumps["base_stress"] = _unprompted(t, raw["base_stress"], raw["stress"], least)
+    remedy = "another channel does not jump, so unless that one is stuck, subtract the jump"
+    for name, found in jumps.items():
+        rows = np.fromiter(found, int)
+        knock = Fault("knock", rows, raw[name][rows] - raw[name][rows - 1])
+        reasons += describe(knock, name, t, _SPOILS, remedy)
+    return reasons or _too_low(t, raw, initial_stress, least)
 
 
-def _saturates(y: Array) -> bool:
-    """Whether a noisy channel stays at exactly its highest reading."""
+def _saturated(y: Array) -> Fault:
+    """The rows at which a noisy channel stays at exactly its highest reading."""
     top = y == np.nanmax(y)
     if np.count_nonzero(top[1:] & top[:-1]) < _FLAT:
-        return False
+        return Fault("end stop")
     rough = np.diff(np.where(top, np.nan, y), _ORDER)
     rough = rough[~np.isnan(rough)].round(6)
     if len(rough) < _FLAT or np.mean(rough[1:] * rough[:-1] < 0) < _TURNS:
-        return False
+        return Fault("end stop")
     scatter = np.median(np.abs(rough)) / math.sqrt(math.comb(2 * _ORDER, _ORDER))
-    return bool(scatter > max(resolution(y), resolution(rough), _FINEST * extent(y)))
+    noisy = scatter > max(resolution(y), resolution(rough), _FINEST * extent(y))
+    return Fault("end stop", np.flatnonzero(top & noisy), np.nanmax(y))
 
 
-def _too_low(raw: Mapping[str, Array], initial_stress: float, least: float) -> list[str]:
+def _too_low(t: Array, raw: Mapping[str, Array], initial_stress: float, least: float) -> list[str]:
     """Friction only takes from a load, so neither the base nor the water can feel more of it."""
     top = raw["stress"]
     highest = max(float(np.nanmax(top)), initial_stress)
@@ -82,11 +76,9 @@ def _too_low(raw: Mapping[str, Array], initial_stress: float, least: float) -> l
     for name in sorted(limits.keys() & raw.keys()):
         most = float(np.fmax.reduce(raw[name], where=~np.isnan(top), initial=-np.inf))
         if most - limits[name] > least and most - limits[name] > _blur(raw[name]):
-            return [
-                f"{name} reaches {most:.4g} kPa, more than the recorded load can "
-                f"cause, as if the upper load cell were at the end of its range, {_SPOILS}; check "
-                "that, and the zeros and units of both channels"
-            ]
+            stop = Fault("end stop", np.flatnonzero(top >= np.nanmax(top) - _blur(top)), highest)
+            remedy = f"{name} reaches {most:.4g} kPa, more than that load can cause, so check the "
+            return describe(stop, "stress", t, _SPOILS, remedy + "range, zeros and units of both")
     return []
 
 
@@ -101,12 +93,12 @@ def _jumps(y: Array, least: float) -> Iterator[tuple[int, float]]:
     large = np.flatnonzero(np.abs(np.diff(y)) > least) + 1
     for row in large.tolist() if len(large) <= _MOST_JUMPS else []:
         start = max(row - _AROUND, 0)
-        if row - start in jumps(y[start : row + _AROUND])[0]:
+        if row - start in knocks(y[start : row + _AROUND]).rows:
             yield row, float(y[row] - y[row - 1])
 
 
-def _unprompted(t: Array, base: Array, top: Array, least: float) -> Iterator[tuple[float, float]]:
-    """The time and size of each jump at the base under a steady load."""
+def _unprompted(t: Array, base: Array, top: Array, least: float) -> Iterator[int]:
+    """The row after each jump at the base under a steady load."""
     for row, size in _jumps(base, least):
         # A long wait between two readings hides what happened in it.
         if row > _WAKE and t[row] - t[row - 1] < 3 * (t[row - 1] - t[row - 2]):
@@ -114,13 +106,13 @@ def _unprompted(t: Array, base: Array, top: Array, least: float) -> Iterator[tup
             friction = np.abs(top[: row + 1] - base[: row + 1])
             mobilised = friction[-2] < friction[-1] < _GROWTH * np.fmax.reduce(friction[:-1])
             if steady and not mobilised and abs(size) > _blur(base):
-                yield t[row], size
+                yield row
 
 
 def _unfelt(
     t: Array, raw: Mapping[str, Array], initial_stress: float, least: float
-) -> Iterator[tuple[float, float]]:
-    """The time and size of each jump of stress through which another channel runs smoothly."""
+) -> Iterator[int]:
+    """The row after each jump of stress through which another channel runs smoothly."""
     quick = [raw[name] for name in ("base_stress", "pore_pressure") if name in raw]
     for row, size in _jumps(raw["stress"], least):
         if any((y[row] - y[row - 1]) / size > _UNFELT for y in quick):
@@ -129,7 +121,7 @@ def _unfelt(
             rows = slice(row - half, row + half)
             due = _least_responses(t, raw, initial_stress, row, rows)
             if any(_runs_through(raw[name][rows], response) for name, response in due.items()):
-                yield t[row], size
+                yield row
                 break
 
 

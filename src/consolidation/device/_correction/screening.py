@@ -7,18 +7,15 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.checks import Array
-from ..._base.warnings import listing
-from ..._readings.fitting import end_stop, extent, jumps, left_out, spikes, stuck, without_spikes
+from ..._base.checks import Array, RecordWarning
+from ..._base.warnings import Reason, listing
+from ..._readings.faults import spikes, without_spikes
+from ..._readings.fitting import extent, left_out
 
 Mask = NDArray[np.bool_]
 
-_MOVING = 0.01  # the load is moving where it changes by this fraction of its range between readings
-# One of this many first readings must be within this fraction of the peak from initial_stress.
-_FIRST, _ZERO = 5, 0.02
 _LEAST = 0.01  # fraction of a channel's range below which a spike does no harm
 _LONG, _BLOCK = 20_000, 32  # rows of a long log, and of the blocks in which it is searched
-_WAKE = 3  # readings after a change of load in which a gauge may still be jumping
 
 
 def stray(y: Array) -> Mask:
@@ -51,55 +48,14 @@ def screened(t: Array, raw: Mapping[str, Array]) -> tuple[dict[str, Array], list
     others = [rows for name, rows in found.items() if name != "stress"]
     if "stress" in raw and others and (felt := found["stress"] & np.any(others, axis=0)).any():
         found = {name: rows & ~felt for name, rows in found.items()}
-        reasons.append(
-            f"stress and another channel spike together at t = {listing(t[felt])}"
-            " s, which is taken for a real pulse of load; if it is the logger's fault, set those "
-            "rows to NaN, since the friction in all later rows depends on them"
+        pulse = (
+            f"stress and another channel spike together at t = {listing(t[felt])} s, which is "
+            "taken for a real pulse of load; if it is the logger's fault, set those rows to NaN, "
+            "since the friction in all later rows depends on them"
         )
+        reasons.append(Reason(pulse, RecordWarning, "spike"))
     channels = {}
     for name, y in raw.items():
         channels[name], spiked = without_spikes(name, y, t, found=found[name])
         reasons += spiked
     return channels, reasons
-
-
-def wrong_zero(t: Array, stress: Array | None, initial_stress: float) -> list[str]:
-    """The warning for a record that begins before the load, but not at `initial_stress`."""
-    if stress is None or not (before := stress[(t < 0) & ~np.isnan(stress)][:_FIRST]).size:
-        return []
-    if np.abs(before - initial_stress).min() <= _ZERO * np.nanmax(np.abs(stress)):
-        return []
-    return [
-        f"stress is {before[0]:.4g} kPa before t = 0, but initial_stress is {initial_stress:g}, "
-        "which shifts the friction and the self-deformation; check it, and the load cell's zero"
-    ]
-
-
-def gauge_faults(
-    name: str, t: Array, y: Array, misses: Array, stress: Array, results: str
-) -> list[str]:
-    """The warning for a gauge that sticks, runs out of range, or jumps under a steady load.
-
-    A sound record can look so too, so this is for naming the cause of a misfit. `misses` are
-    the readings less the fitted model.
-    """
-    if (flat := stuck(y) | end_stop(y)).any():
-        first, last = t[flat][[0, -1]]
-        return [
-            f"{name} stops abruptly at {np.median(y[flat]):.4g} between t = {first:.6g} and "
-            f"{last:.6g} s, as if the gauge were stuck or at the end of its range, which spoils "
-            f"{results}; set those readings to NaN"
-        ]
-    change = np.abs(np.diff(stress, prepend=0.0))
-    loading = np.convolve(change > _MOVING * np.abs(stress).max(), np.ones(_WAKE + 1))[: len(t)]
-    rows, sizes = jumps(misses)
-    # A long wait between two readings hides what happened in it.
-    waits = np.diff(t, prepend=t[0])
-    knocked = (loading[rows] == 0) & (waits[rows] < 3 * waits[rows - 1])
-    if not knocked.any():
-        return []
-    return [
-        f"{name} jumps by {listing(sizes[knocked], '+.2g')} at t = {listing(t[rows[knocked]])} s "
-        f"under a steady load, as from a knock, which spoils {results}; take the jump off the "
-        "later readings"
-    ]

@@ -13,13 +13,13 @@ from ..._base import checks
 from ..._base.checks import Array, InputError, Values, positive_number
 from ..._base.records import frozen
 from ..._base.warnings import poorly_determined, warn
+from ..._readings.faults import screen
 from ..._readings.fitting import Fitted, complete_rows, least_squares, systematic_misfit
 from ...layer import Layer
 from ...loads import History, Load
 from ...soil import Soil
 from .._apparatus.parts import Apparatus
 from .._simulation.linear import respond, specimen
-from .screening import gauge_faults
 
 _UNCERTAIN = 0.1  # a relative standard error that makes a parameter an estimate of its order only
 _TOL = 1e-9  # of the layer's response: far below any noise, and half the cost of the default
@@ -147,7 +147,7 @@ def fit_soil(
     if k in (0, len(trials) - 1) or cv * steps.min() > device.height**2:
         reasons.append("consolidation is too fast or too slow for these readings to show cv")
     if misfit := systematic_misfit(best.residuals):
-        reasons += gauge_faults(
+        reasons += screen(
             "settlement", times, measured, -size * best.residuals, load(times), "cv and the modulus"
         )
         reasons.append(

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..._base import checks
 from ..._base.checks import Array, Indices, InputError, Values
 from ..._base.warnings import listing
-from ..._readings import fitting
+from ..._readings import faults, fitting
 from ...loads import History, Load, Ramp, Step
 from .._reduction.split import LoadStep
 
@@ -84,7 +84,7 @@ def _averaged(step: LoadStep) -> tuple[Array, Array, int]:
     order = np.argsort(step.time, kind="stable")
     order = order[(step.time[order] > 0) & np.isfinite(step.settlement[order])]
     x, y = np.log10(step.time[order]), step.settlement[order]
-    spiked = fitting.spikes(y, x) if len(y) > _MANUAL else np.zeros(len(y), bool)
+    spiked = faults.spikes(y, x) if len(y) > _MANUAL else np.zeros(len(y), bool)
     x, y = x[~spiked], y[~spiked]
     if not x.size:
         return x, y, 0

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.checks import Array
-from ..._readings.fitting import jumps, spikes, without_spikes
+from ..._base.warnings import Reason
+from ..._readings.faults import Fault, describe, knocks, spikes, without_spikes
 from ...cv import Comparison
 from .split import LoadStep
 
@@ -24,7 +25,7 @@ _AGAINST, _UNUSUAL, _BEDDING = 0.15, 0.25, 0.5
 _LARGER = 2.0
 # An increment that moves less than this fraction of the largest is mostly the gauge's play.
 _SMALL = 0.02
-_KNOCK = "the readings jump by"
+_SPOILS = "the settlement and m_v, the later void ratios, Cc and the preconsolidation stress"
 
 
 def screened_end(step: LoadStep) -> tuple[LoadStep, list[str]]:
@@ -36,21 +37,17 @@ def screened_end(step: LoadStep) -> tuple[LoadStep, list[str]]:
     least = _LEAST * abs(np.median(tail))
     found = spikes(tail, t) & (np.abs(tail - np.median(tail)) > least)
     tail, reasons = without_spikes("settlement", tail, t, found=found)
-    rows, sizes = jumps(tail, t)
-    if sizes.size and abs(sizes[largest := np.argmax(np.abs(sizes))]) > least:
-        reasons.append(
-            f"{_KNOCK} {sizes[largest]:.2g} m at t = {t[rows[largest]]:.6g} s, as if "
-            "the gauge had been knocked: the settlement and m_v, the later void ratios, Cc and the "
-            "preconsolidation stress include that jump. Subtract it from the later readings"
-        )
+    _, rows, sizes = knocks(tail, t)
+    large = np.abs(sizes) > least
+    reasons += describe(Fault("knock", rows[large], sizes[large]), "settlement", t, _SPOILS)
     kept = np.r_[np.ones(first, bool), ~found]
     return _part(step, kept) if found.any() else step, reasons
 
 
 def merged(at_end: list[str], of_fit: list[str]) -> list[str]:
     """A step's warnings, without the fit's blurred report of a knock that was seen sharply."""
-    knocked = any(text.startswith(_KNOCK) for text in at_end)
-    return at_end + [text for text in of_fit if not (knocked and text.startswith(_KNOCK))]
+    seen = {reason.kind for reason in at_end if isinstance(reason, Reason)} & {"knock"}
+    return at_end + [reason for reason in of_fit if getattr(reason, "kind", "") not in seen]
 
 
 def _part(step: LoadStep, kept: NDArray[np.bool_]) -> LoadStep:
@@ -86,11 +83,9 @@ def of_starts(moved: Array, as_read: Array, fits: Sequence[Comparison | None]) -
     if not sound.any():
         return [[] for _ in fits]
     odd = _unusual(seating, moved, sound) & _unusual(seating + as_read - moved, as_read, sound)
-    text = (
-        "the readings jump by {:.2g} m as the load comes on, unlike those of the other increments, "
-        "and the settlement and m_v include that. Check the reading at t = 0; if the frame "
-        "deforms so much, pass device="
+    remedy = (
+        "the other increments have no such jump as the load comes on, so check the reading at "
+        "t = 0, or pass device= if the frame deforms so much"
     )
-    return [
-        [text.format(size)] if is_odd else [] for size, is_odd in zip(seating, odd, strict=True)
-    ]
+    jumps = (Fault("knock", np.flatnonzero(odd[[i]]), size) for i, size in enumerate(seating))
+    return [describe(jump, "settlement", [0], _SPOILS, remedy) for jump in jumps]

@@ -13,7 +13,7 @@ from ... import cv
 from ..._base import checks
 from ..._base.checks import Array, InputError, positive_number
 from ..._base.records import Table
-from ..._base.warnings import collecting, listing, warn
+from ..._base.warnings import collecting, joined, listing, prefixed, warn
 from ...compression import Curve, void_ratio_from_height
 from ...correlations import water_viscosity
 from ...device import Oedometer
@@ -96,7 +96,7 @@ def _fits(
     reasons = []
     for step, length, H, e in zip(steps, lengths, states.height, states.void_ratio, strict=False):
         try:
-            with collecting():
+            with collecting() as issued:
                 found = cv.compare(
                     step.time, step.settlement, length, height=H, void_ratio=e if e > 0 else None
                 )
@@ -105,7 +105,7 @@ def _fits(
             reasons.append([f"no c_v: {error}"])
             continue
         fits.append(found)
-        reasons.append(list(found[method].warnings))
+        reasons.append([issued[issued.index(text)] for text in found[method].warnings])
         if step.ramp > _SLOW_RAMP * found[method].t50:
             reasons[-1].append(
                 f"the load took {step.ramp:.3g} s to come on, which is long beside t50, so c_v is "
@@ -136,13 +136,13 @@ def _other_methods(fits: cv.Comparison | None, method: str) -> list[str]:
 
 
 def _by_increment(reasons: Sequence[Sequence[str]]) -> list[str]:
-    """One warning for each increment, or for several that have the same."""
+    """One warning of each category for each increment, or for several that have the same."""
     numbers: dict[str, list[int]] = {}
     for number, own in enumerate(reasons, 1):
-        if own:
-            numbers.setdefault("; ".join(own), []).append(number)
+        for reason in joined(own):
+            numbers.setdefault(reason, []).append(number)
     return [
-        f"increment{'s' * (len(some) > 1)} {listing(some, most=len(some))}: {text}"
+        prefixed(f"increment{'s' * (len(some) > 1)} {listing(some, most=len(some))}: ", [text])[0]
         for text, some in numbers.items()
     ]
 

@@ -14,7 +14,8 @@ from ..._base import checks
 from ..._base.checks import Array, Indices, InputError, checked_initial_stress
 from ..._base.records import Record, frozen
 from ..._base.warnings import warn
-from ..._readings.fitting import complete_rows, noise, without_spikes
+from ..._readings.faults import without_spikes
+from ..._readings.fitting import complete_rows, noise
 
 # A held stress, once smoothed, stays within this many standard deviations of its raw noise.
 _SIGMAS = 2.5

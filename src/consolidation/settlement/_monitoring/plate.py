@@ -11,21 +11,14 @@ from scipy import ndimage
 from ..._base import checks
 from ..._base.checks import Array, InputError
 from ..._base.records import Table
-from ..._base.warnings import listing
-from ..._readings.fitting import (
-    complete_rows,
-    jumps,
-    resolution,
-    run_edges,
-    spikes,
-    stuck,
-    without_spikes,
-)
+from ..._readings import faults
+from ..._readings.faults import Fault, describe
+from ..._readings.fitting import complete_rows
 
 _LEAST = 5  # readings: three parameters, and two more to tell their error by
 _STEEPER = 6.0  # a record may begin so many times faster than its first five slopes
-_REPEATS = 4  # equal readings in a row, which a plate that is moving does not give
 _SMALLEST = 0.03  # a fault under this fraction of the readings' range is a survey's bad day
+_SPOILS = "the forecast"
 
 
 class Readings(NamedTuple):
@@ -79,68 +72,36 @@ def screened(data: Readings, progress: Array | None = None) -> Readings:
     t, s = data.t, data.settlement
     x = np.sqrt(t - t[0] + np.ptp(t) / len(t)) if progress is None else progress
     off, least = _off_trend(s, x)
-    found = spikes(off, least=0.0, first=True)
+    found = faults.spikes(off, least=0.0, first=True)
     found[0] = False  # a wrong first reading cannot be told from a jump just after it
     if found.any():
         beside = np.interp(x, x[~found], off[~found])
         found &= np.abs(off - beside) > np.maximum(np.r_[0, least], np.r_[least, 0])
-    reasons = without_spikes("settlement", s, t, found=found)[1]
+    reasons = describe(Fault("spike", np.flatnonzero(found)), "settlement", t)
     used = data.used.copy()
     used[used] = ~found
     t, s, x = t[~found], s[~found], x[~found]
 
     off, least = _off_trend(s, x)
-    rows, sizes = jumps(off, least=0.0)
+    _, rows, sizes = faults.knocks(off, least=0.0)
     large = np.abs(sizes) > least[rows - 1]
-    if large.any():
-        reasons.append(
-            f"the settlement jumps by {listing(sizes[large], '.2g')} m at t = "
-            f"{listing(t[rows[large]])} s, as if the plate was knocked or re-levelled or the load "
-            "changed, which biases the forecast; correct the later readings, or start after it"
-        )
-    still = stuck(s, t) | _stopped(s, x)
-    if still.any():
-        reasons.append(
-            f"the settlement stops abruptly at t = {t[still][0]:.6g} s, as if the gauge stuck or "
-            "the load was removed, which lowers the forecast; leave those readings out"
-        )
+    remedy = "if the plate was re-levelled, subtract the jump; if the load changed, start after it"
+    reasons += describe(Fault("knock", rows[large], sizes[large]), "settlement", t, _SPOILS, remedy)
+    still = faults.stuck(s, x, least=_SMALLEST)
+    remedy = "leave those readings out, also if the load was removed"
+    reasons += describe(still, "settlement", t, f"{_SPOILS} (too low)", remedy)
     reasons += _risen_before_start(data)
     return _enough(data._replace(used=used, warnings=data.warnings + reasons))
 
 
-def _stopped(s: Array, x: Array) -> NDArray[np.bool_]:
-    """The longest run of equal readings, if those before it were moving too fast to stop dead.
-
-    It needs fewer readings than `stuck` does.
-    """
-    edges = run_edges(s)
-    longest = np.diff(edges).argmax()
-    (first, end), found = edges[longest : longest + 2], np.zeros(len(s), bool)
-    if end - first >= _REPEATS and first >= 2:
-        before = max(first - _REPEATS, 0)
-        moved, least = abs(s[first] - s[before]), _SMALLEST * np.ptp(s)
-        # A gauge's last digit is no coarser than the least fault, whatever its steps suggest.
-        resolved = moved > (first - before) * min(2 * resolution(s), least / 3)
-        found[first:end] = resolved and moved * (x[end - 1] - x[first]) > least * (
-            x[first] - x[before]
-        )
-    return found
-
-
 def _risen_before_start(data: Readings) -> list[str]:
-    """A warning if the plate was re-levelled during the filling, where it cannot jump back."""
-    count = int(data.used.argmax())
-    level = ndimage.median_filter(data.all_settlement[: count + 4], 3, mode="nearest")
-    steps = np.diff(level)[:count]
-    back = -steps * np.sign(data.settlement[-1] - data.all_settlement[0])
-    if not (back > 2 * _SMALLEST * np.ptp(data.all_settlement)).any():
-        return []
-    row = back.argmax()
-    return [
-        f"the settlement jumps back by {back[row]:.2g} m near t = {data.all_t[row + 1]:.6g} s, "
-        "before start; unless load was removed, the plate was re-levelled and the forecast is "
-        "out by as much, so correct the later readings"
-    ]
+    """A warning if the plate was re-levelled during the filling, where it cannot move back."""
+    count, s = int(data.used.argmax()), data.all_settlement
+    sign = np.sign(data.settlement[-1] - s[0])
+    level = ndimage.median_filter(s[: count + 4], 3, mode="nearest")[: count + 1]
+    back = faults.reversal(sign * level, 2 * _SMALLEST * np.ptp(s))
+    remedy = "unless load was removed before start, correct the later readings"
+    return describe(back._replace(size=sign * back.size), "settlement", data.all_t, _SPOILS, remedy)
 
 
 def _off_trend(s: Array, x: Array) -> tuple[Array, Array]:
