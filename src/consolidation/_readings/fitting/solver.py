@@ -20,6 +20,11 @@ _EXACT = 1e-6
 # Keeps the normal equations of unit columns solvable when two of them coincide.
 _RIDGE = 1e-13
 
+NOT_CONVERGED = (
+    "the fit did not converge, so its parameters and their errors are unreliable; "
+    "plot it against the readings"
+)
+
 
 @dataclasses.dataclass(frozen=True)
 class Solution:
@@ -45,11 +50,7 @@ class Solution:
     @property
     def warnings(self) -> list[str]:
         """What to tell the user if the search did not converge."""
-        text = (
-            "the fit did not converge, so its parameters and their errors are unreliable; "
-            "plot it against the readings"
-        )
-        return [] if self.converged else [text]
+        return [] if self.converged else [NOT_CONVERGED]
 
 
 def least_squares(
