@@ -17,13 +17,14 @@ One solution of a non-linear ground can take seconds, so the search is sparing w
 from __future__ import annotations
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..._base.checks import Array, InputError
+from ..._base.checks import Array, InputError, Values, choice
 from ..._base.warnings import collecting
 from .errors import correlated_covariance, gain
 from .scatter import serial_correlation
@@ -45,6 +46,8 @@ class _Precision(NamedTuple):
 _NUMERICAL, _EXACT = _Precision(2e-3, 0.03, 2e-3, 40), _Precision(1e-6, 1e-4, 1e-9, 200)
 _FIRST_STEP, _LONGEST_STEP = 1.0, 3.0  # in the logarithm of any parameter
 _MOST_CORRELATED = 0.95
+# Two parameters cannot be told apart from this correlation, and this relative error in both.
+_CONFOUNDED, _OPEN = 0.95, 0.1
 
 
 class Parameter(NamedTuple):
@@ -78,9 +81,10 @@ class Channel:
     def weighted(self, values: Array) -> Array:
         return self.centred(values) * self.weights
 
-    def scatter(self, curve: Array) -> float:
-        off = self.weighted(curve - self.readings)
-        return math.sqrt(np.mean(off**2) + self.least_scatter**2)
+    def scatter(self, curves: Array) -> Values:
+        """Of the readings about each of the `curves`."""
+        off = self.weighted(curves - self.readings)
+        return np.sqrt(np.mean(off**2, axis=-1) + self.least_scatter**2)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -148,7 +152,9 @@ class Calibration:
         return trial
 
     def _residuals(self, trial: _Trial) -> list[Array]:
-        return [c.centred(y - c.readings) for c, y in zip(self.channels, trial.curves, strict=False)]
+        return [
+            c.centred(y - c.readings) for c, y in zip(self.channels, trial.curves, strict=False)
+        ]
 
     def _weights(self, trial: _Trial) -> list[float]:
         """Of each channel, and of the prior."""
@@ -240,7 +246,9 @@ class Calibration:
         """The free parameters at a bound: −1 at the lower, and 1 at the upper."""
         near = 10 * _NUMERICAL.nudge
         sides = (self.high - self.best.x < near).astype(int) - (self.best.x - self.low < near)
-        return {name: side for name, side in zip(self.names, sides * self.free, strict=True) if side}
+        return {
+            name: side for name, side in zip(self.names, sides * self.free, strict=True) if side
+        }
 
     @property
     def warnings(self) -> list[str]:
@@ -265,9 +273,12 @@ class Calibration:
         from scipy import linalg
 
         weights = self._weights(self.best)
-        scales = [w * c.weights for w, c in zip(weights, self.channels, strict=False)]
-        scales = [x + np.zeros(len(y)) for x, y in zip([*scales, weights[-1]], self.best.curves)]
-        zeros = [np.zeros((len(c.readings), 0)) if c.zeros is None else c.zeros for c in self.channels]
+        within = [c.weights + np.zeros(len(c.readings)) for c in self.channels]
+        within.append(np.ones(len(self.best.curves[-1])))
+        scales = [a * b for a, b in zip(weights, within, strict=True)]
+        zeros = [
+            np.zeros((len(c.readings), 0)) if c.zeros is None else c.zeros for c in self.channels
+        ]
         slopes = np.hstack(self.best.slopes)[self.free].T
         zero = np.zeros((len(slopes), sum(x.shape[1] for x in zeros)))
         zero[: sum(map(len, zeros))] = linalg.block_diag(*zeros)
@@ -289,3 +300,23 @@ class Calibration:
         values = np.hstack([x + np.zeros((len(nudges) + 1, 1)) for x in derive(samples).values()])
         slopes, count = ((values[1:] - values[0]) / nudges)[self.free], self.free.sum()
         return slopes.T @ np.sum(self.propagated()[1], axis=0)[:count, :count] @ slopes
+
+
+def varied(vary: Any, allowed: Collection[str]) -> tuple[str, ...]:
+    """The argument `vary`: one of the `allowed` names or several, each once."""
+    if isinstance(vary, Mapping) or not np.iterable(vary):
+        raise InputError(f"vary must be a list of names, got {type(vary).__name__}")
+    given = [vary] if isinstance(vary, str) else vary
+    return tuple(dict.fromkeys(choice("each name in vary", name, allowed) for name in given))
+
+
+def confounded(names: Sequence[str], covariance: Array, advice: str) -> list[str]:
+    """A warning for each pair of which only a combination is determined, from the
+    `covariance` of the parameters' relative errors."""
+    errors = np.sqrt(np.diag(covariance))
+    return [
+        f"the record cannot tell {names[i]} from {names[j]}, since a change in one makes up for a "
+        f"change in the other; {advice}"
+        for i, j in itertools.combinations(np.flatnonzero(errors > _OPEN), 2)
+        if abs(covariance[i, j]) > _CONFOUNDED * errors[i] * errors[j]
+    ]

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import field
 from typing import Any, ClassVar, NamedTuple
 
@@ -12,34 +11,35 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._base import checks
-from ..._base.checks import Array, InputError, Values
+from ..._base.checks import Array, InputError
 from ..._base.records import frozen
 from ..._base.warnings import collecting, poorly_determined
 from ..._ground.water import as_load
 from ..._readings.fitting import (
+    Calibration,
+    Channel,
+    Parameter,
     complete_rows,
-    correlated_covariance,
-    gain,
-    least_squares,
+    confounded,
     without_spikes,
 )
 from ...loads import Load, Step
 from . import ensemble, scaling
 from .forecast import Forecast, finished
 from .plate import Readings, readings, screened
-from .scaling import Ground, linearised, responses, scaled, search_options
+from .scaling import Changes, Ground, changed, linearised, responses, search_options
 
-# ln(length of the record / t50), tried for a first guess. Beyond these, a record shows no rate.
-_SPEEDS = np.linspace(np.log(1e-3), np.log(1e4), 43)
+# The length of the record over t50, tried for a first guess. Beyond these, a record shows no rate.
+_SPEEDS = np.geomspace(1e-3, 1e4, 43)
 # For the numerical solver, which is slower: factors on the c_v that the ground was given.
-_FACTORS = np.linspace(np.log(1e-3), np.log(1e3), 7)
+_FACTORS = np.geomspace(1e-3, 1e3, 7)
 _SOFTER = 4.0  # than the ground that was given, at most, for that solver's first guess
-_FURTHEST = 30.0  # from the first guess of ln(modulus); keeps trial grounds finite
+_FURTHEST = 1e13  # times the first guess of a factor, either way; keeps trial grounds finite
+_MOST_POP = 1e4  # kPa
 _FLAT = 1e-3  # a curve that moves by less of its size could be any offset and any modulus
 _UNSEEN = 20.0  # an offset of so many times the readings is extrapolation, not measurement
 # Ground that is so much faster drains as the load is placed, even if it was fitted as very slow.
-_AT_ONCE, _NUMERICAL_AT_ONCE = np.log(1e10), np.log(1e4)
-_LAST_STEP = 0.1  # in the logarithms; a longer one is along a factor that the readings leave open
+_AT_ONCE, _NUMERICAL_AT_ONCE = 1e10, 1e4
 _FEWEST_PRESSURES = 3
 _BEST_GAUGE = 0.002  # no gauge is weighted as if it fitted closer than this fraction of its range
 _POOR_GAUGE = 0.2  # of its largest reading: a piezometer's misfit that is worth a warning
@@ -52,10 +52,13 @@ class LoadFit(Forecast):
     Creep that never ends, as from a `C_alpha`, is in `predict` but not in `final_settlement`,
     so `degree` can pass 1.
 
+    Each name in `vary` gives an attribute, which `errors` lists: `cv_factor`, `modulus_factor`,
+    `permeability_factor`, `Cc_factor`, `Cr_factor`, `C_alpha_factor`, or `POP_change` (kPa).
+
     Attributes
     ----------
     cv_factor : float
-        What every c_v and c_h was multiplied by.
+        What every c_v and c_h was multiplied by; 1 unless it was varied.
     modulus_factor : float
         The same for every modulus. Cc, Cr, C_alpha and Ck were divided by it.
     offset : float
@@ -72,44 +75,73 @@ class LoadFit(Forecast):
     profile: Ground = field(repr=False)
     load: Load = field(repr=False)
     _has_offset: bool = field(repr=False)
-    _units: ClassVar = {**Forecast._units, "offset": "m"}
-    _parameters: ClassVar = ("cv_factor", "modulus_factor", "offset")
-    _positive: ClassVar = ("cv_factor", "modulus_factor")
+    #: The varied parameters, in the order of the covariance, and the values of the unusual ones.
+    _vary: tuple[str, ...] = field(default=scaling.USUAL, repr=False)
+    _others: tuple[tuple[str, float], ...] = field(default=(), repr=False)
+    _place: tuple[tuple[str, float], ...] = field(default=(), repr=False)
+    _units: ClassVar = {**Forecast._units, "offset": "m", "POP_change": "kPa"}
     _remedy: ClassVar = "check the load, and give a profile with the site's drains and creep"
+
+    @property
+    def _parameters(self) -> tuple[str, ...]:  # type: ignore[override]
+        return (*map(_attribute, self._vary), "offset")
+
+    @property
+    def _positive(self) -> list[str]:  # type: ignore[override]
+        return [name for name in self._parameters if name.endswith("_factor")]
+
+    def __getattr__(self, name: str) -> float:
+        values, own = dict(self._others), name.removesuffix("_error")
+        if own not in values:
+            raise AttributeError(f"'LoadFit' object has no attribute {name!r}")
+        return values[name] if name == own else self._error_of(own)
+
+    def _error_of(self, name: str) -> float:
+        if name not in self._parameters:
+            return 0.0
+        scale = getattr(self, name) if name in self._positive else 1.0
+        return scale * self._error(self._parameters.index(name))
+
+    def _shown(self) -> dict[str, Any]:
+        shown = super()._shown().items()
+        fitted = {k: x for k, x in shown if k in self._parameters or not k.endswith("_factor")}
+        return fitted | dict(self._others)
 
     @property
     def cv_factor_error(self) -> float:
         """The standard error of `cv_factor`."""
-        return self.cv_factor * self._error(0)
+        return self._error_of("cv_factor")
 
     @property
     def modulus_factor_error(self) -> float:
         """The standard error of `modulus_factor`."""
-        return self.modulus_factor * self._error(1)
+        return self._error_of("modulus_factor")
 
     @property
     def offset_error(self) -> float:
         """The standard error of `offset` (m), which is 0 unless it was fitted."""
-        return self._error(2) if self._has_offset else 0.0
+        return self._error_of("offset") if self._has_offset else 0.0
 
     def _value(self, t: Array) -> Array:
+        place = dict(self._place)
         with collecting():
-            value = np.array(self.profile.settlement(self.load, t))
+            value = np.array(self.profile.settlement(self.load, t, **place))
             if (endless := (t == np.inf) & ~np.isinf(value)).any():  # a cyclic load has one too
-                value[endless] = self.profile.final_settlement(self.load)
+                value[endless] = self.profile.final_settlement(self.load, **place)
         return value + self.offset
 
     def _curve(self, t: Array) -> tuple[Array, Array]:
-        endless = t == np.inf
+        endless, place = t == np.inf, dict(self._place)
         t = np.where(endless, self.readings.t[-1], t)
 
         def response(ground: Ground) -> Array:
-            values = np.array(ground.settlement(self.load, t[..., None], **search_options(ground)))
+            options = search_options(ground) | place
+            values = np.array(ground.settlement(self.load, t[..., None], **options))
             if endless.any():
-                values[endless] = ground.final_settlement(self.load)
+                values[endless] = ground.final_settlement(self.load, **place)
             return values
 
-        value, slopes = linearised(self.profile, response)
+        value, slopes = linearised(self.profile, self._vary, response)
         if self._has_offset:
             slopes = np.concatenate((slopes, np.ones((*t.shape, 1))), axis=-1)
         return np.where(endless, value + self.offset, self._value(t)), slopes
@@ -120,19 +152,29 @@ class LoadFit(Forecast):
         grid = ensemble.times(min(term.start for term in self.load._timing()), t)
         faster = _AT_ONCE
         if scaling.is_numerical(self.profile):
-            faster = _NUMERICAL_AT_ONCE - min(np.log(self.cv_factor), 0.0)
-        fast = scaled(scaling.without_creep(self.profile), faster, 0.0)
+            rate = self.cv_factor * getattr(self, "permeability_factor", 1.0)
+            faster = _NUMERICAL_AT_ONCE / min(rate, 1.0)
+        fast = changed(scaling.without_creep(self.profile), {"cv": faster})
         with collecting():
-            drained = fast.settlement(self.load, grid, **search_options(fast))
+            drained = fast.settlement(self.load, grid, **search_options(fast), **dict(self._place))
         return ensemble.under_load(t, s, grid, drained)
 
     def _own_warnings(self) -> list[str]:
-        advice = "read on, or add piezometers"
-        return [
-            poorly_determined(name, self._error(i), advice)
-            for i, name in enumerate(self._positive)
-            if self._error(i) > 1
-        ]
+        advice = "read on, add piezometers" + ", or vary fewer parameters" * (len(self._vary) > 2)
+        errors = {name: self._error(i) for i, name in enumerate(self._parameters[:-1])}
+        reasons = [poorly_determined(x, errors[x], advice) for x in self._positive if errors[x] > 1]
+        if (error := errors.get("POP_change", 0.0)) > scaling.POP_SCALE:
+            reasons.append(f"the record determines POP_change only to {error:.2g} kPa; {advice}")
+        if self._vary == scaling.USUAL:  # the forecast's own warnings tell of these two
+            return reasons
+        sizes = [scaling.POP_SCALE if name == "POP" else 1.0 for name in self._vary]
+        count = len(sizes)
+        relative = self._covariance[:count, :count] / np.outer(sizes, sizes)
+        return reasons + confounded(list(errors), relative, "vary only one of them")
+
+
+def _attribute(name: str) -> str:
+    return "POP_change" if name == "POP" else f"{name}_factor"
 
 
 class _Gauge(NamedTuple):
@@ -142,17 +184,30 @@ class _Gauge(NamedTuple):
     values: Array
     z: float | None = None
 
-    def response(self, load: Load, ground: Ground, **options: float) -> Array:
-        """What it would read, with the samples of `ground` along the last axis."""
-        t = self.t[:, None]
-        if self.z is None:
-            return np.asarray(ground.settlement(load, t, **options))
-        return np.asarray(ground.pore_pressure(load, self.z, t, **options))
+    @property
+    def least_scatter(self) -> float:
+        size = np.ptp(self.values) if self.z is None else np.abs(self.values).max()
+        return float(_BEST_GAUGE * size)
 
 
-def _all_gauges(load: Load, gauges: list[_Gauge]) -> Callable[[Ground], Array]:
-    """What a ground's gauges would read, one below the other, as closely as a search needs."""
-    return lambda x: np.vstack([gauge.response(load, x, **search_options(x)) for gauge in gauges])
+class _Design(NamedTuple):
+    """The ground as it was given, its load, and what is to be fitted."""
+
+    ground: Ground
+    load: Load
+    place: dict[str, float]
+    vary: tuple[str, ...]
+    offset: bool
+
+    def readings(self, ground: Ground, gauges: list[_Gauge], rough: bool = True) -> list[Array]:
+        """What the gauges would read, with the samples of `ground` along the last axis."""
+        options = self.place | (search_options(ground) if rough else {})
+        return [
+            ground.settlement(self.load, t[:, None], **options)
+            if z is None
+            else ground.pore_pressure(self.load, z, t[:, None], **options)
+            for t, _, z in gauges
+        ]
 
 
 def fit(
@@ -164,11 +219,15 @@ def fit(
     start: ArrayLike | None = None,
     offset: bool = False,
     piezometers: Mapping[float, tuple[ArrayLike, ArrayLike]] | None = None,
+    vary: str | Iterable[str] | None = None,
+    x: float = 0.0,
+    y: float = 0.0,
 ) -> LoadFit:
     """Forecast by fitting consolidation theory to readings taken under a staged load.
 
-    Least squares finds one factor on all the moduli of `profile`, and one on all its c_v and c_h.
-    Readings during filling count, and the load may include stages that are still to come.
+    By default, least squares finds one factor on all the moduli of `profile`, and one on all its
+    c_v and c_h. Readings during filling count, and the load may include stages that are still to
+    come.
 
     Parameters
     ----------
@@ -187,11 +246,18 @@ def fit(
     piezometers : dict, optional
         ``{z: (t, pore_pressure)}``: for each depth before loading (m), the times (s) and the excess
         pore pressures (kPa). Each gauge, like the plate, is weighted by how closely it fits.
+    vary : sequence of str, optional
+        What to fit, alike in all strata; by default ``("cv", "modulus")``. "cv", "modulus",
+        "permeability", "Cc", "Cr" and "C_alpha" each get a factor, and "POP" a stress that is added
+        to the preconsolidation stress. Only "modulus" changes other parameters with it: it
+        divides Cc, Cr, C_alpha and Ck, and keeps c_v unless "permeability" is varied too.
+    x, y : float
+        Plan coordinates (m) of the plate and the piezometers, for a `Site` under a `Footprint`.
 
     Returns
     -------
     LoadFit
-        The two factors, the fitted ground, and the curve with its interval.
+        The fitted factors, the fitted ground, and the curve with its interval.
 
     Examples
     --------
@@ -214,15 +280,26 @@ def fit(
             )
     if piezometers is not None and profile is None:
         raise InputError("piezometers need the profile that their depths are in")
+    place = {k: checks.single(k, checks.within(k, v)) for k, v in {"x": x, "y": y}.items()}
+    place = {name: value for name, value in place.items() if value}
+    if not place.keys() <= ground._keywords.keys():
+        raise InputError("x and y need a Site as the profile, and a Footprint as the load")
     gauges, reasons = _piezometers(piezometers, start)
 
     with collecting():
-        found = _search(ground, load, data, gauges, offset)
+        design = _Design(ground, load, place, scaling.varied(vary, ground), offset)
+        found = _calibrated(design, data, gauges)
         progress = np.r_[0, np.cumsum(np.abs(np.diff(found.curves[0])))]
         clean = screened(data, progress / progress[-1] + 0.1 * data.t / np.ptp(data.t))
         if not np.array_equal(clean.used, data.used):
-            found = _search(ground, load, clean, gauges, offset)
+            found = _calibrated(design, clean, gauges)
+        profile = changed(ground, found.values)
     s, reasons = clean.settlement, reasons + found.warnings
+    for name in found.at_bound.keys() & {"cv", "permeability"}:
+        side = "a lower" if found.at_bound[name] > 0 else "an upper"
+        reasons.append(
+            f"the readings show no rate of consolidation, so {name}_factor is only {side} bound"
+        )
     zero = float(np.mean(s - found.curves[0])) if offset else 0.0
     if abs(zero) > _UNSEEN * np.abs(s).max():
         reasons.append(
@@ -236,19 +313,28 @@ def fit(
                 f"the piezometer at {gauge.z:g} m misses the fit by {misfit:.2g} kPa, so it counts "
                 "for little; check its depth, and that it gives the excess pore pressure in kPa"
             )
-    by_plate, added = _propagated(found, gauges, offset)
+    gains, added = found.propagated()
+    # The calibration's estimates are logarithms, but the error of POP is in kPa.
+    scale = np.ones((len(gains[0]), 1))
+    if "POP" in design.vary:
+        at = design.vary.index("POP")
+        scale[at] = found.values["POP"] + found.shift[at]
+    values = {_attribute(name): value for name, value in found.values.items()}
     return finished(
         LoadFit,
         clean,
-        by_plate,
+        gains[0] * scale,
         reasons,
-        added,
-        cv_factor=float(np.exp(found.logs[0])),
-        modulus_factor=float(np.exp(found.logs[1])),
+        np.sum(added[1:], axis=0) * scale * scale.T,
+        cv_factor=values.pop("cv_factor", 1.0),
+        modulus_factor=values.pop("modulus_factor", 1.0),
         offset=zero,
-        profile=scaled(ground, *found.logs),
+        profile=profile,
         load=load,
         _has_offset=offset,
+        _vary=design.vary,
+        _others=tuple(values.items()),
+        _place=tuple(place.items()),
     )
 
 
@@ -276,137 +362,79 @@ def _piezometers(given: object, start: object) -> tuple[list[_Gauge], list[str]]
     return gauges, reasons
 
 
-class _Found(NamedTuple):
-    """The factors' logarithms, and each gauge's curve, derivatives and weight."""
-
-    logs: Array
-    curves: list[Array]
-    slopes: list[Array]
-    weights: Array
-    warnings: list[str]
-
-
-def _search(
-    ground: Ground, load: Load, data: Readings, piezometers: list[_Gauge], offset: bool
-) -> _Found:
+def _calibrated(design: _Design, data: Readings, piezometers: list[_Gauge]) -> Calibration:
     gauges = [_Gauge(data.t, data.settlement), *piezometers]
-    speeds, guess, weights = _first_guess(ground, load, gauges, offset)
-    *ends, count = np.cumsum([len(gauge.t) for gauge in gauges])
+    zero = np.ones((len(data.t), 1)) if design.offset else None
+    channels = [
+        Channel(x.values, x.least_scatter, zeros=zero if x.z is None else None) for x in gauges
+    ]
 
-    @functools.lru_cache(maxsize=2)
-    def solved(*logs: float) -> tuple[list[Array], list[Array]]:
-        values, slopes = np.full(count, np.nan), np.full((count, 2), np.nan)
-        with contextlib.suppress(InputError):  # from NaN, the search takes a shorter step
-            values, slopes = linearised(scaled(ground, *logs), _all_gauges(load, gauges))
-        values = np.where(np.isnan(slopes).any(), np.nan, values)
-        return np.split(values, ends), np.split(slopes, ends)
+    def model(samples: Changes, rough: bool) -> list[Array]:
+        ground = changed(design.ground, {name: x[:, 0] for name, x in samples.items()})
+        return [x.T for x in design.readings(ground, gauges, rough)]
 
-    def centred(parts: list[Array]) -> list[Array]:
-        return [parts[0] - offset * parts[0].mean(axis=0), *parts[1:]]
+    rates, rate, size = _first_guess(design, gauges, channels)
 
-    def misfits(logs: Array) -> list[Array]:
-        return centred(
-            [x - gauge.values for x, gauge in zip(solved(*logs)[0], gauges, strict=True)]
+    def calibration(size: float) -> Calibration:
+        guesses = {"modulus": 1 / size, "Cc": 1.0 if "modulus" in design.vary else size}
+        parameters = {}
+        for name in design.vary:
+            if name == "POP":
+                most = scaling.largest_POP(design.ground)
+                parameters[name] = Parameter(0.0, -most, _MOST_POP, most + scaling.POP_SCALE)
+            elif name in ("cv", "permeability"):
+                start = rate * size if name != "cv" and "modulus" in design.vary else rate
+                parameters[name] = Parameter(start, *(rates[[0, -1]] * start / rate))
+            else:
+                start = guesses.get(name, 1.0)
+                parameters[name] = Parameter(start, start / _FURTHEST, start * _FURTHEST)
+        return Calibration(
+            model, parameters, channels, numerical=scaling.is_numerical(design.ground)
         )
 
-    def stacked(parts: list[Array]) -> Array:
-        return np.concatenate([x * w for x, w in zip(parts, weights, strict=True)])
-
-    if np.isnan(solved(*guess)[0][0]).any():  # too soft for its pores
-        guess = np.array([guess[0], 0.0])
-    # The search runs about 1, since its first step is as long as its start.
-    origin, logs = guess - 1, guess
-    reach = np.array(
-        [[speeds[0] - 1, guess[1] - _FURTHEST], [speeds[-1] + 1, guess[1] + _FURTHEST]]
-    )
-    loose: dict[str, Any] = {"tol": 1e-4, "xtol": 1e-4} if scaling.is_numerical(ground) else {}
-    for turn in range(3 if piezometers else 1):
-        if turn:
-            weights = _weights(gauges, [np.mean(off**2) for off in misfits(logs)])
-        found = least_squares(
-            lambda x: stacked(misfits(origin + x)),
-            logs - origin,
-            tuple(reach - origin),
-            jac=lambda x: stacked(centred(solved(*(origin + x))[1])),
-            **loose,
-        )
-        logs = origin + found.x
-    reasons = found.warnings
-    if not speeds[0] < logs[0] < speeds[-1]:
-        reasons.append("the readings show no rate of consolidation, so cv_factor is only a bound")
-    curves, slopes = solved(*logs)
-    if scaling.is_numerical(ground):  # a last Gauss-Newton step, at the solver's own tolerance
-        curves = [gauge.response(load, scaled(ground, *logs))[:, 0] for gauge in gauges]
-        left = stacked(centred([g.values - x for g, x in zip(gauges, curves, strict=True)]))
-        step = gain(stacked(centred(slopes))) @ left
-        if np.abs(step).max() < _LAST_STEP:
-            logs, curves = (
-                logs + step,
-                [x + dx @ step for x, dx in zip(curves, slopes, strict=True)],
-            )
-    return _Found(logs, curves, slopes, weights, reasons)
-
-
-def _weights(gauges: list[_Gauge], mean_squares: list[Values]) -> Array:
-    """One over each gauge's RMS misfit, which makes least squares maximum likelihood."""
-    sizes = [np.ptp(gauges[0].values), *(np.abs(gauge.values).max() for gauge in gauges[1:])]
-    pairs = zip(mean_squares, sizes, strict=True)
-    return np.array([1 / np.maximum(np.sqrt(x), _BEST_GAUGE * size) for x, size in pairs])
+    try:
+        begun = calibration(size)
+    except InputError:  # too soft for its pores
+        begun = calibration(1.0)
+    return begun.search()
 
 
 def _first_guess(
-    ground: Ground, load: Load, gauges: list[_Gauge], offset: bool
-) -> tuple[Array, Array, Array]:
-    """The ln(cv_factor) that were tried, the best two logarithms, and the gauges' weights there.
+    design: _Design, gauges: list[_Gauge], channels: list[Channel]
+) -> tuple[Array, float, float]:
+    """The factors on c_v that were tried, the best, and the factor on the settlement there.
 
     The settlement is all but proportional to 1/modulus, so only the rate needs a search.
     """
-    (t, s, _), numerical = gauges[0], scaling.is_numerical(ground)
-    if numerical:
-        speeds = _FACTORS
+    (t, s, _), ground = gauges[0], design.ground
+    if numerical := scaling.is_numerical(ground):
+        rates = _FACTORS
         if np.ptp(s) > ground.thickness:
             raise InputError(
                 f"settlement changes by {np.ptp(s):g}, which is more than the ground's thickness "
                 f"of {ground.thickness:g} m; it must be in m"
             )
     else:
-        speeds = _SPEEDS + np.log(ground.time_to_degree(Step(1.0), 0.5) / np.ptp(t))
-    tried = responses(ground, speeds, 0.0, _all_gauges(load, gauges)).T
+        rates = _SPEEDS * ground.time_to_degree(Step(1.0), 0.5) / np.ptp(t)
+    if not {"cv", "permeability"} & set(design.vary):
+        rates = np.ones(1)
+    tried = responses(ground, {"cv": rates}, lambda x: np.vstack(design.readings(x, gauges))).T
     solved = ~np.isnan(tried).any(axis=1)
     ends = np.cumsum([len(gauge.t) for gauge in gauges])[:-1]
-    speeds, (curves, *pressures) = speeds[solved], np.split(tried[solved], ends, axis=1)
-    shapes, target = (x - offset * x.mean(axis=-1, keepdims=True) for x in (curves, s))
+    rates, (curves, *pressures) = rates[solved], np.split(tried[solved], ends, axis=1)
+    shapes, target = channels[0].centred(curves), channels[0].centred(s)
     power = (shapes**2).sum(axis=1)
     moving = power > _FLAT**2 * (curves**2).sum(axis=1)
-    if not moving.any() or t[-1] <= min(term.start for term in load._timing()):
+    if not moving.any() or t[-1] <= min(term.start for term in design.load._timing()):
         raise InputError("load is zero at all the readings; it must be on the same clock as t")
     sizes = shapes @ target / np.where(moving, power, np.inf)
-    squares = [np.mean((target - sizes[:, None] * shapes) ** 2, axis=1)]
-    if sizes[squares[0].argmin()] <= 0:
+    pairs = zip(channels, [sizes[:, None] * curves, *pressures], strict=True)
+    scatters = np.array([channel.scatter(tried) for channel, tried in pairs])
+    if sizes[scatters[0].argmin()] <= 0:
         raise InputError("settlement moves against the load; it must be positive downwards")
-    squares += [
-        np.mean((u - g.values) ** 2, axis=1) for u, g in zip(pressures, gauges[1:], strict=True)
-    ]
-    weights = _weights(gauges, squares)
-    likelihood = [len(gauge.t) for gauge in gauges] @ np.log(weights) - squares[0] * weights[0] ** 2
     likely = sizes > 0
     if numerical and (near := likely & (sizes < _SOFTER)).any():
         likely = near  # very slow, very soft ground follows any record that is still like √t
-    best = int(np.argmax(np.where(likely, likelihood, -np.inf)))
-    return speeds, np.array([speeds[best], -np.log(sizes[best])]), weights[:, best]
-
-
-def _propagated(found: _Found, piezometers: list[_Gauge], offset: bool) -> tuple[Array, Array]:
-    """∂parameters/∂readings of the plate, and the covariance that the piezometers add."""
-    blocks = [
-        weight * np.column_stack((slopes, np.full((len(slopes), int(offset)), float(i == 0))))
-        for i, (slopes, weight) in enumerate(zip(found.slopes, found.weights, strict=True))
-    ]
-    ends = np.cumsum([len(block) for block in blocks])[:-1]
-    parts = np.split(gain(np.vstack(blocks)), ends, axis=1)
-    gains = [part * weight for part, weight in zip(parts, found.weights, strict=True)]
-    added = np.zeros((2 + offset,) * 2)
-    for i, gauge in enumerate(piezometers, 1):
-        residuals = gauge.values - found.curves[i]
-        added += correlated_covariance(found.slopes[i][:, :1], residuals, gains[i])[0]
-    return gains[0], added
+    unlikelihood = [len(gauge.t) for gauge in gauges] @ np.log(scatters)
+    best = int(np.argmin(np.where(likely, unlikelihood, np.inf)))
+    return rates, float(rates[best]), float(sizes[best])

@@ -184,17 +184,18 @@ def finished(
     if degree < _EARLY:
         reasons.append(
             f"the readings reach only {degree:.0%} of the forecast settlement, which is "
-            f"unreliable before {_EARLY:.0%}; go by its interval, or read on"
+            f"unreliable before {_EARLY:.0%}; use .interval(t) instead of the single value"
         )
     if error > _VAGUE * abs(final):
         relative = error / abs(final) if final else np.inf
-        reasons.append(poorly_determined("the final settlement", relative, "go by its interval"))
+        advice = "use .interval(t) instead of the single value"
+        reasons.append(poorly_determined("the final settlement", relative, advice))
     misfit = np.sqrt(np.mean(residuals**2))
     runs = np.clip(_RUNS / np.sqrt(len(residuals)), 0.5, 0.9)
     if misfit > _USUAL * np.ptp(data.all_settlement) and serial_correlation(residuals) > runs:
         reasons.append(
             f"the readings stray from the curve in long runs (by {misfit:.2g} m), so it has the "
-            f"wrong shape and the forecast is biased; go by its interval, or {kind._remedy}"
+            f"wrong shape and the forecast is biased; use .interval(t), or {kind._remedy}"
         )
     result = replace(
         curve,
