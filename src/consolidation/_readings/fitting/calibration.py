@@ -43,7 +43,7 @@ class _Precision(NamedTuple):
     trials: int
 
 
-_NUMERICAL, _EXACT = _Precision(2e-3, 0.03, 2e-3, 40), _Precision(1e-6, 1e-4, 1e-9, 200)
+_NUMERICAL, _EXACT = _Precision(1e-2, 0.03, 2e-3, 40), _Precision(1e-6, 1e-4, 1e-9, 200)
 _FIRST_STEP, _LONGEST_STEP = 1.0, 3.0  # in the logarithm of any parameter
 _MOST_CORRELATED = 0.95
 # Two parameters cannot be told apart from this correlation, and this relative error in both.
@@ -244,7 +244,7 @@ class Calibration:
     @property
     def at_bound(self) -> dict[str, int]:
         """The free parameters at a bound: −1 at the lower, and 1 at the upper."""
-        near = 10 * _NUMERICAL.nudge
+        near = _NUMERICAL.linear
         sides = (self.high - self.best.x < near).astype(int) - (self.best.x - self.low < near)
         return {
             name: side for name, side in zip(self.names, sides * self.free, strict=True) if side
