@@ -1,5 +1,6 @@
 """Reading AGS3 and AGS4, and writing AGS4 that python-ags4's checker passes."""
 
+import ast
 import dataclasses
 import io
 import os
@@ -13,6 +14,7 @@ from python_ags4 import AGS4
 
 import consolidation as cs
 from consolidation.units import m2_per_year
+from tests.io.support import FILES
 from tests.support import MEASURED, needs_measured_data
 
 V4 = """"GROUP","GEOL"
@@ -225,7 +227,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     path = tmp_path / "out.ags"
     path.write_text("old")
     monkeypatch.setattr(os, "fsync", full)
-    with pytest.raises(OSError, match="No space"):
+    with pytest.raises(OSError, match="No space"), pytest.warns(cs.FileWarning, match="not an AGS"):
         cs.io.write_ags(path, read(V4))
     assert path.read_text() == "old" and os.listdir(tmp_path) == ["out.ags"]
 
@@ -245,3 +247,30 @@ def test_what_cannot_be_valid_ags_is_refused(tmp_path):
         with pytest.raises(cs.InputError, match=cause):
             cs.io.write_ags(tmp_path / "out.ags", specimens, **options)
     assert os.listdir(tmp_path) == []
+
+
+@pytest.mark.parametrize("reader", [cs.io.read_ags, cs.io.read_tests])
+def test_a_file_with_no_row_of_units_takes_the_dictionarys_with_one_warning(reader):
+    with pytest.warns(cs.FitWarning, match="AGS dictionary") as caught:
+        first, second = reader(FILES / "ags_without_units_row.ags")
+    assert len(caught) == 1
+    assert (first.depth, second.depth, first.height, first.diameter) == (4.2, 9.2, 0.02, 0.075)
+    table = getattr(first, "specimen", first).table
+    assert_allclose([table.stress[0], table.mv[0], table.cv[0]], [25, 3.7e-4, 2 * m2_per_year])
+
+
+def test_one_refusal_names_every_unit_that_is_missing_and_following_it_works():
+    text = V4.replace('"MPa"', '""').replace('"m2/yr"', '"acre/yr"').replace('"mm"', '""')
+    with pytest.raises(cs.InputError) as refusal:
+        read(text)
+    units = ast.literal_eval(str(refusal.value).partition("units=")[2])
+    assert units == {"CONG_HIGT": "mm", "CONS_INCF": "kPa", "CONS_CVRT": "m2/yr"}
+    assert read(text, units=units | {"CONS_INCF": "MPa"}) == read(V4)
+
+
+def test_free_text_is_written_in_ascii_and_keeps_its_numbers(tmp_path):
+    remark = "20 °C ± 1; 1½ h; 10⁻⁸ m²/s; 5 µm; Größe"
+    specimen = cs.io.Specimen("BH1", {"stress": [10], "remark": [remark]}, description=remark)
+    (back,) = write_and_check(tmp_path / "out.ags", specimen, producer="Société")
+    assert (tmp_path / "out.ags").read_bytes().isascii()
+    assert back.description == "20 DegC +/- 1; 1 1/2 h; 10^-8 m2/s; 5 um; Grosse"

@@ -124,8 +124,85 @@ def test_a_row_of_no_known_kind_stays_in_a_group_that_is_added_to(tmp_path):
 def test_a_file_of_results_alone_is_replaced_whole(tmp_path):
     path = tmp_path / "results.ags"
     cs.io.write_ags(path, NEW, project="P1")
-    cs.io.write_ags(path, dataclasses.replace(NEW, location="BH2"))
-    assert b"BH01" not in path.read_bytes() and b'"P1"' not in path.read_bytes()
+    cs.io.write_ags(path, NEW, project="P2", date=datetime.date(2025, 1, 2))  # nothing is lost
+    with pytest.warns(cs.FileWarning, match="LOCA, PROJ, SAMP.*1 other oedometer tests.*into="):
+        cs.io.write_ags(path, dataclasses.replace(NEW, location="BH2"))
+    assert b"BH01" not in path.read_bytes() and b'"P2"' not in path.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "into", "lost"),
+    [
+        ('"1.106"', '"1.107"', None, "earlier results of 1 specimens"),
+        ('"1.106"', '"1.107"', PROJECT, "earlier results of 1 specimens"),
+        ('"S7","4.45"', '"S7","4.50"', PROJECT, "values in SAMP were replaced"),
+        ('"GROUP"', 'Checked by KL\n"GROUP"', PROJECT, "text before its first group"),
+        (PROJECT, "Time (s),Settlement (mm)\n0,0\n", None, "not an AGS file"),
+        (
+            PROJECT,
+            (FILES / "ags_initial_row_and_comma.ags").read_text(),
+            None,
+            "values in CONS were",
+        ),
+    ],
+    ids=["same keys", "other results", "other samples", "preface", "readings", "AGS3"],
+)
+def test_whatever_the_path_would_lose_is_reported_first(tmp_path, old, new, into, lost):
+    path = saved(tmp_path, PROJECT.replace(old, new, 1))
+    before = path.read_bytes()
+    with pytest.raises(cs.FileWarning, match=lost):
+        cs.io.write_ags(path, cs.io.read_ags(io.StringIO(PROJECT)), into=into and io.StringIO(into))
+    assert path.read_bytes() == before
+
+
+def test_the_same_write_again_loses_nothing_and_is_silent(tmp_path):
+    project, path = saved(tmp_path), tmp_path / "new.ags"
+    for into in (project, project, path):
+        cs.io.write_ags(path, NEW, into=into)
+    assert len(cs.io.read_ags(path)) == 2
+
+
+def test_a_group_or_a_workbook_is_never_destroyed(tmp_path):
+    project, results, book = saved(tmp_path), tmp_path / "results.ags", tmp_path / "book.xlsx"
+    cs.io.write_ags(results, NEW)
+    book.write_bytes(workbook(all=cells(PROJECT)).read())
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    for path, into, cause in (
+        (project, results, "would lose its group GEOL"),
+        (book, None, "is a workbook"),
+        (book, project, "is a workbook"),
+        (results, book, "is a workbook"),
+    ):
+        with pytest.raises(cs.InputError, match=cause):
+            cs.io.write_ags(path, NEW, into=into)
+    with pytest.raises(cs.InputError, match="is a workbook"):
+        cs.io.write_csv(book, {"stress": [1]})
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize(
+    ("unit", "expected"),
+    [
+        ("yyyy-mm", "2025-01"),
+        ("yyyy-mm-ddThh:mm", "2025-01-02T13:04"),
+        ("yyyy-mm-ddThh:mm:ss.sss", "2025-01-02T13:04:05.678"),
+        ("yyyy-mm-ddThh:mm:ss.sssZ(+hh:mm)", "2025-01-02T12:04:05.678Z(+00:00)"),
+        ("dd/mm/yyyy", "02/01/2025"),
+    ],
+)
+def test_the_date_follows_its_unit(tmp_path, unit, expected):
+    path = saved(tmp_path, PROJECT.replace("yyyy-mm-dd", unit))
+    date = datetime.datetime.fromisoformat("2025-01-02T13:04:05.678+01:00")
+    cs.io.write_ags(path, NEW, into=path, date=date)
+    assert rows(path)["TRAN"][-1]["TRAN_DATE"] == expected
+
+
+def test_results_join_a_file_with_no_row_of_units_in_the_dictionarys(tmp_path):
+    head = '"GROUP","CONS"\n"HEADING","LOCA_ID","CONS_INCN","CONS_INCF"\n'
+    path = saved(tmp_path, head + '"DATA","A","1","100"\n')
+    with pytest.warns(cs.FileWarning, match="AGS dictionary"):
+        cs.io.write_ags(path, NEW, into=path)
+    assert [s.stress.tolist() for s in cs.io.read_ags(path)] == [[25, 50], [100]]
 
 
 def test_new_results_for_a_specimen_replace_its_old_ones(tmp_path):

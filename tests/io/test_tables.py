@@ -10,6 +10,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import consolidation as cs
+from tests.io.support import quietly
 
 LABELS = [
     "=1+1",
@@ -114,3 +115,30 @@ def test_bad_arguments_to_write_csv_are_named(tmp_path):
 
 def test_rows_that_resemble_units_are_kept():
     assert cs.io.read_table(io.StringIO("name,n\na,1\nm,1\nb,2\n")).rows == 3
+
+
+@pytest.mark.parametrize("marks", [{}, {"delimiter": ";", "decimal": ","}])
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["1.10", "1.1", "2E1"],
+        ["1", "", "-3"],
+        ["1,5", "2,25", "3"],
+        ["NA", "none", "-"],
+        ["'1", "'2", "''3"],
+        ["2", "'1", "x"],
+        ["inf", "1", "2"],
+    ],
+)
+def test_labels_that_look_like_numbers_come_back_as_text(tmp_path, labels, marks):
+    for columns in ({"sample": labels}, {"sample": labels, "e": [1.0, 2.0, 3.5]}):
+        cs.io.write_csv(tmp_path / "a.csv", columns, **marks)
+        back = quietly(cs.io.read_table, tmp_path / "a.csv")
+        assert list(back) == list(columns)
+        assert [*filter(None, back["sample"])] == [*filter(None, labels)]
+
+
+def test_other_labels_are_written_as_they_are(tmp_path):
+    columns = {"a": ["007", "8"], "b": ["1", "x"], "c": np.array([1.5, None], object)}
+    cs.io.write_csv(tmp_path / "a.csv", columns)
+    assert (tmp_path / "a.csv").read_text("utf-8-sig").split() == ["a,b,c", "007,1,1.5", "8,x,"]

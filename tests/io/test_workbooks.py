@@ -110,3 +110,58 @@ def test_a_damaged_workbook_is_refused():
     for file in (cut, edited(workbook(a=ROWS), rb"</sheetData>", b"")):
         with pytest.raises(cs.InputError, match=r"not a readable \.xlsx"):
             cs.io.read_increment(file)
+
+
+def rezipped(file, change):
+    result = io.BytesIO()
+    with zipfile.ZipFile(file) as old, zipfile.ZipFile(result, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name)))
+    return io.BytesIO(result.getvalue())
+
+
+def test_a_strict_workbook_reads_as_the_usual_kind():
+    def strict(content):
+        usual = rb"schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006/"
+        content = re.sub(usual, rb"purl.oclc.org/ooxml/\1/", content)
+        return content.replace(b"<workbook ", b'<workbook conformance="strict" ')
+
+    expected = cs.io.read_increment(workbook(a=ROWS))
+    assert cs.io.read_increment(rezipped(workbook(a=ROWS), strict)) == expected
+
+
+def test_what_openpyxl_would_drop_on_saving_is_no_concern_of_a_reader():
+    area = b'<definedName name="_xlnm.Print_Area" localSheetId="0">OFFSET(x,0,0)</definedName>'
+    validation = b'<extLst><ext uri="{CCE6A557-97BC-4b89-ADB6-D9C93CAAB3DF}"/></extLst>'
+
+    def change(content):
+        content = re.sub(rb"<definedNames ?/>", b"<definedNames>%s</definedNames>" % area, content)
+        return content.replace(b"</worksheet>", validation + b"</worksheet>")
+
+    file = rezipped(workbook(a=ROWS), change)
+    with pytest.warns(UserWarning, match="Print area|Data Validation") as caught:
+        list(openpyxl.load_workbook(file, read_only=True).active.iter_rows())
+    assert len(caught) == 2
+    assert len(cs.io.read_increment(io.BytesIO(file.getvalue())).time) == 3
+
+
+@pytest.mark.parametrize(
+    ("style", "factor"), [("0.0_%", 1), ("0.0*%", 1), ('0.0"%"', 1), ("0.0%", 100), ("0%_)", 100)]
+)
+def test_only_a_percent_sign_that_is_shown_scales_the_number(style, factor):
+    rows = [["Stress (kPa)", "Strain (%)"], [10, 0.1], [20, 0.2]]
+    curve = cs.io.read_curve(workbook({"B2": style, "B3": style}, a=rows))
+    assert_allclose(curve.strain, [0.001 * factor, 0.002 * factor])
+
+
+def test_an_escaped_line_break_is_a_line_break():
+    rows = [["Time_x000D_\n(min)", "Settlement_x000a_(mm)"], *ROWS[1:]]
+    assert cs.io.read_increment(workbook(a=rows)) == cs.io.read_increment(workbook(a=ROWS))
+
+
+@pytest.mark.parametrize("style", ["[h]:mm:ss", "hh:mm:ss"])
+@pytest.mark.parametrize("days", [[-30 / 86400, 0, 0.25, 1.5], [0, 59.5, 60.5, 61.5]])
+def test_a_duration_may_be_negative_or_span_the_leap_day_of_1900(style, days):
+    rows = [["Time", "Settlement (mm)"], *([t, i] for i, t in enumerate(days))]
+    file = workbook({f"A{n}": style for n in range(2, 6)}, a=rows)
+    assert_allclose(cs.io.read_increment(file).time / 86400, days)

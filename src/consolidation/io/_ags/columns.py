@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..._base.checks import InputError
-from .._text.numbers import typed_number
 from .._text.units import unit_named
 from .document import Document, Group, Row
+from .reader import number_in, value_in
 from .specimen import Heading, Specimen
-from .text import NUMERIC_TYPE, prose, spell, standard
+from .text import NUMERIC_TYPE, prose, spell, standard_headings
 
 # Beyond the dictionary's precision, which would make 12 of 12.5 kPa, but only where needed.
 _EXTRA_DIGITS = 2
@@ -25,17 +25,6 @@ class Format(NamedTuple):
 
     type: str
     unit: str = ""
-
-
-def number_in(text: str) -> float:
-    """The number in a field, or NaN."""
-    value, unit = typed_number(text, ".")
-    return math.nan if unit else value
-
-
-def same_value(a: str, b: str) -> bool:
-    """Whether two fields are one text or one number."""
-    return a == b or number_in(a) == number_in(b)
 
 
 def _fitting_type(heading: Heading, values: Sequence[float]) -> str:
@@ -110,7 +99,7 @@ class Columns:
             old = row.get(heading.name, "")
             # An increment's old result must not stay beside its new ones.
             stale = group.name == "CONS" and abs(number_in(old)) > 0
-            if (cell or stale) and not same_value(old, cell):
+            if (cell or stale) and value_in(old) != value_in(cell):
                 row[heading.name] = cell
 
     def put_text(self, group: Group, rows: list[Row], heading: str, texts: Sequence[str]) -> None:
@@ -122,9 +111,7 @@ class Columns:
 
     def put_details(self, group: Group, rows: list[Row], specimens: Sequence[Specimen]) -> None:
         """The other headings of CONG, with their text as it was read if the file's type allows."""
-        types = {
-            r["DICT_HDNG"]: r["DICT_DTYP"] for r in standard("DICT") if r["DICT_GRP"] == "CONG"
-        }
+        types = {heading: row["DICT_DTYP"] for heading, row in standard_headings("CONG").items()}
         left_out = []
         for heading in dict.fromkeys(name for specimen in specimens for name in specimen.details):
             pairs = [specimen.details.get(heading, ("", "")) for specimen in specimens]
@@ -135,20 +122,15 @@ class Columns:
             if not any(text for text, _ in pairs):
                 continue
             # A file reference would need the group FILE and the files themselves.
-            allowed = (
-                heading in types
-                or heading in group.headings
-                or re.fullmatch(r"CONG_[A-Z\d]{1,4}", heading)
-            )
-            if heading == "FILE_FSET" or not allowed:
+            known = heading in types or heading in group.headings
+            if heading == "FILE_FSET" or not (known or re.fullmatch(r"CONG_[A-Z\d]{1,4}", heading)):
                 left_out.append(heading)
                 continue
             form = self.format_of(group, heading)
             if form is None:
                 kind = _detail_type(types.get(heading, "X"), [text for text, _ in pairs if text])
-                form = Format(
-                    kind, prose(max(unit for text, unit in pairs if text)).replace(",", " ")
-                )
+                unit = max(unit for text, unit in pairs if text)
+                form = Format(kind, prose(unit).replace(",", " "))
                 description = "" if heading in types else f"{heading} of the source file"
                 self.document.add_heading(group, heading, *form, description)
             for row, (text, unit) in zip(rows, pairs, strict=True):
@@ -163,12 +145,8 @@ class Columns:
         """A detail in the file's unit and type, or "" if it has no such form."""
         value, numeric = number_in(text.removeprefix("#")), NUMERIC_TYPE.fullmatch(form.type)
         own, target = unit_named(unit), unit_named(form.unit)
-        if (
-            unit
-            and form.unit
-            and prose(unit).replace(",", " ") != form.unit
-            and (own is None or own != target)
-        ):
+        same = prose(unit).replace(",", " ") == form.unit or (own is not None and own == target)
+        if unit and form.unit and not same:
             if not (own and target and own.dimension == target.dimension and value == value):
                 raise InputError(
                     f"the details give {heading} in the units {sorted([unit, form.unit])}"

@@ -11,11 +11,13 @@ from ..._base.checks import InputError
 from .._table.options import Call
 from .._text import files
 from .groups import Section, ags4_rows, sections
-from .text import EDITION, described, prose, standard
+from .reader import dictionary_units
+from .text import EDITION, described, prose, standard, standard_headings
 
 Row = dict[str, str]
 
-_ORDER = ("PROJ", "TRAN", "DICT", "ABBR", "TYPE", "UNIT", "LOCA", "SAMP", "CONG", "CONS")
+#: The groups that are written, in their order.
+OWN_GROUPS = ("PROJ", "TRAN", "DICT", "ABBR", "TYPE", "UNIT", "LOCA", "SAMP", "CONG", "CONS")
 # For each group that explains codes: the headings that identify one.
 _GLOSSARIES = {"ABBR": ("ABBR_HDNG", "ABBR_CODE"), "UNIT": ("UNIT_UNIT",), "TYPE": ("TYPE_TYPE",)}
 # A group must have a row, and TYPE's own columns are of the type X.
@@ -67,7 +69,9 @@ class Document:
         if name not in self.groups and found:
             if len(found) > 1:
                 raise self.call.error(f"the group {name} appears twice; join them", found[1].line)
-            self.groups[name] = self.parsed(found[0])
+            group = self.groups[name] = self.parsed(found[0])
+            if name in ("CONG", "CONS") and not any(group.units.values()) and group.rows:
+                group.units = dictionary_units(self.call)
             self.as_read[name] = copy.deepcopy(self.groups[name])
         return self.groups.get(name)
 
@@ -82,12 +86,10 @@ class Document:
                 rows.append((line, fields))
             else:
                 group.strays.append(fields)
-        for _, (kind, *fields) in ags4_rows(self.call, section.name, rows):
+        for _, kind, row in ags4_rows(self.call, section.name, rows):
             if kind == "HEADING":
-                group.headings = fields
-                continue
-            row = dict(zip(group.headings, fields, strict=True))
-            if kind == "DATA":
+                group.headings = list(row)
+            elif kind == "DATA":
                 group.rows.append(row)
             elif kind == "UNIT":
                 group.units = row
@@ -121,35 +123,28 @@ class Document:
         return found
 
     def add_heading(
-        self,
-        group: Group,
-        heading: str,
-        data_type: str = "X",
-        unit: str = "",
-        description: str = "",
+        self, group: Group, heading: str, kind: str = "X", unit: str = "", description: str = ""
     ) -> None:
         """Give `group` a heading at its place in the dictionary, defining it if need be."""
         if heading in group.headings:
             return
         if heading not in self.dictionary(group.name):
-            latest = (r for r in standard("DICT") if r["DICT_HDNG"] == heading)
-            description = description or next((r["DICT_DESC"] for r in latest), heading)
+            latest = standard_headings(group.name).get(heading, {})
+            description = description or latest.get("DICT_DESC", heading)
             names = ("TYPE", "GRP", "HDNG", "STAT", "DTYP", "DESC", "UNIT")
-            cells = ("HEADING", group.name, heading, "OTHER", data_type, description, unit)
+            cells = ("HEADING", group.name, heading, "OTHER", kind, description, unit)
             self.add_row("DICT", {f"DICT_{n}": cell for n, cell in zip(names, cells, strict=True)})
         order = [*self.dictionary(group.name)]
         later = set(order[order.index(heading) :])
         place = next((i for i, h in enumerate(group.headings) if h in later), len(group.headings))
         group.headings.insert(place, heading)
-        group.types[heading], group.units[heading] = data_type, unit
+        group.types[heading], group.units[heading] = kind, unit
 
     def add_row(self, name: str, row: Row) -> None:
         """Append text under standard headings, which get the dictionary's types."""
         group = self.group(name)
         for heading in (heading for heading in row if heading not in group.headings):
-            entry = next(
-                r for r in standard("DICT") if (r["DICT_GRP"], r["DICT_HDNG"]) == (name, heading)
-            )
+            entry = standard_headings(name)[heading]
             self.add_heading(group, heading, entry["DICT_DTYP"], entry["DICT_UNIT"])
         group.rows.append(row)
 
@@ -175,21 +170,15 @@ class Document:
     def codes(self, group: Group, glossary: str) -> Iterator[tuple[str, ...]]:
         """The codes in `group` that `glossary` must explain."""
         joiner = self.transmission("TRAN_RCON", "")
-        if glossary != "ABBR":
-            yield from (
-                (code,) for code in (group.types if glossary == "TYPE" else group.units).values()
-            )
+        used = {"TYPE": group.types, "UNIT": group.units}.get(glossary, {})
+        yield from ((used.get(heading, ""),) for heading in group.headings if used)
         for heading, data_type in group.types.items():
             if data_type == {"ABBR": "PA", "TYPE": "PT", "UNIT": "PU"}[glossary]:
                 for cell in dict.fromkeys(row.get(heading, "") for row in group.rows):
-                    if glossary != "ABBR":
-                        yield (cell,)
-                    else:
-                        yield from (
-                            (heading, c) for c in (cell.split(joiner) if joiner else [cell])
-                        )
+                    parts = cell.split(joiner) if joiner else [cell]
+                    yield from [(heading, p) for p in parts] if glossary == "ABBR" else [(cell,)]
 
-    def text(self) -> Iterator[str]:
+    def text(self) -> str:
         """The file: its groups in their order, and then the new ones."""
         changed = {group.name: group for group in self.changed()}
         pieces = [self.preface]
@@ -199,13 +188,11 @@ class Document:
                 pieces.append(section.title + section.body)
             elif group.rows:
                 pieces += group.lines()
-        new = [changed[name] for name in _ORDER if name in changed and changed[name].rows]
-        if new and self.sections:
-            pieces[-1] += (
-                "\n" * (2 - len(pieces[-1]) + len(pieces[-1].rstrip("\n"))) * (pieces[-1] != "\n")
-            )
+        new = [changed[name] for name in OWN_GROUPS if name in changed and changed[name].rows]
+        if new and self.sections and pieces[-1] != "\n":  # a blank line before the next group
+            pieces[-1] += "\n" * (2 - len(pieces[-1]) + len(pieces[-1].rstrip("\n")))
         pieces += (line for group in new for line in group.lines())
-        return (piece.replace("\n", "\r\n") for piece in pieces)
+        return "".join(pieces)
 
 
 def _codes(rows: Iterable[Row], headings: tuple[str, ...]) -> dict[tuple[str, ...], Row]:

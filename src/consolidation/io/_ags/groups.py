@@ -83,21 +83,14 @@ def sheet_groups(call: Call, sheets: Sequence[Grid]) -> dict[str, list[Entry]] |
     groups = {name: list[Entry]() for name in _PARSED}
     for sheet in sheets:
         first = [row.cells[0].upper() for row in sheet.head]
-        if "GROUP" in first or any(cell.startswith("**") for cell in first):
-            parts = _sheet_sections(sheet)
-        else:
-            parts = _sheet_group(sheet)
-        for name, is_ags4, rows in parts:
-            width = max((len(fields) for _, fields in rows[:1]), default=0)
-            width = width if is_ags4 else sum(len(f) for _, f in rows if f[0].startswith("*"))
-            padded = (
-                (
-                    line,
-                    fields if fields[0].startswith("*") else fields + [""] * (width - len(fields)),
-                )
-                for line, fields in rows
-            )
-            groups[name] += (_ags4 if is_ags4 else _ags3)(call, name, padded)
+        whole = "GROUP" in first or any(cell.startswith("**") for cell in first)
+        for name, is_ags4, rows in (_sheet_sections if whole else _sheet_group)(sheet):
+            # A sheet does not store the blank cells at the end of a row.
+            headings = rows[:1] if is_ags4 else [row for row in rows if row[1][0].startswith("*")]
+            width = sum(len(fields) for _, fields in headings)
+            for _, fields in rows:
+                fields += [""] * (width - len(fields)) * (not fields[0].startswith("*"))
+            groups[name] += (_ags4 if is_ags4 else _ags3)(call, name, rows)
     return groups if any(groups.values()) else None
 
 
@@ -129,9 +122,7 @@ def _sheet_group(sheet: Grid) -> list[tuple[str, bool, list[tuple[int, list[str]
         if names and {"LOCA_ID", *_AGS3_NAMES}.intersection(headings):
             rows = list(_sheet_rows(sheet, row.line - 1))
             if "HEADING" in headings:
-                rows = [
-                    (line, fields[headings.index("HEADING") :] or [""]) for line, fields in rows
-                ]
+                rows = [(line, f[headings.index("HEADING") :] or [""]) for line, f in rows]
             else:
                 rows = [(line, [_row_kind(n, f), *f]) for n, (line, f) in enumerate(rows)]
             return [(names[-1], True, rows)]
@@ -189,33 +180,33 @@ def _headings(call: Call, line: int, fields: list[str]) -> list[str]:
     return [_AGS3_NAMES.get(name, name) for name in names]
 
 
-def ags4_rows(call: Call, name: str, rows: Fields) -> Iterator[tuple[int, list[str]]]:
-    """The rows of a group, the headings first, once they are known to be sound."""
-    width = 0
+def ags4_rows(call: Call, name: str, rows: Fields) -> Iterator[tuple[int, str, dict[str, str]]]:
+    """The line, the kind and the fields of each row of a group, the headings first."""
+    headings: list[str] = []
     for line, fields in rows:
         kind = fields[0].strip().upper()
-        if kind == "HEADING" and not width:
-            headings = _headings(call, line, fields)
-            width = len(headings)
-            yield line, headings
-        elif kind in ("UNIT", "TYPE", "DATA") and width:
-            yield line, [kind, *_fitted(call, name, line, fields, width)[1:]]
-        else:
-            expected = "UNIT, TYPE or DATA" if width else "HEADING"
+        if kind == "HEADING" and not headings:
+            headings = fields = _headings(call, line, fields)
+        elif kind not in ("UNIT", "TYPE", "DATA") or not headings:
+            expected = "UNIT, TYPE or DATA" if headings else "HEADING"
             raise call.error(f"{quoted(fields[0])} stands where {name} needs {expected}", line)
+        fields = _fitted(call, name, line, fields, len(headings))
+        yield line, kind, dict(zip(headings[1:], fields[1:], strict=True))
 
 
 def _ags4(call: Call, name: str, rows: Fields) -> list[Entry]:
-    entries, units, headings = [], dict[str, str](), list[str]()
-    for line, (kind, *fields) in ags4_rows(call, name, rows):
-        if kind == "HEADING":
-            headings = fields
-        elif kind == "UNIT":
-            units |= zip(headings, map(str.strip, fields), strict=True)
+    entries, units = [], dict[str, str]()
+    for line, kind, row in ags4_rows(call, name, rows):
+        if kind == "UNIT":
+            units |= stripped(row)
         elif kind == "DATA":
-            cells = dict(zip(headings, map(str.strip, fields), strict=True))
-            entries.append(Entry(line, cells, units))
+            entries.append(Entry(line, stripped(row), units))
     return entries
+
+
+def stripped(row: dict[str, str]) -> dict[str, str]:
+    """A row without the spaces around its fields."""
+    return {heading: cell.strip() for heading, cell in row.items()}
 
 
 def _ags3(call: Call, name: str, rows: Fields) -> list[Entry]:
@@ -238,7 +229,4 @@ def _ags3(call: Call, name: str, rows: Fields) -> list[Entry]:
         else:
             data.append((line, _fitted(call, name, line, fields, len(headings))))
     named = dict(zip(headings[1:], map(str.strip, units[1:]), strict=False))
-    return [
-        Entry(line, dict(zip(headings, map(str.strip, fields), strict=True)), named)
-        for line, fields in data
-    ]
+    return [Entry(n, stripped(dict(zip(headings, row, strict=True))), named) for n, row in data]

@@ -4,33 +4,24 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..._base.checks import InputError
 from .._table.options import Call
-from .columns import Columns, Format, number_in
+from .columns import Columns, Format
 from .document import Document, Group, Row
-from .groups import Entry
-from .reader import ags_specimens
-from .specimen import INCREMENT_HEADINGS, KEYS, LABEL_HEADINGS, SPECIMEN_HEADINGS, Heading, Specimen
+from .groups import Entry, stripped
+from .reader import ags_specimens, identity, number_in
+from .specimen import INCREMENT_HEADINGS, KEYS, LABEL_HEADINGS, SPECIMEN_HEADINGS, Specimen
 from .text import key_text
 
 _SAMPLE_KEYS, _SAMPLE_LABELS = KEYS[:5], KEYS[2:5]
-_DEPTHS = {h.name: h for h in SPECIMEN_HEADINGS.values() if h.name in KEYS}
 _LISTED = 8  # samples in a message
 _KEY_TYPES = {"LOCA_ID": "ID", "SAMP_ID": "ID", "SAMP_TYPE": "PA"}
-
-
-def _identity(row: Row, keys: Sequence[str] = KEYS) -> tuple[Any, ...]:
-    """The keys of a row, with depths as numbers so that 5.7 is 5.70."""
-    texts = [row.get(key, "").strip() for key in keys]
-    numbers = [
-        number_in(t) if key in _DEPTHS else math.nan for key, t in zip(keys, texts, strict=True)
-    ]
-    return tuple(n if n == n else text for n, text in zip(numbers, texts, strict=True))
 
 
 class _Samples:
@@ -49,7 +40,7 @@ class _Samples:
 
     def holding(self, call: Call, keys: Row) -> Row | None:
         """The sample that a specimen was cut from, going by those of its `keys` that it has."""
-        if exact := self.samples.get(_identity(keys, _SAMPLE_KEYS)):
+        if exact := self.samples.get(identity(keys, _SAMPLE_KEYS)):
             return exact
         fits = np.ones(len(self.rows), bool)
         for key in filter(keys.get, _SAMPLE_LABELS):
@@ -90,47 +81,30 @@ class Merge:
         general, increments = self.document.group("CONG"), self.document.group("CONS")
         old: dict[Any, list[Row]] = {}
         for row in increments.rows:
-            old.setdefault(_identity(row), []).append(row)
-        heads = {_identity(row): row for row in reversed(general.rows)}
-        keys = self.keys({identity: rows[0] for identity, rows in old.items()} | heads)
-        identities = [_identity(row) for row in keys]
-        for repeated in _repeats(identities):
+            old.setdefault(identity(row), []).append(row)
+        heads = {identity(row): row for row in reversed(general.rows)}
+        keys = self.keys({test: rows[0] for test, rows in old.items()} | heads)
+        tests = Counter(map(identity, keys))
+        for repeated in _repeats(tests):
             raise InputError(
                 f"two specimens at {repeated[0]!r} have the same depth and labels; give each its "
                 "own depth or reference"
             )
-        if replace and (others := (heads.keys() | old.keys()) - set(identities)):
-            self.call.note(
-                f"its {len(others)} other oedometer tests were replaced; to add results beside "
-                "them, pass into="
-            )
-            for group in (general, increments):
-                group.rows = [row for row in group.rows if _identity(row) not in others]
+        for group in (general, increments) if replace else ():
+            group.rows = [row for row in group.rows if identity(row) in tests]
         new = [
-            (specimen, row, identity)
-            for specimen, row, identity in zip(self.specimens, keys, identities, strict=True)
-            if not self.is_in_file(specimen, heads.get(identity), old.get(identity, []))
+            (specimen, row, test)
+            for specimen, row, test in zip(self.specimens, keys, tests, strict=True)
+            if not self.is_in_file(specimen, heads.get(test), old.get(test, []))
         ]
-        if replaced := [
-            row["LOCA_ID"] for _, row, identity in new if identity in old and not replace
-        ]:
-            self.call.note(
-                f"the earlier results of {len(replaced)} specimens were replaced, the first at "
-                f"{replaced[0]}"
-            )
-        self.add_general([(s, row, heads.get(identity)) for s, row, identity in new])
-        self.add_increments([(s, row, old.get(identity, [])) for s, row, identity in new])
+        self.add_general([(specimen, row, heads.get(test)) for specimen, row, test in new])
+        self.add_increments([(specimen, row, old.get(test, [])) for specimen, row, test in new])
         self.add_parents([row for _, row, _ in new])
 
     def is_in_file(self, specimen: Specimen, head: Row | None, rows: list[Row]) -> bool:
         """Whether the file's rows read as `specimen`, so that they can stay as they are."""
         groups = {
-            name: [
-                Entry(
-                    0, {h: cell.strip() for h, cell in row.items()}, self.document.group(name).units
-                )
-                for row in found
-            ]
+            name: [Entry(0, stripped(row), dict(self.document.group(name).units)) for row in found]
             for name, found in (("CONG", [head] if head else []), ("CONS", rows))
         }
         try:
@@ -143,16 +117,14 @@ class Merge:
         rows = [Row() for _ in self.specimens]
         for name, heading in (LABEL_HEADINGS | SPECIMEN_HEADINGS).items():
             values = [getattr(specimen, name) for specimen in self.specimens]
-            if isinstance(heading, str) and heading in KEYS:
-                self.formats.setdefault(heading, Format(_KEY_TYPES.get(heading, "X")))
-                key, cells = heading, [key_text(name, text) for text in values]
-            elif isinstance(heading, Heading) and heading.name in KEYS:
-                key = heading.name
-                self.formats[key], cells = self.columns.numbers(
-                    heading, values, self.formats.get(key)
-                )
-            else:
+            if (key := heading if isinstance(heading, str) else heading.name) not in KEYS:
                 continue
+            form = self.formats.get(key)
+            if isinstance(heading, str):
+                self.formats[key] = form or Format(_KEY_TYPES.get(key, "X"))
+                cells = [key_text(name, text) for text in values]
+            else:
+                self.formats[key], cells = self.columns.numbers(heading, values, form)
             for row, cell in zip(rows, cells, strict=True):
                 row[key] = cell
         if not all(row["LOCA_ID"] for row in rows):
@@ -160,12 +132,12 @@ class Merge:
         samples: dict[str, dict[Any, Row]] = {}
         for row in [*self.document.group("SAMP").rows, *tests.values()]:
             at = samples.setdefault(row.get("LOCA_ID", "").strip(), {})
-            at.setdefault(_identity(row, _SAMPLE_KEYS), row)
+            at.setdefault(identity(row, _SAMPLE_KEYS), row)
         located = {at: _Samples(samples.get(at, {})) for at in {row["LOCA_ID"] for row in rows}}
         for row in rows:
             if sample := located[row["LOCA_ID"]].holding(self.call, row):
                 row |= {key: sample.get(key, "") for key in _SAMPLE_KEYS}
-            if test := tests.get(_identity(row)):
+            if test := tests.get(identity(row)):
                 row |= {key: test.get(key, "") for key in KEYS}
         return rows
 
@@ -178,15 +150,13 @@ class Merge:
                 rows = [row for g in groups for row in g.rows] + keys
             spelled = {tuple(row.get(h, "") for h in headings) for row in group.rows}
             wanted = dict.fromkeys(tuple(row.get(h, "") for h in headings) for row in rows)
-            new = [
-                dict(zip(headings, cells, strict=True)) for cells in wanted if cells not in spelled
-            ]
+            new = [dict(zip(headings, row, strict=True)) for row in wanted if row not in spelled]
             if name in self.had and name == "LOCA":
                 self.note_lookalikes(group, new)
             self.add_keys(group, headings, new)
             group.rows += new
         given = {row["SAMP_ID"] for row in keys} - {""}
-        samples = {_identity(row, _SAMPLE_KEYS) for row in self.document.group("SAMP").rows}
+        samples = {identity(row, _SAMPLE_KEYS) for row in self.document.group("SAMP").rows}
         before = self.document.as_read.get("SAMP", Group("")).rows
         excused = set(_repeats(row.get("SAMP_ID") for row in before))
         for repeated in _repeats(keys[-1] for keys in samples if keys[-1] in given - excused):
@@ -213,19 +183,17 @@ class Merge:
         group, specimens = self.document.group("CONG"), [specimen for specimen, _, _ in tests]
         rows = [dict(keys) if old is None else old for _, keys, old in tests]
         self.add_keys(group, KEYS, [keys for _, keys, _ in tests])
-        for name, label in LABEL_HEADINGS.items():
-            if label not in KEYS:
-                self.columns.put_text(group, rows, label, [getattr(s, name) for s in specimens])
-        for name, heading in SPECIMEN_HEADINGS.items():
-            if heading.name not in KEYS:
-                self.columns.put_numbers(
-                    group, rows, heading, [getattr(s, name) for s in specimens]
-                )
+        for name, heading in (LABEL_HEADINGS | SPECIMEN_HEADINGS).items():
+            values = [getattr(specimen, name) for specimen in specimens]
+            if isinstance(heading, str) and heading not in KEYS:
+                self.columns.put_text(group, rows, heading, values)
+            elif not isinstance(heading, str) and heading.name not in KEYS:
+                self.columns.put_numbers(group, rows, heading, values)
         self.columns.put_details(group, rows, specimens)
         group.rows += [row for row, (_, _, old) in zip(rows, tests, strict=True) if old is None]
         if "CONG" not in self.had:  # the file's own increments need their parents too
-            present = {_identity(row) for row in group.rows}
-            orphans = {_identity(row): row for row in self.document.group("CONS").rows}
+            present = {identity(row) for row in group.rows}
+            orphans = {identity(row): row for row in self.document.group("CONS").rows}
             group.rows += [
                 {k: row.get(k, "") for k in KEYS} for i, row in orphans.items() if i not in present
             ]
@@ -238,11 +206,7 @@ class Merge:
             labels = [key_text("increment", text) for text in specimen.table["increment"].tolist()]
             if len({*labels} - {""}) < len(labels):
                 labels = [str(n) for n in range(1, len(labels) + 1)]
-            results = [
-                row
-                for row in old
-                if row.get("CONS_INCN") or number_in(row.get("CONS_INCF", "")) > 0
-            ]
+            results = [*filter(_is_increment, old)]
             earlier = {row.get("CONS_INCN", "").strip(): row for row in results}
             own = [earlier.get(label) or keys | {"CONS_INCN": label} for label in labels]
             rows += own
@@ -262,9 +226,9 @@ class Merge:
         group.rows = [new for row in group.rows for new in placed.get(id(row), [row])] + appended
 
 
-def _repeats(items: Iterable[Any]) -> Iterator[Any]:
-    seen = set()
-    for item in items:
-        if item in seen:
-            yield item
-        seen.add(item)
+def _is_increment(row: Row) -> bool:
+    return bool(row.get("CONS_INCN")) or number_in(row.get("CONS_INCF", "")) > 0
+
+
+def _repeats(items: Iterable[Any]) -> list[Any]:
+    return [item for item, count in Counter(items).items() if count > 1]

@@ -6,10 +6,10 @@ import itertools
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..._base.checks import InputError
+from ..._base.checks import FileWarning, InputError
 from ..._base.warnings import warn
 from .._table.options import Call, Units, listed, quoted
 from .._text import files
@@ -23,6 +23,7 @@ from .tests import split_tests
 _NUMERIC = {h.name: h for h in (*SPECIMEN_HEADINGS.values(), *INCREMENT_HEADINGS.values())}
 _VOID_RATIOS = ("CONG_IVR", "CONS_IVR", "CONS_INCE")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+_OF_INCREMENT = ("CONS_INCN", *(heading.name for heading in INCREMENT_HEADINGS.values()))
 _TAKEN = {*_NUMERIC, *LABEL_HEADINGS.values()}
 
 
@@ -40,7 +41,8 @@ def read_ags(
     path : path or open file
         At most `MAX_BYTES` long.
     units : dict, optional
-        Units by heading, where the file gives none: ``{"CONS_INCF": "kPa"}``.
+        Units by heading, in place of the file's: ``{"CONS_INCF": "kPa"}``. A group with no row of
+        units takes those of the AGS dictionary, with a warning.
     encoding : str, optional
         For text that is not UTF-8, UTF-16, UTF-32 or cp1252.
 
@@ -51,7 +53,7 @@ def read_ags(
 
     Warns
     -----
-    FitWarning
+    FileWarning
         Once, if any value or row could not be used. Each specimen's `warnings` has the details.
 
     Examples
@@ -81,7 +83,7 @@ def read_ags(
             f"{specimens[members[0]].location} is {len(members)} specimens here; read_tests joins "
             "them"
         )
-    warn(call.notes)
+    warn(call.notes, FileWarning)
     return specimens
 
 
@@ -97,8 +99,9 @@ def ags_specimens(call: Call, groups: dict[str, list[Entry]]) -> tuple[Specimen,
             for heading in ("LOCA_ID", "CONS_INCF")[: side + 1]:
                 if heading not in entry.cells:
                     raise call.error(f"{name} has no heading {heading}", entry.line)
-            tests.setdefault(_identity(entry), ([], []))[side].append(entry)
-    return tuple(_Test(call, bool(groups["CONG"])).specimen(*test) for test in tests.values())
+            tests.setdefault(identity(entry.cells), ([], []))[side].append(entry)
+    shared = call, bool(groups["CONG"]), _settle_units(call, groups["CONG"] + groups["CONS"])
+    return tuple(_Test(*shared).specimen(*test) for test in tests.values())
 
 
 def note_warnings(call: Call, specimens: Sequence[Specimen]) -> None:
@@ -110,11 +113,54 @@ def note_warnings(call: Call, specimens: Sequence[Specimen]) -> None:
         )
 
 
-def _identity(entry: Entry) -> tuple[Any, ...]:
-    """The key fields, with depths as numbers so that 5.7 is 5.70."""
-    texts = [(key, entry.cells.get(key, "")) for key in KEYS]
-    numbers = [typed_number(text, ".")[0] if key in _NUMERIC else math.nan for key, text in texts]
-    return tuple(n if n == n else text for n, (_, text) in zip(numbers, texts, strict=True))
+def number_in(text: str) -> float:
+    """The number in a field, or NaN."""
+    value, unit = typed_number(text, ".")
+    return math.nan if unit else value
+
+
+def value_in(text: str) -> float | str:
+    """A field as a number if it is one, so that 5.7 is 5.70."""
+    return text if math.isnan(number := number_in(text)) else number
+
+
+def identity(row: Mapping[str, str], keys: Sequence[str] = KEYS) -> tuple[Any, ...]:
+    """The keys of a row, with its depths as numbers."""
+    return tuple((value_in if key in _NUMERIC else str)(row.get(key, "").strip()) for key in keys)
+
+
+def dictionary_units(call: Call) -> dict[str, str]:
+    """The units for a group that has no row of units."""
+    call.note(
+        "a row of units is missing, so those of the AGS dictionary were taken (kPa, m2/MN and "
+        "m2/yr; m for depths and mm for the specimen). Read others with units={'CONS_INCF': 'MPa'}"
+    )
+    return {name: heading.unit for name, heading in _NUMERIC.items()}
+
+
+def _factor(call: Call, entry: Entry, name: str) -> float:
+    """The multiplier of a numeric heading, or NaN if its unit is not known."""
+    dimension = _NUMERIC[name].dimension
+    if name in call.units:
+        return unit_given(name, call.units[name], dimension).factor
+    unit = unit_named(entry.units.get(name) or "-")
+    return unit.factor if unit and unit.dimension == dimension else math.nan
+
+
+def _settle_units(call: Call, entries: list[Entry]) -> str:
+    """Give the dictionary's units to groups that have none. Return what to say of unknown ones."""
+    unknown = {}
+    for entry in entries:
+        used = [name for name in _NUMERIC if not is_missing(entry.cells.get(name, ""))]
+        lacking = {h: _NUMERIC[h].unit or "-" for h in used if math.isnan(_factor(call, entry, h))}
+        if lacking and not any(entry.units.values()):
+            entry.units.update(dictionary_units(call))  # the rows of a group share their units
+        else:
+            unknown |= lacking
+    reason = f"units are missing or not known; pass the file's own, as in units={unknown}"
+    if "CONS_INCF" in unknown:
+        raise call.error(reason)
+    return reason
 
 
 def _rank(entry: Entry) -> tuple[Any, ...]:
@@ -127,8 +173,8 @@ def _rank(entry: Entry) -> tuple[Any, ...]:
 class _Test:
     """Turns the rows of one test into a specimen, and collects what is wrong with them."""
 
-    def __init__(self, call: Call, has_general_rows: bool) -> None:
-        self.call, self.has_general_rows = call, has_general_rows
+    def __init__(self, call: Call, has_general_rows: bool, unknown_units: str) -> None:
+        self.call, self.has_general_rows, self.unknown_units = call, has_general_rows, unknown_units
         self.commas_group = self.decimal_commas = False
         self.faults: dict[str, list[int]] = {}
 
@@ -194,9 +240,7 @@ class _Test:
         """The rows that are increments, in order, and the remarks of the others."""
         kept, remarks = [], []
         for entry in rows:
-            if any(
-                map(entry.cells.get, ("CONS_INCN", *(h.name for h in INCREMENT_HEADINGS.values())))
-            ):
+            if any(map(entry.cells.get, _OF_INCREMENT)):
                 kept.append(entry)
             else:
                 remarks.append(entry.cells.get("CONS_REM", ""))
@@ -219,9 +263,11 @@ class _Test:
         if is_missing(text):
             return math.nan
         value, typed_unit = typed_number(text, ".")
+        if math.isnan(factor := _factor(self.call, entry, heading.name)):
+            self.fault(f"{self.unknown_units}. Until then those values are NaN", entry)
         # 1,600 is thousands only in a stress whose unit is too small for 1.600 to be meant.
         grouped = "," in text and heading.name == "CONS_INCF" and self.commas_group
-        comma = "," in text and not (grouped and self.factor(entry, heading) <= 1)
+        comma = "," in text and not (grouped and factor <= 1)
         if comma and "." not in text and (self.decimal_commas or heading.name in _VOID_RATIOS):
             (value, typed_unit), comma = typed_number(text, ","), False
             if value == value:
@@ -236,24 +282,7 @@ class _Test:
         if heading.name in _VOID_RATIOS and value <= 0:
             self.fault(f"{heading.name} is not above zero, and was taken as missing", entry)
             return math.nan
-        return value * self.factor(entry, heading)
-
-    def factor(self, entry: Entry, heading: Heading) -> float:
-        name = heading.name
-        if name in self.call.units:
-            return unit_given(name, self.call.units[name], heading.dimension).factor
-        text = entry.units.get(name, "")
-        unit = unit_named(text or "-")
-        if unit and unit.dimension == heading.dimension:
-            return unit.factor
-        reason = (
-            f"{name} has {f'the unknown unit {text!r}' if text else 'no unit'}; pass it, as in "
-            f"units={{{name!r}: {heading.unit or '-'!r}}}"
-        )
-        if name == "CONS_INCF":
-            raise self.call.error(reason)
-        self.fault(f"{reason}. Until then it is NaN", entry)
-        return math.nan
+        return value * factor
 
     def drop_rounded_void_ratios(self, rows: list[Entry], table: dict[str, Any]) -> None:
         """Zeros come from rounding to whole numbers, and a 1 beside them is no better."""

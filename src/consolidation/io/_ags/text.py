@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import functools
 import importlib.resources
 import re
@@ -17,9 +18,13 @@ EDITION = "4.1.1"
 #: A numeric data type: decimal places, significant figures or scientific notation.
 NUMERIC_TYPE = re.compile(r"(\d\d?)(DP|SCI|(?<!\b0)SF)")
 _SPELLED = str.maketrans(
-    {"−": "-", "–": "-", "—": "-", "’": "'", "‘": "'", "′": "'", "“": '"', "”": '"', "√": "sqrt "}
-    | {"≤": "<=", "≥": ">=", "≈": "~", "…": "..."}
+    dict(zip("−–—’‘′“”×·⁄µøØ", "---'''\"\"x./uoO", strict=True))
+    | {"√": "sqrt ", "≤": "<=", "≥": ">=", "≈": "~", "±": "+/-", "°": "Deg", "ß": "ss", "æ": "ae"}
 )
+# Without a mark before it, a power or a fraction would join the digits of its number.
+_POWER, _FRACTION = re.compile(r"(?<=\d)(?=[⁻⁰¹²³⁴-⁹])"), re.compile(r"(?<=\d)(?=[¼-¾⅐-⅞])")
+_DATE_FIELDS = {"yyyy": "%Y", "yy": "%y", "+hh:mm": "+00:00", "hh:mm": "%H:%M", "hh": "%H"}
+_DATE_FIELDS |= {"mm": "%m", "dd": "%d", "ss": "%S", "%": "%%"}
 _TYPE_NAMES = {
     "DP": "Value; required number of decimal places, ",
     "SF": "Value; required number of significant figures, ",
@@ -40,22 +45,38 @@ def standard(group: str, edition: str = EDITION) -> list[dict[str, str]]:
     file = next(known[name] for name in names if name in known)
     call, text = Call(file.name), decode(file.read_bytes(), file.name, None)[0]
     section = next(section for section in sections(call, text) if section.name == group)
-    headings, *rows = (fields for _, fields in ags4_rows(call, group, section.rows(call)))
-    return [dict(zip(headings, row, strict=True)) for row in rows if row[0] == "DATA"]
+    return [row for _, kind, row in ags4_rows(call, group, section.rows(call)) if kind == "DATA"]
+
+
+@functools.cache
+def standard_headings(group: str) -> dict[str, dict[str, str]]:
+    """The entries of the standard dictionary for a group's headings."""
+    return {row["DICT_HDNG"]: row for row in standard("DICT") if row["DICT_GRP"] == group}
 
 
 def prose(text: str) -> str:
-    """Free text on one line, in the Latin-1 letters that the checker accepts."""
+    """Free text on one line, in ASCII (AGS rule 1)."""
 
     def respell(match: re.Match[str]) -> str:
         name = unicodedata.name(match[0], "")
         if name.startswith("GREEK"):
             return name.split()[-1].lower()
-        return unicodedata.normalize("NFKD", match[0]).encode("ascii", "ignore").decode() or "?"
+        plain = unicodedata.normalize("NFKD", match[0]).translate(_SPELLED)
+        return plain.encode("ascii", "ignore").decode() or "?"
 
+    text = _FRACTION.sub(" ", _POWER.sub("^", unicodedata.normalize("NFC", text)))
     line = " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text).translate(_SPELLED).split())
     # python-ags4's checker trips over a bar after a comma, and a quotation mark before one.
-    return re.sub(r"[^\x00-\xff]", respell, line).replace(",|", ", |").replace('",', '" ,')
+    return re.sub(r"[^\x00-\x7f]", respell, line).replace(",|", ", |").replace('",', '" ,')
+
+
+def spell_date(date: datetime.date, unit: str) -> str:
+    """A date in the format that its unit gives (AGS rule 8), such as "yyyy-mm-ddThh:mm:ss.sss"."""
+    if isinstance(date, datetime.datetime) and date.tzinfo and re.search("[Z+]", unit):
+        date = date.astimezone(datetime.UTC)
+    unit = re.sub(r"(?<=ss\.)s+", lambda s: f"{date:%f}".ljust(len(s[0]), "0")[: len(s[0])], unit)
+    fields = "|".join(map(re.escape, _DATE_FIELDS))
+    return date.strftime(re.sub(fields, lambda field: _DATE_FIELDS[field[0]], unit))
 
 
 def key_text(name: str, text: str) -> str:

@@ -2,35 +2,35 @@
 
 from __future__ import annotations
 
+import contextlib
 import datetime
-import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..._base.checks import InputError
+from ..._base.checks import FileWarning, InputError
 from ..._base.warnings import warn
 from .._table.options import Call
 from .._text import files
 from .._text.files import Path, Source
-from .document import Document
+from .document import OWN_GROUPS, Document
+from .groups import Section, sections
 from .merge import Merge
+from .reader import identity, value_in
 from .specimen import KEYS, Specimen
-from .text import EDITION, prose
+from .text import EDITION, prose, spell_date
 
 _UNSTATED = "Not stated"
-_TRANSMISSION = {
-    "TRAN_ISNO": "1",
-    "TRAN_DATE": "",
+_DERIVED = {"TYPE", "UNIT", "DICT"}  # these only describe the columns of the other groups
+_ORIGIN = dict(project="PROJ_ID", producer="TRAN_PROD", recipient="TRAN_RECV", status="TRAN_STAT")
+_TRANSMISSION = {"TRAN_ISNO": "1", "TRAN_DATE": "", "TRAN_STAT": "Draft", "TRAN_AGS": EDITION}
+_TRANSMISSION |= {
     "TRAN_PROD": _UNSTATED,
-    "TRAN_STAT": "Draft",
-    "TRAN_AGS": EDITION,
     "TRAN_RECV": _UNSTATED,
     "TRAN_DLIM": "|",
     "TRAN_RCON": "+",
 }
 # What a file of oedometer results alone holds, besides CONG, CONS and the groups that explain them.
 _BARE = {"PROJ": ("PROJ_ID",), "TRAN": _TRANSMISSION, "LOCA": KEYS[:1], "SAMP": KEYS[:5]}
-_OWN_GROUPS = {*_BARE, "DICT", "ABBR", "TYPE", "UNIT", "CONG", "CONS"}
 
 
 def write_ags(
@@ -54,7 +54,8 @@ def write_ags(
     ----------
     path : path
         The file to write. If it is a project's AGS4 file already, its oedometer tests are
-        replaced by `specimens`, and its other groups are kept.
+        replaced by `specimens`, and its other groups are kept. Any other text file is replaced
+        whole. A workbook is refused, and so is a write that would lose a group such as GEOL.
     specimens : Specimen, sequence of Specimen, or the result of a whole test
         To write several results, name each with `Specimen.from_result`.
     into : path or open file, optional
@@ -72,8 +73,9 @@ def write_ags(
 
     Warns
     -----
-    FitWarning
-        If earlier results are replaced, or a value does not fit the file's data type.
+    FileWarning
+        If any value in `path` or `into` is not in the new file, or a value does not fit the file's
+        data type. The warning comes before the file is touched.
 
     Examples
     --------
@@ -88,83 +90,111 @@ def write_ags(
     named = _named(specimens, labels)
     if date is not None and not isinstance(date, datetime.date):
         raise InputError(f"date = {date!r} must be a datetime.date")
-    stated = {
-        heading: _required(name, text)
-        for heading, name, text, default in (
-            ("PROJ_ID", "project", project, _UNSTATED),
-            ("TRAN_PROD", "producer", producer, _UNSTATED),
-            ("TRAN_RECV", "recipient", recipient, _UNSTATED),
-            ("TRAN_STAT", "status", status, _TRANSMISSION["TRAN_STAT"]),
-        )
-        if text != default
-    }
-    document = _existing(path) if into is None else _project(into)
+    stated = {}
+    for name, text in zip(_ORIGIN, (project, producer, recipient, status), strict=True):
+        if not isinstance(text, str) or not prose(text):
+            raise InputError(f"{name} = {text!r}, but AGS4 needs it as text that is not blank")
+        if text != _TRANSMISSION.get(_ORIGIN[name], _UNSTATED):
+            stated[_ORIGIN[name]] = prose(text)
+    existing = _existing(path)
+    if into is not None:
+        document = Document(Call(files.name_of(into)), files.load(into))
+    else:
+        document = existing if _is_project(existing) else Document(existing.call)
+    if not all(section.mark for section in document.sections):
+        raise document.call.error("this is AGS3, to which AGS4 cannot be added; convert it first")
     _set_origin(document, stated, date)
     Merge(document, named).run(replace=into is None)
     document.explain_codes()
+    text = document.text()
+    for source in [existing, document][: 1 + (document.sections != existing.sections)]:
+        _note_losses(source, text, changed={*stated, "TRAN_DATE"})
     # Before the file is written, so that warnings that are turned into errors leave it whole.
-    warn(document.call.notes)
-    files.write_whole(path, document.text(), document.encoding)
-
-
-def _project(source: Source) -> Document:
-    document = Document(Call(files.name_of(source)), files.load(source))
-    if not all(section.mark for section in document.sections):
-        raise document.call.error("this is AGS3, to which AGS4 cannot be added; convert it first")
-    return document
+    warn(existing.call.notes + document.call.notes, FileWarning)
+    files.write_whole(path, [text.replace("\n", "\r\n")], document.encoding)
 
 
 def _existing(path: Path) -> Document:
-    """The file at `path` if it holds more than oedometer results, and otherwise an empty one."""
+    """The file at `path`, or an empty document if there is none or it is not AGS."""
     call = Call(files.name_of(path))
-    if (
-        not isinstance(path, str | os.PathLike)
-        or not os.path.isfile(path)
-        or not os.path.getsize(path)
-    ):
-        return Document(call)
-    content = files.load(path)
-    try:
-        document = Document(call, content)
-    except InputError:
-        if isinstance(content, bytes) and b'"GROUP"' in content:
-            raise
-        return Document(call)  # not AGS
-    others = [s.name for s in document.sections if s.name not in _OWN_GROUPS]
-    if not all(section.mark for section in document.sections):
-        if others:
-            raise call.error(
-                f"this AGS3 file would lose its group {others[0]}; choose another path"
-            )
-        return Document(call)
-    groups = {name: document.find(name) for name in _BARE}
-    richer = any(g and set(g.headings) - set(_BARE[name]) for name, g in groups.items())
-    return document if others or richer else Document(call)
+    if files.is_occupied(path):
+        content = files.load(path)
+        try:
+            return Document(call, content)
+        except InputError:
+            if isinstance(content, bytes) and b'"GROUP"' in content:  # AGS, but damaged
+                raise
+            call.note("it was not an AGS file, and all that it held was replaced")
+    return Document(call)
+
+
+def _is_project(document: Document) -> bool:
+    """Whether this is an AGS4 file that holds more than oedometer results."""
+    groups = filter(None, map(document.find, _BARE))
+    return all(section.mark for section in document.sections) and (
+        any(section.name not in OWN_GROUPS for section in document.sections)
+        or any(set(group.headings) - set(_BARE[group.name]) for group in groups)
+    )
+
+
+def _note_losses(old: Document, text: str, changed: set[str]) -> None:
+    """Refuse to lose a whole group, and note any other loss but of the `changed` headings."""
+    call, new = old.call, sections(old.call, text)
+    for name in sorted({s.name for s in old.sections} - {s.name for s in new} - {*OWN_GROUPS}):
+        raise call.error(
+            f"it would lose its group {name}; choose another path, or pass it as into="
+        )
+    before, after = ({(s.name, s.body.strip()): s for s in side} for side in (old.sections, new))
+    altered = {name for name, _ in before.keys() - after.keys()} - _DERIVED
+    held, kept = (
+        {value for s in side.values() if s.name in altered for value in _values(old, s)}
+        for side in (before, after)
+    )
+    lost = {(name, test) for name, test, heading, _ in held - kept if heading not in changed}
+    tests = {test for name, test in lost if name in ("CONG", "CONS") and test}
+    gone = tests - {test for name, test, *_ in kept if name in ("CONG", "CONS")}
+    parts = []
+    if revised := tests - gone:
+        at = min(test[0] for test in revised)
+        parts.append(f"the earlier results of {len(revised)} specimens were replaced, as at {at}")
+    if groups := sorted({name for name, test in lost if name not in ("CONG", "CONS") or not test}):
+        parts.append(f"values in {', '.join(groups)} were replaced")
+    if old.preface.strip() not in text:
+        parts.append("the text before its first group was left out")
+    if gone:
+        advice = "to add results beside them, pass this file as into="
+        parts.append(f"its {len(gone)} other oedometer tests were replaced; {advice}")
+    if parts:
+        call.note("; ".join(parts))
+
+
+def _values(document: Document, section: Section) -> list[tuple[str, Any, str, Any]]:
+    """Each value with its group, its row's keys and its heading. Else each line, without keys."""
+    with contextlib.suppress(InputError):
+        if section.mark and not (group := document.parsed(section)).strays:
+            return [
+                (group.name, keys, heading, (row.get("CONS_INCN"), value))
+                for row in group.rows
+                for keys in [identity(row)]
+                for heading, cell in row.items()
+                if (value := value_in(cell.strip())) not in ("", _UNSTATED)
+            ]
+    return [(section.name, (), "", line) for line in section.body.split("\n") if line.strip()]
 
 
 def _set_origin(document: Document, stated: dict[str, str], date: datetime.date | None) -> None:
     """PROJ and TRAN: the file's own or the defaults, with what the caller has `stated`."""
-    today = {"TRAN_DATE": f"{date or datetime.date.today():%Y-%m-%d}"}
-    for name, defaults in (("PROJ", {"PROJ_ID": _UNSTATED}), ("TRAN", _TRANSMISSION | today)):
+    for name, defaults in (("PROJ", {"PROJ_ID": _UNSTATED}), ("TRAN", _TRANSMISSION)):
         group = document.group(name)
-        if not group.rows:
-            document.add_row(name, defaults)
+        if is_new := not group.rows:
+            document.add_row(name, dict(defaults))
         for heading in stated.keys() & defaults.keys():
             document.add_heading(group, heading, "ID" if name == "PROJ" else "X")
             group.rows[0][heading] = stated[heading]
-    if date is not None:
-        group = document.group("TRAN")
-        document.add_heading(group, "TRAN_DATE", "DT", "yyyy-mm-dd")
-        form = group.units.get("TRAN_DATE") or "yyyy-mm-dd"
-        for field, code in (
-            ("yyyy", "%Y"),
-            ("hh:mm", "%H:%M"),
-            ("mm", "%m"),
-            ("dd", "%d"),
-            ("ss", "%S"),
-        ):
-            form = form.replace(field, code)
-        group.rows[0]["TRAN_DATE"] = date.strftime(form)
+        if name == "TRAN" and (date or is_new):
+            document.add_heading(group, "TRAN_DATE", "DT", "yyyy-mm-dd")
+            unit = group.units.get("TRAN_DATE") or "yyyy-mm-dd"
+            group.rows[0]["TRAN_DATE"] = spell_date(date or datetime.date.today(), unit)
 
 
 def _named(specimens: Any, labels: dict[str, Any]) -> list[Specimen]:
@@ -182,9 +212,3 @@ def _named(specimens: Any, labels: dict[str, Any]) -> list[Specimen]:
     if len(items) > 1:
         raise InputError("name each result with Specimen.from_result(result, location=...)")
     return [Specimen.from_result(items[0], **{"location": ""} | labels)]
-
-
-def _required(name: str, text: object) -> str:
-    if not isinstance(text, str) or not prose(text):
-        raise InputError(f"{name} = {text!r}, but AGS4 needs it as text that is not blank")
-    return prose(text)

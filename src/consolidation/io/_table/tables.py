@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import partial
+from numbers import Real
 from typing import Any, Literal, Unpack
 
 import numpy as np
@@ -103,9 +105,19 @@ def _note_strays(call: Call, name: str, labels: Any, lines: Any) -> None:
 
 
 def _labels(text: str) -> Any:
-    cells = text.replace(STORED_POINT, ".").split("\n")
+    lines = text.replace(STORED_POINT, ".").split("\n")
+    cells = [cell.strip().replace("\r", "\n") for cell in lines]
+    marked = all(cell[:1] in "'" for cell in cells) and _resemble_numbers(cells)
     # Objects, because a fixed-width array gives every row the length of the longest.
-    return np.array([_restored(cell.strip().replace("\r", "\n")) for cell in cells], object)
+    return np.array([cell[1:] if marked else _restored(cell) for cell in cells], object)
+
+
+def _resemble_numbers(cells: Any) -> bool:
+    """Whether these are labels that, without leading apostrophes, would be read as numbers."""
+    if any(isinstance(cell, Real) and cell == cell for cell in cells):
+        return False
+    text = "\n".join(cell.lstrip("'") for cell in cells if isinstance(cell, str))
+    return _holds_numbers(text) and any(_numbers(text, mark) is not None for mark in ".,")
 
 
 def _restored(label: str) -> str:
@@ -117,10 +129,11 @@ def write_csv(
 ) -> None:
     """Write a table as CSV, with each unit in its header and every digit of each number.
 
-    NaN or a masked value is an empty cell. A label that begins with ``=``, ``+``, ``-`` or ``@``
-    gets an apostrophe before it, so that a spreadsheet does not run it as a formula; `read_table`
-    takes that off again. The file is UTF-8 with a byte-order mark, which Excel needs to show "m²".
-    If writing fails, an existing file is left as it was.
+    NaN or a masked value is an empty cell. Text stays text: an apostrophe is put before a label
+    that a spreadsheet would run as a formula (one that begins with ``=``, ``+``, ``-`` or ``@``),
+    and before the labels of a column that would be read as numbers, such as "1.10" and "2E1".
+    `read_table` takes it off again. The file is UTF-8 with a byte-order mark, which Excel needs to
+    show "m²". A workbook is never replaced. If writing fails, an existing file is left as it was.
 
     Parameters
     ----------
@@ -162,7 +175,7 @@ def write_csv(
 
 
 def _csv_lines(table: Table, delimiter: str, decimal: str) -> Iterator[str]:
-    def spell(value: Any) -> str:
+    def spell(value: Any, marked: bool = False) -> str:
         if isinstance(value, float | np.floating):
             return repr(float(value)).replace(".", decimal) if value == value else ""
         if isinstance(value, int | np.integer):
@@ -171,13 +184,17 @@ def _csv_lines(table: Table, delimiter: str, decimal: str) -> Iterator[str]:
             value = "; ".join(map(str, value))
         absent = value is None or value is np.ma.masked or type(value).__name__ == "NAType"
         text = "" if absent else str(value)
-        text = "'" + text if _FORMULA.match(text) else text
+        text = "'" + text if (marked and text) or _FORMULA.match(text) else text
         # Any delimiter is quoted, since a spreadsheet may split at another one than ours.
         return '"' + text.replace('"', '""') + '"' if re.search(r'[",;|\t\r\n]', text) else text
 
     headers = [f"{name} [{unit}]" if unit else str(name) for name, unit in table.units.items()]
     yield delimiter.join(map(spell, headers)) + "\r\n"
+    spellers = [
+        partial(spell, marked=True) if c.dtype.kind in "OUT" and _resemble_numbers(c) else spell
+        for c in table.values()
+    ]
     for start in range(0, table.rows, _WRITTEN_ROWS):
         parts = [column[start : start + _WRITTEN_ROWS] for column in table.values()]
-        cells = [map(spell, part if part.dtype.kind in "mM" else part.tolist()) for part in parts]
+        cells = map(map, spellers, [p if p.dtype.kind in "mM" else p.tolist() for p in parts])
         yield "".join((delimiter.join(row) or '""') + "\r\n" for row in zip(*cells, strict=True))

@@ -30,8 +30,10 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+XLSX, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # the first bytes of a workbook
 _FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password; save it as .xlsx or CSV",
+    XLSX: "a workbook, but a text file is needed here",
+    _XLS: "an old .xls workbook, or one with a password; save it as .xlsx or CSV",
     b"%PDF-": "a PDF document; export the readings as CSV or .xlsx",
     b"\x1f\x8b": "compressed with gzip; unpack it, or pass gzip.open(path)",
 }
@@ -139,20 +141,31 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def write_whole(path: Path, pieces: Iterable[str], encoding: str) -> None:
-    """Write beside `path` and then rename, so that a failure leaves an existing file as it was."""
+def is_occupied(path: Path) -> bool:
+    """Whether `path` holds anything. A path that must not be written to is refused."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"the first argument must be the path, got {type(path).__name__}")
-    target = os.path.realpath(path)  # through a link, not over it
-    exists = os.path.exists(target)
-    if exists and not os.path.isfile(target):
+    if not os.path.exists(path):
+        return False
+    if not os.path.isfile(path):
         raise InputError(f"path = {os.fspath(path)!r} is not a regular file")
-    if exists and not os.access(target, os.W_OK):  # renaming would ignore the protection
+    if not os.access(path, os.W_OK):  # renaming would ignore the protection
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), os.fspath(path))
+    with open(path, "rb") as file:
+        start = file.read(len(XLSX))
+    if start in (XLSX, _XLS):
+        raise InputError(f"{name_of(path)} is a workbook, and is not replaced; choose another path")
+    return bool(start)
+
+
+def write_whole(path: Path, pieces: Iterable[str], encoding: str) -> None:
+    """Write beside `path` and then rename, so that a failure leaves an existing file as it was."""
+    is_occupied(path)
+    target = os.path.realpath(path)  # through a link, not over it
     draft = os.path.join(os.path.dirname(target), f".{secrets.token_hex(8)}.tmp")
     try:
         with open(draft, "x", encoding=encoding, newline="") as file:
-            if exists:
+            if os.path.exists(target):
                 shutil.copymode(target, draft)
             file.writelines(pieces)
             file.flush()

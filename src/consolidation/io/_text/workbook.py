@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import contextlib
 import datetime
+import functools
 import io
 import re
+import warnings
 import zipfile
 from collections.abc import Iterator
 from itertools import chain, islice
@@ -14,24 +16,33 @@ from typing import Any
 from ..._base import checks
 from ..._base.checks import InputError
 from .._table.options import Call
-from .files import check_size
+from .files import XLSX, check_size
 from .grid import BATCH_ROWS, HEAD_ROWS, MAX_COLUMNS, Batch, Grid, head_rows
 from .numbers import STORED_POINT
 
 _LAST_ROW = 2**20  # Excel's own limit; openpyxl would count up to any row number it is given
 _CELL_BYTES = 8  # what an empty cell costs, of which one far to the right brings thousands
-_LITERAL = re.compile(r'"[^"]*"|\\.')  # in a number format
+# In a number format: text, an escaped character, padding ("_%"), filling ("*%") and a locale.
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[\$[^]]*\]')
+_CONTROL = re.compile(r"_x00(0[1-9A-F]|1[\dA-F])_", re.IGNORECASE)  # as the XML spells one
+# A strict workbook differs from the usual, "transitional" kind in its namespaces.
+_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument)/")
+_FIRST_DATE = datetime.datetime(1905, 1, 1)  # an earlier one is a duration in a date's format
+_LAST_DAY = 2_950_000  # dates end with the year 9999
 
 
 def is_workbook(content: bytes | str) -> bool:
     """Whether this is a zip archive, whatever the file is called."""
-    return isinstance(content, bytes) and content.startswith(b"PK\x03\x04")
+    return isinstance(content, bytes) and content.startswith(XLSX)
 
 
 @contextlib.contextmanager
-def _damage(call: Call) -> Iterator[None]:
+def _parsing(call: Call) -> Iterator[None]:
+    """Around each call of openpyxl, whose warnings are about what it would lose in saving."""
     try:
-        yield
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module=r"openpyxl\b")
+            yield
     except (InputError, MemoryError, Warning):
         raise
     except Exception as error:  # zipfile, zlib, the XML parser and openpyxl each raise their own
@@ -41,14 +52,20 @@ def _damage(call: Call) -> Iterator[None]:
 
 def sheets(call: Call, content: Any) -> list[Grid]:
     """The worksheet that was asked for, or all that are visible."""
-    openpyxl = checks.optional("openpyxl", "io")
-    with _damage(call):
+    openpyxl, file = checks.optional("openpyxl", "io"), io.BytesIO(content)
+    with _parsing(call):
         # zipfile never yields more than a member declares, so an understated size does no harm.
-        members = zipfile.ZipFile(io.BytesIO(content)).infolist()
-        check_size(sum(member.file_size for member in members), f"{call.name} inflates to")
-        book = openpyxl.load_workbook(
-            io.BytesIO(content), read_only=True, data_only=True, keep_links=False
-        )
+        archive = zipfile.ZipFile(file)
+        check_size(sum(part.file_size for part in archive.infolist()), f"{call.name} inflates to")
+        names = set(archive.namelist())
+        if "_rels/.rels" in names and _STRICT.search(archive.read("_rels/.rels")):
+            usual = rb"http://schemas.openxmlformats.org/\1/2006/"
+            with zipfile.ZipFile(file := io.BytesIO(), "w") as copy:
+                for name in names:
+                    copy.writestr(name, _STRICT.sub(usual, archive.read(name)))
+        book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+    # Leave dates as numbers: openpyxl turns 59.5 and 60.5 days into the same instant of 1900.
+    book._date_formats = set()
     titles = [sheet.title for sheet in book.worksheets]
     named = [s for s in book.worksheets if str(call.sheet).casefold() == s.title.casefold()]
     if call.sheet is None:
@@ -74,22 +91,25 @@ class _Sheet:
     def __init__(self, call: Call, sheet: Any, epoch: datetime.datetime) -> None:
         self.call, self.sheet, self.epoch, self.label = call, sheet, epoch, sheet.title
         sheet.reset_dimensions()  # some programs declare a wrong extent, which would cut rows off
-        with _damage(call):
+        with _parsing(call):
             rows = islice(sheet.iter_rows(), HEAD_ROWS)
             self.head = head_rows(enumerate((self._row(row[:MAX_COLUMNS]) for row in rows), 1))
 
     def batches(self, after: int, width: int) -> Iterator[Batch]:
         source = self.sheet.iter_rows(min_row=after + 1, max_col=width or None)
         size = 0
-        with _damage(self.call):
-            while rows := list(map(self._row, islice(source, BATCH_ROWS))):
-                if after + len(rows) > _LAST_ROW:
-                    raise self.call.error(f"the sheet is beyond the limit of {_LAST_ROW:,} rows")
-                size += sum(map(len, chain.from_iterable(rows)))  # many cells can share one text
-                size += 0 if width else _CELL_BYTES * sum(map(len, rows))
-                check_size(size, f"{self.call.name} inflates to at least")
-                yield range(after + 1, after + 1 + len(rows)), rows
-                after += len(rows)
+        while rows := self._batch(source):
+            if after + len(rows) > _LAST_ROW:
+                raise self.call.error(f"the sheet is beyond the limit of {_LAST_ROW:,} rows")
+            size += sum(map(len, chain.from_iterable(rows)))  # many cells can share one text
+            size += 0 if width else _CELL_BYTES * sum(map(len, rows))
+            check_size(size, f"{self.call.name} inflates to at least")
+            yield range(after + 1, after + 1 + len(rows)), rows
+            after += len(rows)
+
+    def _batch(self, source: Any) -> list[list[str]]:
+        with _parsing(self.call):
+            return list(map(self._row, islice(source, BATCH_ROWS)))
 
     def _row(self, cells: Any) -> list[str]:
         return ["" if cell.value is None else self._spell(cell) for cell in cells]
@@ -97,18 +117,28 @@ class _Sheet:
     def _spell(self, cell: Any) -> str:
         value = cell.value
         if type(value) in (float, int):
-            style = cell.number_format
-            if "%" in style and "%" in _LITERAL.sub("", style):  # stores 0.05 and shows 5%
+            kind = _format_kind(cell.number_format)
+            if kind == "percent":  # stores 0.05 and shows 5%
                 return f"{100 * value:.15g}%".replace(".", STORED_POINT)
-            return repr(value).replace(".", STORED_POINT)
-        if isinstance(value, datetime.datetime) and value.year <= 1904:
-            # A duration of a day or more in a time-of-day format; openpyxl adds a day to the
-            # first 59 days of 1900, for Excel's 29 February.
-            early = value < datetime.datetime(1900, 3, 1)
-            value = value - self.epoch - datetime.timedelta(days=early)
+            if kind == "number" or not abs(value) < _LAST_DAY:
+                return repr(value).replace(".", STORED_POINT)
+            value = datetime.timedelta(milliseconds=round(value * 86_400_000))
+            value = value if kind == "duration" or value.days < 0 else self.epoch + value
+        if isinstance(value, datetime.datetime) and value < _FIRST_DATE:
+            value -= self.epoch
         if isinstance(value, datetime.timedelta):
-            minutes, seconds = divmod(value.total_seconds(), 60)
-            return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+            minutes, seconds = divmod(abs(value.total_seconds()), 60)
+            clock = f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+            return "-" * (value.days < 0) + clock.removesuffix(".000")
         if isinstance(value, datetime.datetime):
             return value.isoformat(" ").removesuffix(" 00:00:00")
-        return str(value)
+        return _CONTROL.sub(lambda code: chr(int(code[1], 16)), str(value)).replace("\r\n", "\n")
+
+
+@functools.lru_cache(maxsize=256)
+def _format_kind(style: str) -> str:
+    """What a number format makes of a number."""
+    formats = checks.optional("openpyxl", "io").styles.numbers
+    if formats.is_date_format(style):
+        return "duration" if formats.is_timedelta_format(style) else "date"
+    return "percent" if "%" in _LITERAL.sub("", style) else "number"
