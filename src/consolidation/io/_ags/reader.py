@@ -149,7 +149,7 @@ def _factor(call: Call, entry: Entry, name: str) -> float:
 
 def _settle_units(call: Call, entries: list[Entry]) -> str:
     """Give the dictionary's units to groups that have none. Return what to say of unknown ones."""
-    unknown = {}
+    unknown: dict[str, str] = {}
     for entry in entries:
         used = [name for name in _NUMERIC if not is_missing(entry.cells.get(name, ""))]
         lacking = {h: _NUMERIC[h].unit or "-" for h in used if math.isnan(_factor(call, entry, h))}
