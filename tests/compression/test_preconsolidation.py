@@ -14,6 +14,7 @@ CLAY = Clay("rounded", 130, Cc=0.5, Cr=0.05, e_yield=1.5, width=0.08)
 @pytest.mark.filterwarnings("ignore::consolidation.FitWarning")
 @pytest.mark.parametrize("ratio", [2.0, 1.5, 1.01])
 @pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.slow
 def test_simulated_curves_give_their_known_stress(shape, ratio):
     rng, errors = np.random.default_rng(5), []
     for _ in range(25):

@@ -127,3 +127,22 @@ def test_no_measured_curve_warns_somebody_who_wants_only_mv():
     whole = [s for s in specimens if len(s.stress) and np.isfinite(s.void_ratio).all()]
     assert len(whole) > 20
     assert raised(lambda: [Curve(s.stress, s.void_ratio).mv for s in whole]) == ""
+
+
+def test_a_virgin_line_that_flattens_by_degrees_is_named():
+    stress, e = [25, 50, 100, 300, 1000, 3000, 6000], [1.7, 1.575, 1.415, 1.205, 1.01, 0.825, 0.705]
+    with pytest.warns(cs.FitWarning, match="steep only from 50 to 100 kPa and then flattens again"):
+        assert Curve(stress, e).Cc == pytest.approx(0.53, abs=0.005)
+    assert Curve(stress, e, virgin_range=(50, 6000)).Cc == pytest.approx(0.41, abs=0.005)
+
+
+def test_the_slight_curvature_of_a_reconstituted_clay_gets_no_caveat():
+    stress = 12.5 * 2.0 ** np.arange(9)
+    x = np.log10(stress)
+    assert Curve(stress, 1.2 + 0.5 * (2.45 - 1.285 * x + 0.015 * x**3)).warnings == ()
+
+
+@pytest.mark.parametrize("method", ["casagrande", "pacheco_silva", "butterfield", "work"])
+def test_three_loads_cannot_locate_the_yield_stress(method):
+    with pytest.warns(cs.FitWarning, match="three loads cannot locate"):
+        Curve([50, 100, 200], [1.2, 1.18, 1.05]).preconsolidation(method)

@@ -117,6 +117,7 @@ def test_the_reduction_answers_as_a_fit_does():
 
 
 @pytest.mark.parametrize("storage", [0, 8.4e-7])
+@pytest.mark.slow
 def test_a_clay_that_stiffens_is_not_taken_for_a_fault(storage):
     clay = cs.nonlinear.ClayLayer(
         HEIGHT,

@@ -77,6 +77,7 @@ def test_the_whole_test_figures_follow_from_the_theory(test):
     assert abs(test.C_alpha_strain) < 1e-6
 
 
+@pytest.mark.slow
 def test_noise_does_not_inflate_the_amplitudes():
     noisy = reduce(simulate(0.03, 140).noisy(0))
     assert noisy.table.stress_amplitude.mean() == near(PEAK, 0.003)
@@ -230,3 +231,40 @@ def test_what_the_record_does_not_reach_is_not_reported():
 def test_bad_input_is_refused_with_the_cause(call, message):
     with pytest.raises(cs.InputError, match=message):
         call(simulate(0.5, 20))
+
+
+def test_friction_is_read_at_the_trough_after_each_peak_and_leaves_the_overall_stiffness():
+    record = simulate(0.5, 20)
+    top = 10 + record.stress
+    base = top - cs.device.SealFriction(constant=5, share=0.025)(top, initial_stress=10)
+    plain, test = (reduce(record._replace(stress=top), base_stress=x) for x in (None, base))
+    assert test.table.unloading_friction[:2] == near(-5.25, 1e-3)
+    assert test.overall_stiffness == plain.overall_stiffness
+
+
+def test_the_void_ratio_counts_from_the_first_reading_also_before_a_static_stage():
+    t, stress, _, settlement = simulate(2.0, 8)
+    table = cycles.reduce(
+        t, stress, None, 1e-3 + settlement, height=HEIGHT, initial_void_ratio=1
+    ).table
+    assert table.void_ratio_mean[-1] == near(1 - 2 * PEAK / 2 / MODULUS, 1e-4)
+    swing = 2 * PEAK / MODULUS * phase.settlement(2.0).amplitude
+    assert table.void_ratio_amplitude[-2] == near(swing, 2e-3)
+    assert (table.void_ratio_max - table.void_ratio_min)[-2] == near(swing, 2e-3)
+
+    wait = np.arange(-400.0, 0)  # in which the specimen settles by 2 mm
+    stage = np.c_[[wait, 0 * wait, -2e-3 * np.exp(-(wait + 400) / 30)]]
+    t, stress, settlement = np.hstack([stage, [t, stress, settlement]])
+    later = cycles.reduce(t, stress, None, settlement, height=HEIGHT, initial_void_ratio=1).table
+    assert later.void_ratio_mean[-1] == near(table.void_ratio_mean[-1] - 0.2, 1e-4)
+
+
+def test_a_compliance_gives_the_eta_of_the_mean_curve():
+    record, diameter = simulate(0.15, 30, eta=5), 0.07
+    compliance = math.pi / 4 * diameter**2 * HEIGHT / MODULUS / 5
+    test = reduce(record, compliance=compliance, diameter=diameter)
+    assert test.cv == near(true_cv(0.15), 0.01) and test.warnings == ()
+    with pytest.raises(cs.InputError, match="eta or compliance, not both"):
+        reduce(record, compliance=compliance, diameter=diameter, eta=5)
+    with pytest.raises(cs.InputError, match="base_stress or applied_stress, not both"):
+        reduce(record, base_stress=record.stress, applied_stress=record.stress)

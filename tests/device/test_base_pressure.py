@@ -26,6 +26,7 @@ def test_noisy_record_gives_cv_within_2_and_eta_within_10_per_cent(eta, t):
     assert fit.scatter == pytest.approx(0.3, rel=0.25)
 
 
+@pytest.mark.slow
 def test_standard_errors_match_the_scatter_of_repeats():
     fits = [fit_base_pressure(TIMES, record(10, seed=seed), **SETUP) for seed in range(12)]
     scores = [((f.cv - CV) / f.cv_error, (f.eta - 10) / f.eta_error) for f in fits]

@@ -34,6 +34,7 @@ def test_compliance_and_pressure_alone_need_only_the_modulus_or_B(known):
     assert result.permeability == near(true_cv(2.0) * 9.81 / (0.9 * MODULUS), 0.003)
 
 
+@pytest.mark.slow
 def test_in_fast_cycles_the_mean_curve_is_fitted_with_the_eta_that_it_leads_to():
     result = fit(simulate(0.03, eta=10).noisy(0, 0.005), True, **system(10))
     assert result.source == "mean curve"
@@ -75,3 +76,57 @@ def test_a_soft_system_taken_for_rigid_is_named_unless_the_user_says_it_is_rigid
 def test_a_compliance_that_cannot_be_used_is_refused(options, message):
     with pytest.raises(cs.InputError, match=message):
         fit(simulate(2.0), **options)
+
+
+@pytest.fixture(scope="module")
+def kaolin():
+    """The last ten of 100 cycles on a non-linear clay, the arguments for its fit, and its k."""
+    storage, e0, k0, Ck = 8.5e-7, 1.38, 6.05e-9, 0.55
+    clay = cs.nonlinear.ClayLayer(
+        0.02,
+        initial_stress=10,
+        void_ratio=e0,
+        Cc=0.3,
+        Cr=0.016,
+        permeability=k0,
+        Ck=Ck,
+        base_storage=storage,
+        large_strain=True,
+    )
+    load, t = cs.Haversine(100, 120), np.arange(10800, 12000.0)
+    s, u = clay.settlement(load, t, tol=3e-3), clay.pore_pressure(load, 0.02, t, tol=3e-3)
+    known = {"compliance": storage * math.pi / 4 * DIAMETER**2, "diameter": DIAMETER}
+    k = k0 * 10 ** (-(1 + e0) * s.mean() / 0.02 / Ck)
+    return (t, load(t), u, s), known | {"drainage_length": 0.02 - s.mean()}, k
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:c_v is poorly determined")
+def test_a_non_linear_clay_is_not_taken_for_a_deflecting_frame(kaolin):
+    (t, *channels), known, k = kaolin
+    rng = np.random.default_rng(0)
+    for level in [0, *[1] * 15]:
+        noise = level * np.array([[0.3], [0.3], [1e-6]]) * rng.normal(size=(3, len(t)))
+        stress, u, s = channels + noise
+        result = phase.fit(t, stress, u, settlement=s, **known)
+        assert (result.permeability, result.B) == (near(k, 0.03), near(1, 0.03))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("frame", [5e-8, 2e-7, 2e-6])  # m/kPa; the clay's swing is 7.6e-7
+def test_with_a_deflecting_frame_the_root_with_a_possible_B_is_taken(kaolin, frame):
+    (t, stress, u, s), known, k = kaolin
+    with pytest.warns(cs.FitWarning) as caught:
+        result = phase.fit(t, stress, u, settlement=s + frame * stress, **known)
+    assert "instantaneous" in str(caught[0].message)
+    assert result.permeability == near(k, 0.1) and result.candidates.B.min() < 0.6
+
+
+@pytest.mark.slow
+def test_a_frame_that_mimics_gas_is_named(kaolin):
+    (t, stress, u, s), known, k = kaolin
+    with pytest.warns(
+        cs.FitWarning, match=r"deflects by 1e-06 m/kPa fits as well, with 0.4\d* times"
+    ):
+        result = phase.fit(t, stress, u, settlement=s + 1e-6 * stress, **known)
+    assert result.B == near(0.5, 0.05) and result.permeability > 2 * k

@@ -112,6 +112,7 @@ def covered(results, name, truth):
     return np.mean((intervals[:, 0] < truth) & (truth < intervals[:, 1]))
 
 
+@pytest.mark.slow
 def test_the_95_percent_intervals_cover_the_truth_about_95_percent_of_the_time():
     record = simulate(2.0, B=0.9, per_cycle=40)
     results = [fit(record.noisy(seed), True) for seed in range(300)]
@@ -125,6 +126,7 @@ def test_the_95_percent_intervals_cover_the_truth_about_95_percent_of_the_time()
         assert 0.918 <= covered(results, name, truth) <= 0.982  # 2.5 binomial deviations
 
 
+@pytest.mark.slow
 def test_filtered_noise_widens_the_intervals_as_it_should():
     record, results = simulate(2.0, per_cycle=40), []
     for seed in range(80):

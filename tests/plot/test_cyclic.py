@@ -68,3 +68,15 @@ def test_the_result_of_another_function_is_refused(fit, test):
     ]:
         with pytest.raises(cs.InputError, match=f"the result of {source}"):
             draw()
+
+
+def test_the_void_ratio_is_drawn_against_the_log_of_the_time_since_the_first_cycle():
+    t, *channels = simulate(0.5, 20)
+    test = cs.cycles.reduce(t + 5000, *channels, height=HEIGHT, initial_void_ratio=1)
+    ax = cs.plot.envelope(test, "void_ratio", log=True, time_unit="s")
+    assert ax.get_xscale() == "log"
+    assert line(ax, "Mean").get_xdata()[:2] == pytest.approx([60, 180], abs=0.1)
+    readings = line(ax, "Readings").get_data()
+    for label in ("Minimum", "Maximum"):
+        when, e = (values[:-1] for values in line(ax, label).get_data())
+        assert np.interp(when, *readings) == pytest.approx(e, abs=2e-5)

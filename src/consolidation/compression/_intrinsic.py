@@ -60,7 +60,7 @@ def _warn_if_extrapolated(name: str, stress: Array, results: str) -> None:
             f"kPa of Burland's line: {results} are extrapolated, so measure the reconstituted "
             "clay at that stress"
         )
-        warn([reason])
+        warn([reason], checks.ModelWarning)
 
 
 @frozen
@@ -125,7 +125,7 @@ class Intrinsic(Record):
                 f"the void ratio at the liquid limit is outside the {low} to {high} of Burland's "
                 "clays: e100 and Cc are extrapolated, so measure them on the reconstituted clay"
             )
-            warn([reason])
+            warn([reason], checks.ModelWarning)
         return cls(np.polyval([0.016, -0.089, 0.679, 0.109], eL), 0.256 * eL - 0.04)
 
     def void_index(self, void_ratio: ArrayLike) -> Values:

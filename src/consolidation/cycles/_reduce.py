@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
-from .._base.checks import Array, InputError, optional_number
+from .._base.checks import Array, InputError, RecordWarning, optional_number
 from .._base.records import Table
-from .._base.warnings import warn
+from .._base.warnings import Reason, warn
 from .._readings.cyclic import CHANNELS, base_storage, faults
 from .._readings.cyclic.record import Cyclic, prepare
 from .._readings.fitting import noise
@@ -143,7 +143,11 @@ def reduce(
             "the load to the next, and at least two cycles are needed"
         )
     signals = {"stress": record.stress} | record.channels
-    found = {name: turns(record.t, y, edges, record.wave.sinusoidal) for name, y in signals.items()}
+    sticking = ("base_stress", _SPECIMEN)  # friction cuts off their peaks and troughs
+    found = {
+        name: turns(record.t, y, edges, record.wave.sinusoidal, flat=name in sticking)
+        for name, y in signals.items()
+    }
     load = found["stress"]
     if load.whole.sum() < 2:
         raise InputError("fewer than two cycles are free of gaps in the readings")
@@ -154,9 +158,9 @@ def reduce(
     number = np.arange(1, len(edges))
     stationary = number > (math.inf if progress.first is None else progress.first)
 
-    reasons = record.reasons + progress.reasons + _gaps(found) + _uneven(load)
     rigid = progress.eta == math.inf and not (storage and progress.curve is None)
-    reasons += _implausible(record, rigid and not progress.stiffens)
+    faulty = _gaps(found) + _uneven(load) + _implausible(record, rigid and not progress.stiffens)
+    reasons = record.reasons + progress.reasons + [Reason(text, RecordWarning) for text in faulty]
     late = preceded(record, edges[0], _whole.typical(load.trough))
     if late and progress.age <= 1 and progress.first is not None:
         reasons.append(

@@ -67,8 +67,11 @@ def _foot(record: Cyclic) -> float:
     return float(t[0] + wave.period * filled[back[i]] / bins)
 
 
-def turns(t: Array, y: Array, edges: Array, sinusoidal: bool) -> Turns:
-    """The turning points of `y` in the cycles between `edges`; NaN in a cycle with a gap."""
+def turns(t: Array, y: Array, edges: Array, sinusoidal: bool, *, flat: bool = False) -> Turns:
+    """The turning points of `y` in the cycles between `edges`; NaN in a cycle with a gap.
+
+    A polynomial overshoots a `flat` top, so there it is used only if it fits within the noise.
+    """
     present = ~np.isnan(y)
     t, y, period = t[present], y[present], float(edges[1] - edges[0])
     step, scatter = usual_step(t), noise(y, t, quantile=0.75)  # a median misses a coarse digit
@@ -79,6 +82,8 @@ def turns(t: Array, y: Array, edges: Array, sinusoidal: bool) -> Turns:
     swing = np.median(y[_argmax(y, starts)] - y[_argmax(-y, starts)])
     allowed = 2 * scatter + 1e-3 * swing if reach >= 3 or sinusoidal else -1.0
     bend = swing * (1 - math.cos(math.tau * step / period)) / 3  # the `noise` of a clean wave
+    if flat:
+        allowed = min(allowed, 2 * (scatter - bend))
     degree = 2 if reach < 2 or (sinusoidal and scatter - bend > _NOISY * swing) else 4
 
     def highest(values: Array, limits: Array) -> tuple[Array, Array]:

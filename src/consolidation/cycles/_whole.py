@@ -101,7 +101,7 @@ def _eta(points: Points, load: Turns, storage: float) -> float:
     eta, haversine = math.inf, 2 * typical(load.mean - load.trough[1:])
     for _ in range(_ETA_PASSES):
         curve, last = fit_mean_curve([points], Z=1.0, eta=eta), eta
-        if not curve.usable:
+        if not curve.evident:
             break
         eta = abs(curve.factors[1]) / haversine / storage
         if math.isclose(eta, last, rel_tol=0.02):

@@ -13,7 +13,7 @@ from .._base.records import Table
 from .._readings.cyclic import Channel
 from ._harmonics import Response
 from ._inverse import permeability
-from ._model import COMPLIANCE, RATE, SKEMPTON, SOFTNESS, Candidate, Model
+from ._model import APPARATUS, COMPLIANCE, RATE, SKEMPTON, SOFTNESS, Candidate, Model
 from ._planning import best_period
 from ._result import Fit
 
@@ -21,6 +21,9 @@ VAGUE = 0.05  # a relative standard error of c_v beyond which a better period is
 _BLIND = 0.1  # below this T0 the lead at a rigid base stays within 0.3° of zero
 _MATERIAL = 0.01  # a misfit below this fraction of a ratio is within any sensor's calibration
 _HIGHEST_B = 1.05  # 1, and the error of two sensors' gains
+# With the apparatus's deflection free, no measurement is spare, and an error of 1 % in a gain can
+# move B by this much to either side.
+LOOSE_B = 0.1
 
 
 def misfit(model: Model, best: Candidate) -> float:
@@ -98,7 +101,7 @@ def remarks(
         )
 
     B, errors = best.x[SKEMPTON], np.sqrt(np.diag(best.covariance))
-    if B - 3 * errors[SKEMPTON] > _HIGHEST_B:
+    if B - 3 * errors[SKEMPTON] > _HIGHEST_B + LOOSE_B * (APPARATUS in model.free):
         reasons.append(
             f"B = {B:.3g} exceeds 1: check that stress and pore_pressure are in the same unit"
         )

@@ -25,10 +25,9 @@ _DENSE = 100  # readings a cycle from which corners move c_v by under 2 % for an
 _LOW_B = 0.88
 _LOWER_B = 0.95  # what B may well be where it is taken as 1
 _B_SPREAD = 0.1, 0.01  # standard deviations of the prior on B, below 1 and above it
-# With the apparatus's deflection free, no measurement is spare, and an error of 1 % in a gain moves
-# B by this much to either side. A frame deflects with the load, so the deflection is negative only
-# by an error of this fraction of the specimen's own compliance.
-_LOOSE_B, _LOOSE_DEFLECTION = 0.1, 0.05
+# A frame deflects with the load, so its deflection is negative only by an error of this fraction
+# of the specimen's own compliance.
+_LOOSE_DEFLECTION = 0.05
 _SETTLED = 0.002  # a change of 1/η that moves the mean curve's T0 by under 1 %
 _SHIFT = 0.1  # a change of c_v under another assumption that is worth a warning
 
@@ -71,6 +70,8 @@ def solve(responses: Sequence[Response], known: Known) -> Fit:
     if known.assumed_rigid:
         reasons += _hidden_compliance(model, found[0])
     best = found[0]
+    if both and model.spare > 0:
+        reasons += _hidden_deflection(model, best)
     # Without settlement, the modulus comes from η, if the record determines that.
     with_modulus = not model.is_pressure.all() or bool(
         best.covariance[COMPLIANCE, COMPLIANCE] < (_SHIFT * best.x[COMPLIANCE]) ** 2
@@ -163,6 +164,23 @@ def _hidden_compliance(model: Model, best: Candidate) -> list[str]:
     ]
 
 
+def _hidden_deflection(model: Model, best: Candidate) -> list[str]:
+    """A low B, where a saturated soil in a deflecting frame fits as well. Both settle at once."""
+    if SKEMPTON not in model.free or not best.x[SKEMPTON] < _LOW_B:
+        return []
+    looser = model.varied({APPARATUS: math.nan}, priors=())
+    other = _plausible_first(looser, looser.candidates())[0]
+    k = [math.exp(c.x[RATE]) * abs(c.x[COMPLIANCE]) / c.x[SKEMPTON] for c in (best, other)]
+    saturated = abs(other.x[SKEMPTON] - 1) < _report.LOOSE_B and math.isfinite(other.error)
+    if not saturated or other.x[APPARATUS] <= 0 or math.isclose(*k, rel_tol=2 * _SHIFT):
+        return []
+    return [
+        f"B = {best.x[SKEMPTON]:.2g} means that the specimen holds gas, but a saturated one in an "
+        f"apparatus that deflects by {other.x[APPARATUS]:.2g} m/kPa fits as well, with "
+        f"{k[1] / k[0]:.2g} times this permeability; correct the self-deformation, or give B"
+    ]
+
+
 def _rests_on_B(model: Model, shift: float, with_permeability: bool) -> list[str]:
     """`shift` is the relative change of c_v from B = 1 to `_LOWER_B`."""
     effects = []
@@ -209,7 +227,8 @@ def _plausible_first(model: Model, found: list[Candidate]) -> list[Candidate]:
         B, own, deflection = candidate.x[[SKEMPTON, COMPLIANCE, APPARATUS]]
         prior = ((B - 1) / _B_SPREAD[bool(B > 1)]) ** 2
         if APPARATUS in model.free and own:
-            prior = ((B - 1) / _LOOSE_B) ** 2 + (min(deflection / own, 0) / _LOOSE_DEFLECTION) ** 2
+            prior = ((B - 1) / _report.LOOSE_B) ** 2
+            prior += (min(deflection / own, 0) / _LOOSE_DEFLECTION) ** 2
         return float(candidate.chi2 + prior - 2 * math.log(min(candidate.error, 1.0)))
 
     return sorted(found, key=penalty)

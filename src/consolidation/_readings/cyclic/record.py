@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base import checks
-from ..._base.checks import Array, Indices, InputError, optional_number
+from ..._base.checks import Array, Indices, InputError, RecordWarning, optional_number
+from ..._base.warnings import Reason
 from ..faults import without_spikes
 from ..fitting import left_out
 from . import faults
@@ -88,11 +89,14 @@ def prepare(
     whole = _steady(time[part], wave, _FEWEST_CYCLES, _STEADY)
     if not whole and (steady := _stretch(time, load, known)):
         part, wave = steady
-        reasons.append(
+        text = (
             f"the load cycles steadily only from t = {time[part][0]:g} to {time[part][-1]:g} s, "
             "and the rest of the record was left out"
         )
-    reasons += _judge(time[part], wave, period is not None)
+        reasons.append(Reason(text, RecordWarning))
+    reasons += [
+        Reason(text, RecordWarning) for text in _judge(time[part], wave, period is not None)
+    ]
     if whole_cycles:
         part = _widened(time, load, part, wave)
     columns = {name: y[part] for name, y in columns.items()}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..._base.checks import flag, positive_number
+from ..._base.checks import ModelWarning, flag, positive_number
 from ..._base.records import Record, frozen
 from ..._base.warnings import warn
 
@@ -82,4 +82,4 @@ def check_proportions(
         for name, value, least, unit in rules
         if value < least * (1 - 1e-12)
     ]
-    return Proportions(D / H, not broken, warn(broken))
+    return Proportions(D / H, not broken, warn(broken, ModelWarning))

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from ..._base import checks
-from ..._base.checks import Array, InputError
+from ..._base.checks import Array, InputError, RecordWarning
 from ..._base.records import Table
 from ..._base.warnings import collecting, warn
 from ...compression import void_ratio_from_height
@@ -80,7 +80,7 @@ def correct(
             for name, offset in zeros.offsets(device, t, raw, initial_stress, zero[1]).items():
                 done.made("zero", name, np.array([offset]), raw[name], "from the window at rest")
                 raw[name] = raw[name] - offset
-        warn(untimed + faults + load_cell_faults(t, raw, initial_stress))
+        warn(untimed + faults + load_cell_faults(t, raw, initial_stress), RecordWarning)
         columns, model = _columns(device, t, raw, initial_stress, initial_void_ratio, soil, done)
     result = Corrected(t, corrections=done.table(), warnings=warn(reasons), _model=model)
     if "stress" in raw and columns["stress"] is not raw["stress"]:
@@ -151,7 +151,7 @@ def _settlement(
                 "the self-deformation exceeds the whole settlement: check its calibration, and "
                 "that initial_stress is the stress at which the gauge was set to zero"
             )
-            warn([reason])
+            warn([reason], RecordWarning)
 
     name, column = "water in the transducer", "outflow_settlement"
     if "volume" not in raw:
@@ -173,7 +173,7 @@ def _settlement(
             f"the gauge gives a settlement of {most[0]:.3g} m and the outflow {most[1]:.3g} m: "
             "look for self-deformation, a leak or gas"
         )
-        warn([reason])
+        warn([reason], RecordWarning)
     return {**columns, column: outflow}
 
 
@@ -202,7 +202,7 @@ def _stress(
             f"the load cells differ by up to {apart:.3g} kPa, more than friction explains: "
             "check their units and zeros"
         )
-        warn([reason])
+        warn([reason], RecordWarning)
 
     face = _past_seal(device, top, base, initial_stress, done)
     rest, first = dataclasses.replace(device, seal=None), device._passed(initial_stress)
