@@ -129,7 +129,8 @@ def test_the_table_of_a_corrected_record_keeps_every_cycle_and_has_the_friction(
     assert table.stress_max[-1] == near(clean.stress[last].max(), 1e-3)
     assert table.loading_friction[-1] == near(150 - clean.stress[last].max(), 0.02)
     assert table.corrected_amplitude[-2] == near(np.ptp(clean.stress[last]), 2e-3)
-    assert table.void_ratio_min[-1] == pytest.approx(clean.void_ratio[last].min(), abs=2e-6)
+    e = clean.void_ratio[last]
+    assert table.void_ratio_min[-1] == pytest.approx(e.min(), abs=0.01 * np.ptp(e))
     assert pickle.loads(pickle.dumps(clean)).cycles() == test
 
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.checks import Array
+from .._base.checks import Array, RecordWarning
+from .._base.warnings import Reason
 from .._readings.cyclic import CHANNELS, Channel
 from .._readings.cyclic.mean_curve import MeanCurve, Points, binned, fit_mean_curve, transient
 from .._readings.fitting import project
@@ -137,8 +138,10 @@ def _source(
         if sign := _drift(points[name], curve, drifting):
             reason = f"the mean settlement {sign}, as from a drifting gauge, so C_alpha is wrong"
             if base and not stiffens and base.misfit <= _MISFIT:
-                return "pore_pressure", base, [f"{reason}; c_v is from the pore pressure"]
-            return name, covering(drifting), [f"{reason} and c_v may be; check it by phase.fit"]
+                name, curve, effect = "pore_pressure", base, "; c_v is from the pore pressure"
+            else:
+                curve, effect = covering(drifting), " and c_v may be; check it by phase.fit"
+            return name, curve, [Reason(reason + effect, RecordWarning, "drift")]
     if curve.misfit > _MISFIT:
         reason = (
             f"the mean curve misses the linear theory by {100 * curve.misfit:.0f} % of its range, "
