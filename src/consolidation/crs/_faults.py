@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TypeAlias
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,8 +9,8 @@ from .._base.checks import Array, Indices
 from .._readings import faults, fitting
 from .._readings.faults import Fault, describe
 
-Mask: TypeAlias = NDArray[np.bool_]
-Directions: TypeAlias = NDArray[np.int_]
+Mask = NDArray[np.bool_]
+Directions = NDArray[np.int_]
 
 # The stress and the pressure span decades, so a fault counts from this fraction of their range.
 _SMALL = 1e-3
@@ -27,7 +25,6 @@ _RISE = 0.05
 _INCLUDED, _LEAST_BACK_PRESSURE = (0.98, 1.5), 50.0
 # A test with more than this fraction of its moving readings unusable gets a warning.
 _MOSTLY = 0.5
-
 # A settlement that starts at this fraction of the height moves c_v by a tenth.
 _SEATING = 0.05
 # No test is run at less than this fraction of the lowest pressure ratio that it aims for.
@@ -40,13 +37,15 @@ _AFFECTED = {
 }
 
 
-def bridged(name: str, y: Array, t: Array) -> tuple[Array, Mask, list[str]]:
-    """A channel with its spikes replaced by interpolation, their rows, and the warning."""
-    found = faults.spikes(y, t, least=_SMALL)
-    reasons = describe(Fault("spike", np.flatnonzero(found)), name, t)
-    if reasons:
-        y = np.where(found, np.interp(t, t[~found], y[~found]), y)
-    return y, found, reasons
+def bridged(t: Array, channels: dict[str, Array]) -> tuple[Mask, list[str]]:
+    """Replace the spikes of the `channels` by interpolation. Return their rows and the warnings."""
+    spiked, reasons = np.zeros(len(t), bool), []
+    for name, y in channels.items():
+        if (found := faults.spikes(y, t, least=_SMALL)).any():
+            channels[name] = np.where(found, np.interp(t, t[~found], y[~found]), y)
+            reasons += describe(Fault("spike", np.flatnonzero(found)), name, t)
+            spiked |= found
+    return spiked, reasons
 
 
 def _resolution(y: Array, t: Array) -> float:
@@ -75,20 +74,15 @@ def _wrong_zero(name: str, first: float, remedy: str) -> list[str]:
     return describe(Fault("zero", np.zeros(1, int), first), name, None, _AFFECTED[name], remedy)
 
 
-def of_back_pressure(total: Array, back: Array) -> list[str]:
-    """Whether the stress seems to count from the atmosphere's pressure."""
-    pressure, (low, high) = float(back.flat[0]), _INCLUDED
-    if pressure < _LEAST_BACK_PRESSURE or not low * pressure < total[0] < high * pressure:
-        return []
-    return _wrong_zero("stress", total[0], "if it includes the back pressure, subtract that")
-
-
-def of_start(settlement: Array, height: float) -> list[str]:
-    """Whether the gauge seems to count from another zero than the specimen's initial height."""
-    if abs(settlement[0]) <= _SEATING * height:
-        return []
-    remedy = "unless the specimen had moved so far before the record begins, subtract the zero"
-    return _wrong_zero("settlement", settlement[0], remedy)
+def of_starts(channels: dict[str, Array], back: float, height: float) -> list[str]:
+    """Whether the stress includes the `back` pressure, or the settlement has another zero."""
+    stress, settlement, reasons = channels["stress"][0], channels["settlement"][0], []
+    if back >= _LEAST_BACK_PRESSURE and _INCLUDED[0] < stress / back < _INCLUDED[1]:
+        reasons += _wrong_zero("stress", stress, "if it includes the back pressure, subtract that")
+    if abs(settlement) > _SEATING * height:
+        remedy = "unless the specimen had moved so far before the record begins, subtract the zero"
+        reasons += _wrong_zero("settlement", settlement, remedy)
+    return reasons
 
 
 def of_gauges(

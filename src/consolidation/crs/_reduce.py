@@ -185,11 +185,11 @@ def reduce(
     9.37e-10 m/s, 1.91e-07 m²/s
     """
     linear = checks.choice("theory", theory, ("linear", "nonlinear")) == "linear"
+    H0 = checks.specimen_height(height)
     time, channels, spiked, reasons = _channels(
-        t, back_pressure, stress=stress, settlement=settlement, pore_pressure=pore_pressure
+        t, back_pressure, H0, stress=stress, settlement=settlement, pore_pressure=pore_pressure
     )
     total, s, u = channels.values()
-    H0 = checks.specimen_height(height)
     checks.within("settlement", s, -H0, H0, hint="settlement and height are both in m")
     weight = checks.positive_number("gamma_w", gamma_w)
     most, least = (
@@ -214,7 +214,7 @@ def reduce(
     broken, of_gauges = faults.of_gauges(time, channels, direction, smooth)
     zero, of_zero = faults.zero_error(time, u, direction)
     u, faulty = u - zero, spiked | around.any(broken)
-    reasons += of_gauges + of_zero + faults.of_start(s, H0)
+    reasons += of_gauges + of_zero
 
     mean_total, mean_u = around.mean(total), around.mean(u)
     ratio = _ratio(mean_u, np.maximum(mean_total, 0.0))
@@ -277,7 +277,7 @@ def reduce(
 
 
 def _channels(
-    t: ArrayLike, back_pressure: ArrayLike, **given: ArrayLike
+    t: ArrayLike, back_pressure: ArrayLike, height: float, **given: ArrayLike
 ) -> tuple[Array, dict[str, Array], NDArray[np.bool_], list[str]]:
     """The complete rows' times and channels without spikes, the spikes' rows, and the warnings."""
     back = checks.floats("back_pressure", back_pressure)
@@ -285,13 +285,11 @@ def _channels(
     (time, *columns), _, reasons = fitting.complete_rows(5, t=t, **given, **logged)
     checks.in_order("t", time)
     back = columns.pop() if logged else checks.within("back_pressure", back)
-    channels, spiked = dict(zip(given, columns, strict=True)), np.zeros(len(time), bool)
+    channels = dict(zip(given, columns, strict=True))
     channels["pore_pressure"] = channels["pore_pressure"] - back
-    for name, column in channels.items():
-        channels[name], found, of_spikes = faults.bridged(name, column, time)
-        spiked |= found
-        reasons += of_spikes
-    return time, channels, spiked, reasons + faults.of_back_pressure(channels["stress"], back)
+    spiked, of_spikes = faults.bridged(time, channels)
+    reasons += of_spikes + faults.of_starts(channels, float(back.flat[0]), height)
+    return time, channels, spiked, reasons
 
 
 def _steady_state_factor(

@@ -4,7 +4,6 @@ A package adds only what it alone knows: which faults its load explains, and whi
 a fault spoils. Code tells faults apart by their `kind`, never by the words of a message.
 """
 
-from .. import fitting as fitting
 from .fault import Fault, Kind, describe
 from .screening import end_stop, knocks, repeats, reversal, screen, spikes, stuck, without_spikes
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.checks import Array, Indices
-from ..fitting.scatter import noise, resolution
+from ..fitting import noise, resolution
 from .fault import Fault, describe
 
 Mask: TypeAlias = NDArray[np.bool_]
@@ -125,9 +125,7 @@ def knocks(y: Array, x: Array | None = None, *, least: float = 0.02) -> Fault:
     return Fault("knock", rows[1:][far], excess[far])
 
 
-def _abrupt(
-    distance: Array, dwell: Array, band: float, span: float
-) -> float:
+def _abrupt(distance: Array, dwell: Array, band: float, span: float) -> float:
     """How long readings at these distances from a level took to reach it, if they did not slow.
 
     It is infinite if they slowed down, or are too few to tell.
@@ -228,6 +226,3 @@ def screen(
     waits = np.diff(t, prepend=t[0])
     steady &= waits < 3 * np.roll(waits, 1)  # a long wait hides what happened in it
     return describe(end_stop(y) or stuck(y) or knocks(residuals).only(steady), name, t, spoils)
-
-
-jumps, run_edges = knocks, repeats  # until `fitting` no longer exports them

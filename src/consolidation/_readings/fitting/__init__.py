@@ -3,14 +3,13 @@
 A reduction goes through it in this order:
 
 1. `complete_rows` leaves out NaN and masked readings, and says so.
-2. `spikes`, `jumps`, `stuck` and `end_stop` find the faults of a gauge, judged by its `noise`.
+2. The package `faults` finds the faults of a gauge, judged by its `noise`.
 3. `line` or `least_squares` fits, with `project` for the parameters that enter linearly. A
    `Calibration` fits a ground that is costly to solve to several gauges at once.
 4. `covariance` or `correlated_covariance` gives the errors, and `Fitted` presents them.
 5. `warn` issues the warnings, unless a caller is `collecting` them.
 """
 
-from ..faults.screening import end_stop, jumps, run_edges, spikes, stuck, without_spikes
 from .bins import Bins
 from .calibration import Calibration, Channel, Parameter, Samples, confounded, varied
 from .errors import correlated_covariance, covariance, gain, student
@@ -25,12 +24,6 @@ __all__ = [
     "Rows",
     "complete_rows",
     "left_out",
-    "spikes",
-    "without_spikes",
-    "jumps",
-    "stuck",
-    "end_stop",
-    "run_edges",
     "extent",
     "noise",
     "off_chord",

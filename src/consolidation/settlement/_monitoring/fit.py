@@ -13,15 +13,15 @@ from numpy.typing import ArrayLike
 from ..._base import checks
 from ..._base.checks import Array, InputError
 from ..._base.records import frozen
-from ..._base.warnings import collecting, poorly_determined
+from ..._base.warnings import collecting, poorly_determined, prefixed
 from ..._ground.water import as_load
+from ..._readings.faults import without_spikes
 from ..._readings.fitting import (
     Calibration,
     Channel,
     Parameter,
     complete_rows,
     confounded,
-    without_spikes,
 )
 from ...loads import Load, Step
 from . import ensemble, scaling
@@ -358,7 +358,7 @@ def _piezometers(given: object, start: object) -> tuple[list[_Gauge], list[str]]
                 "and not all of them 0"
             )
         gauges.append(_Gauge(t[used], u[used], z))
-        reasons += [f"piezometer at {z:g} m: {reason}" for reason in missing + spiked]
+        reasons += prefixed(f"piezometer at {z:g} m: ", missing + spiked)
     return gauges, reasons
 
 
