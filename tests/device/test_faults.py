@@ -68,7 +68,7 @@ def test_one_row_for_each_load_step_has_no_spikes():
 
 
 def test_a_load_cell_that_disagrees_with_the_initial_stress_is_named():
-    with pytest.warns(cs.FitWarning, match="215 kPa before t = 0"):
+    with pytest.warns(cs.FitWarning, match="stress starts at 215 kPa.*initial_stress is 200"):
         correct(stress=RAW.stress + 15)
 
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .._base.checks import Array, Indices
 from .._readings import faults, fitting
-from .._readings.faults import Fault, describe
+from .._readings.faults import Fault, describe, wrong_zero
 
 Mask = NDArray[np.bool_]
 Directions = NDArray[np.int_]
@@ -64,24 +64,21 @@ def zero_error(t: Array, u: Array, direction: Directions) -> tuple[float, list[s
     usual = np.quantile(np.abs(u[moving] - min(first, 0.0)), 0.25)
     if abs(first) <= max(_SIGMAS * _resolution(u, t), _MATTERS * usual):
         return 0.0, []
-    if first < 0 < direction[begins]:  # compression gives no suction, so this is no late start
-        return first, _wrong_zero("pore_pressure", first, "that zero has been subtracted; check it")
+    suction = first < 0 < direction[begins]  # compression gives none, so this is no late start
     remedy = "unless the record begins after the straining, include the zero in back_pressure="
-    return 0.0, _wrong_zero("pore_pressure", first, remedy)
-
-
-def _wrong_zero(name: str, first: float, remedy: str) -> list[str]:
-    return describe(Fault("zero", np.zeros(1, int), first), name, None, _AFFECTED[name], remedy)
+    remedy = "that zero has been subtracted; check it" if suction else remedy
+    return first if suction else 0.0, wrong_zero("pore_pressure", first, "k and c_v", remedy)
 
 
 def of_starts(channels: dict[str, Array], back: float, height: float) -> list[str]:
     """Whether the stress includes the `back` pressure, or the settlement has another zero."""
     stress, settlement, reasons = channels["stress"][0], channels["settlement"][0], []
     if back >= _LEAST_BACK_PRESSURE and _INCLUDED[0] < stress / back < _INCLUDED[1]:
-        reasons += _wrong_zero("stress", stress, "if it includes the back pressure, subtract that")
+        remedy = "if it includes the back pressure, subtract that"
+        reasons += wrong_zero("stress", stress, _AFFECTED["stress"], remedy)
     if abs(settlement) > _SEATING * height:
         remedy = "unless the specimen had moved so far before the record begins, subtract the zero"
-        reasons += _wrong_zero("settlement", settlement, remedy)
+        reasons += wrong_zero("settlement", settlement, _AFFECTED["settlement"], remedy)
     return reasons
 
 

@@ -4,13 +4,14 @@ A package adds only what it alone knows: which faults its load explains, and whi
 a fault spoils. Code tells faults apart by their `kind`, never by the words of a message.
 """
 
-from .fault import Fault, Kind, describe
+from .fault import Fault, Kind, describe, wrong_zero
 from .screening import end_stop, knocks, repeats, reversal, screen, spikes, stuck, without_spikes
 
 __all__ = [
     "Fault",
     "Kind",
     "describe",
+    "wrong_zero",
     "spikes",
     "without_spikes",
     "knocks",

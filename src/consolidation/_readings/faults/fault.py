@@ -78,3 +78,8 @@ def describe(
     symptom = " ".join(filter(None, [name, does, *amount, where * (kind != "zero")]))
     text = f"{symptom}, as if the gauge {cause}: {spoils} may be wrong; {remedy or usual}"
     return [Reason(text, RecordWarning, kind)]
+
+
+def wrong_zero(name: str, first: float, spoils: str, remedy: str = "") -> list[str]:
+    """The warning for a channel that reads `first` before the test begins, and should not."""
+    return describe(Fault("zero", np.zeros(1, np.intp), first), name, None, spoils, remedy)

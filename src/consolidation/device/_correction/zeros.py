@@ -10,6 +10,7 @@ import numpy as np
 from ..._base import checks
 from ..._base.checks import Array, InputError, RecordWarning
 from ..._base.warnings import Reason
+from ..._readings.faults import wrong_zero
 from ..._readings.fitting import extent, noise
 from .._apparatus.inputs import UNITS
 from .._apparatus.parts import Apparatus
@@ -83,12 +84,8 @@ def unzeroed(
         if before.size and np.abs(before - initial_stress).min() > _UNLOADED * np.nanmax(
             np.abs(stress)
         ):
-            when = "t = 0" if t[0] < 0 else "the load changes"
-            texts.append(
-                f"stress is {before[0]:.4g} kPa before {when}, but initial_stress is "
-                f"{initial_stress:g}, which shifts the friction and the self-deformation; check "
-                f"it, or {_REMEDY}"
-            )
+            remedy = f"initial_stress is {initial_stress:g}, so check it, or {_REMEDY}"
+            texts += wrong_zero("stress", before[0], "friction and self-deformation", remedy)
     for name in (name for name in _SPOILS if name in raw):
         y = raw[name]
         if rest:
@@ -99,11 +96,8 @@ def unzeroed(
             offset = -first[0] if pressed and name == "settlement" else 0.0
         size = span if name == "pore_pressure" else extent(y)
         if offset > _harmless(device, name, y) + 2 * loaded * size and offset > _blur(y):
-            texts.append(
-                f"{name} starts at {first[0]:.4g} {UNITS[name]}, as from a gauge that was not set "
-                f"to zero, which spoils {_SPOILS[name]}; subtract that, or {_REMEDY}"
-            )
-    return [Reason(text, RecordWarning, "zero") for text in texts]
+            texts += wrong_zero(name, first[0], _SPOILS[name], f"subtract that, or {_REMEDY}")
+    return texts
 
 
 def _before_load(
