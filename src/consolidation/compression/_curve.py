@@ -33,6 +33,13 @@ class Curve(Record):
     Any stress path will do: loading only, unloading without a reload, several loops, a first or
     last row at zero stress, or the thousands of rows of a logged test.
 
+    Rows at zero stress count for `mv` and the initial void ratio, but not for slopes. A reversal
+    of the stress by less than 5 % is not a loop. Reloading counts for Cr below 95 % of the earlier
+    maximum, and as first loading from 1.2 times that maximum. Loads within 1 % of each other are
+    one reading. A branch of over 50 rows is averaged over 10 % of stress or 5 % of its compression,
+    whichever is less. A slope spans at least half a doubling of the stress, or less where a
+    sensitive clay collapses.
+
     Making a curve raises a `FitWarning` only for a fault of the readings. A caveat on Cc, Cr or
     the preconsolidation stress is raised when that result is asked for.
 

@@ -110,9 +110,8 @@ class Oedometer(Apparatus):
         friction takes.
 
         The wall's friction (Taylor 1942) follows the effective stress, and reverses in full as soon
-        as the specimen's motion does. That fits measured load steps, but overstates the friction
-        in cycles: 32 % of the load where Müthing (2017), section 8.2, measured 15 to 18 %. Letting
-        it mobilise over a slip still gives over 20 %, and no longer fits her unloading step.
+        as the specimen's motion does. That fits measured load steps, but gives about twice the
+        friction that Müthing (2017), section 8.2, measured in cycles.
 
         Parameters
         ----------
