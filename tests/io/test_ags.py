@@ -155,6 +155,7 @@ def test_a_damaged_file_is_refused_with_its_cause(text, cause):
         read(text)
 
 
+@pytest.mark.slow
 @needs_measured_data
 @pytest.mark.parametrize(
     ("name", "specimens", "increments"),
@@ -196,6 +197,7 @@ def test_awkward_text_and_numbers_pass_the_checker(tmp_path):
         assert_allclose(back[0].table[name], table[name], rtol=5e-4)
 
 
+@pytest.mark.slow
 def test_the_results_of_a_whole_test_are_written(tmp_path):
     t = np.r_[0, np.geomspace(6, 86400, 30)]
     shape = cs.series.step_degree(t / 2000) + 0.02 * np.log10(1 + t / 2000)

@@ -217,6 +217,7 @@ def test_new_results_for_a_specimen_replace_its_old_ones(tmp_path):
     assert not faults(path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "dropped", [("CONG", "CONS"), ("CONS",), ("SAMP", "LOCA"), ("ABBR", "UNIT", "TYPE", "TRAN")]
 )
@@ -253,6 +254,7 @@ def test_what_is_ambiguous_or_would_be_lost_is_refused_or_reported(tmp_path):
         assert path.read_bytes() == before
 
 
+@pytest.mark.slow
 @needs_measured_data
 @pytest.mark.parametrize("name", ["v4_blank_columns", "v4_shuffled_rows", "v4_unnumbered_rows"])
 def test_measured_files_are_only_added_to(tmp_path, name):

@@ -56,6 +56,22 @@ def read_ags(
     FileWarning
         Once, if any value or row could not be used. Each specimen's `warnings` has the details.
 
+    Notes
+    -----
+    Values are as the laboratory reported them, a negative m_v included. These get a warning:
+
+    - Text in place of a number, and a void ratio of zero or less, are NaN. So is a void ratio of
+      1 among zeros, which comes from rounding to whole numbers.
+    - Decimal commas are read, but give NaN where they may also separate thousands. A stress such
+      as "1,600" in kPa or a smaller unit is 1600, unless other numbers have decimal commas.
+    - A heading whose unit is blank or unknown is NaN. For the stress, that is an error.
+    - Increments with the same number keep the file's order, and those with none come last. If the
+      numbers begin again, as in L1, L2, U1, all keep the file's order.
+    - A row of CONS with neither a number nor values only adds its remark to the specimen's.
+
+    A row with a void ratio, but no load and no number (or 0), gives the initial void ratio. A row
+    with too few or too many fields is an error in CONG and CONS; other groups are not parsed.
+
     Examples
     --------
     >>> from io import StringIO

@@ -66,7 +66,7 @@ def write_ags(
         PROJ_ID, TRAN_PROD, TRAN_RECV and TRAN_STAT, which AGS4 requires. A project's file keeps
         its own unless others are given.
     date : datetime.date, optional
-        TRAN_DATE. By default that of the project's file, or else today.
+        TRAN_DATE, in the format of its unit. By default that of the project's file, or else today.
     **labels
         For the result of a test: its `location`, and `depth` (m), `sample_reference` or any other
         attribute of `Specimen`.
@@ -76,6 +76,20 @@ def write_ags(
     FileWarning
         If any value in `path` or `into` is not in the new file, or a value does not fit the file's
         data type. The warning comes before the file is touched.
+
+    Notes
+    -----
+    - Numbers have the dictionary's precision, or up to two more digits, so 12.5 kPa stays 12.5. In
+      a project's file they have its data types, with a warning if that rounds a stress or a length
+      by over 1 %.
+    - A specimen joins the sample in SAMP that has the given labels and begins at, or spans, its
+      depth. If several do, choose with `sample_reference`. If none does, a sample is added.
+    - Free text is put on one line in ASCII: "σ" becomes "sigma" and "°C" "DegC". A letter with no
+      such spelling becomes "?". Keys are never respelled, and may hold Latin-1 letters.
+    - The warnings of each increment go into CONS_REM. Increments with blank or repeated numbers are
+      numbered again from 1. Only CONS_CV20 is corrected to 20 °C.
+    - With a device, CONG_CORR says whether its deformation was subtracted, and CONG_REM names each
+      correction. CONS_INCF is then the stress on the specimen, and CONS_APPF the applied stress.
 
     Examples
     --------
