@@ -130,6 +130,7 @@ def test_a_strict_workbook_reads_as_the_usual_kind():
     assert cs.io.read_increment(rezipped(workbook(a=ROWS), strict)) == expected
 
 
+@pytest.mark.filterwarnings("error")
 def test_what_openpyxl_would_drop_on_saving_is_no_concern_of_a_reader():
     area = b'<definedName name="_xlnm.Print_Area" localSheetId="0">OFFSET(x,0,0)</definedName>'
     validation = b'<extLst><ext uri="{CCE6A557-97BC-4b89-ADB6-D9C93CAAB3DF}"/></extLst>'
