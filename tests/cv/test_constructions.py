@@ -18,6 +18,7 @@ def test_exact_data_on_the_usual_readings_give_cv_within_two_per_cent(cv):
         assert (result.d0, result.d100) == pytest.approx((0, PRIMARY), abs=0.01 * PRIMARY)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", CREEP)
 def test_seating_creep_noise_and_a_falling_dial_leave_the_median_within_twelve_per_cent(law):
     rng = np.random.default_rng(5)

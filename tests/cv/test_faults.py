@@ -38,6 +38,7 @@ def test_an_end_stop_is_found_under_electrical_noise():
         cs.cv.least_squares(t, np.minimum(sound(t), 0.6 * PRIMARY) + noise, H)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("schedule", SCHEDULES)
 def test_a_soil_without_creep_comes_to_rest_without_a_warning(schedule):
     t = SCHEDULES[schedule]
@@ -75,6 +76,7 @@ def test_the_fit_has_errors_and_intervals_by_name():
     assert np.mean(fit.interval("d100")) == pytest.approx(fit.d100)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", [100, 300, -75])
 def test_an_overconsolidated_clay_that_stops_sharply_is_at_no_end_stop(change):
     state = {"initial_stress": 100, "preconsolidation": 2000, "void_ratio": 1.2}

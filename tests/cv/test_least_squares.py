@@ -44,6 +44,7 @@ def test_seating_and_creep_are_recovered_with_their_law(law, onset, sharpness):
     assert fit.predict(USUAL) == pytest.approx(settlement, abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", CREEP)
 def test_strong_creep_of_any_law_moves_cv_by_under_ten_per_cent(law):
     for cv in np.array([0.5, 3, 15]) * m2_per_year:
@@ -71,6 +72,7 @@ def test_the_logging_rate_does_not_decide_the_answer():
     assert max(found) / min(found) < 1.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("schedule", ["usual", "logger"])
 def test_standard_errors_match_the_scatter_of_repeated_tests(schedule):
     t, rng = SCHEDULES[schedule], np.random.default_rng(3)

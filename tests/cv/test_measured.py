@@ -25,6 +25,7 @@ def steps():
     return found
 
 
+@pytest.mark.slow
 @needs_measured_data
 def test_all_31_steps_are_fitted_closely():
     """The bounds are the figures of docs/verification.md, to their last digit."""
@@ -53,6 +54,7 @@ def test_straight_curves_warn_and_clear_ones_do_not():
         assert not steps()["bro" + name][1].warnings
 
 
+@pytest.mark.slow
 @needs_measured_data
 def test_the_usual_15_readings_give_nearly_the_cv_of_the_whole_log():
     changes = []
@@ -71,6 +73,7 @@ def run_example(monkeypatch, *arguments):
     runpy.run_path(str(ROOT / "docs" / "examples" / "fit_increment.py"), run_name="__main__")
 
 
+@pytest.mark.slow
 def test_the_example_prints_cv_the_misfit_and_warnings(tmp_path, monkeypatch, capsys):
     file, rows = tmp_path / "step.csv", np.c_[USUAL, 1000 * record(USUAL, 1e-7)]
     np.savetxt(file, rows, "%.6f", ",", header="time_s,settlement_mm", comments="")

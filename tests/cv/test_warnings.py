@@ -72,6 +72,7 @@ def test_a_misread_dial_is_left_out_and_named(t, index):
         assert cs.cv.least_squares(t, settlement, H).cv == pytest.approx(CV, rel=1e-5, abs=0)
 
 
+@pytest.mark.slow
 def test_records_of_any_shape_give_a_number_or_a_reason():
     rng = np.random.default_rng(6)
     for _ in range(5):
@@ -82,6 +83,7 @@ def test_records_of_any_shape_give_a_number_or_a_reason():
                 assert result.warnings or 0 < result.cv < np.inf
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("t", [USUAL, LOGGER], ids=["usual", "logger"])
 def test_sound_records_with_scatter_raise_no_doubt(t):
     rng = np.random.default_rng(7)

@@ -82,6 +82,7 @@ def test_gaps_and_repeats_leave_the_rest_unchanged():
     assert_allclose(path.q, [0, 0, np.nan, top, top, low, low, np.nan], rtol=1e-14)
 
 
+@pytest.mark.slow
 def test_starts_parameters_and_rows_of_histories_broadcast():
     histories = np.array([[0.05, 0.04, 0.1], [0.1, 0.2, 0.19]])
     p0, D0 = np.array([20, 25, 30]), np.array([0, 1.2])
@@ -183,6 +184,7 @@ def test_a_missing_or_foreign_starting_value_is_named():
         HYPO.undrained(0.1, **START)
 
 
+@pytest.mark.slow
 def test_the_plots_do_not_import_peat():
     code = "import sys, consolidation.plot; sys.exit('consolidation.peat' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

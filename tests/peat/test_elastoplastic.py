@@ -73,6 +73,7 @@ def by_tangent_matrix(m, test, strains, p0, q0, e0):
     return solve_ivp(rates, (0, strains[-1]), y0, "LSODA", strains, rtol=1e-12, atol=1e-13).y
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", ["undrained", "drained", "oedometer"])
 @pytest.mark.parametrize("model", [A, B])
 @pytest.mark.filterwarnings("ignore:.* was calibrated ")

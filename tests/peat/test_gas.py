@@ -72,7 +72,7 @@ def test_operative_stress_is_total_less_fluid_pressure():
     [
         (lambda: CO2.henry(286.15), "temperature = 286.15 .*°C"),
         (lambda: CO2.fluid_compressibility(95, 150, temperature=13), "not a percentage"),
-        (lambda: CO2.fluid_compressibility(0.95, 0, temperature=13), "atmosphere"),
+        (lambda: CO2.fluid_compressibility(0.95, 0, temperature=13), "atmospheric"),
         (lambda: CO2.concentration([1, 2], temperature=[1, 2, 3]), "do not broadcast"),
         (lambda: Gas(-1, 0), "henry_25 = -1"),
     ],

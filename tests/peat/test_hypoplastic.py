@@ -52,6 +52,7 @@ def by_tensors(m, test, turns, p0, q0, e0):
     return np.abs(states[1:]).T
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", ["undrained", "drained", "oedometer"])
 @pytest.mark.parametrize("zeta_w", [0, 1])
 def test_loading_and_unloading_match_the_tensor_equations(test, zeta_w):

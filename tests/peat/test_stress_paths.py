@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import fsolve
 
 from consolidation import InputError, peat
-from consolidation.peat import _legs
+from consolidation.peat import _control
 from tests.peat.test_elastoplastic import shear_factor
 from tests.peat.test_hypoplastic import stress_rate
 
@@ -63,6 +63,7 @@ def test_elastoplastic_strains_match_small_increments_of_the_printed_laws():
     assert_allclose(strains(A.drained_by_path(P, Q, **START)), by_increments(1000), atol=1e-6)
 
 
+@pytest.mark.slow
 def test_hypoplastic_strains_match_the_tensor_equations():
     def rates(x, y, start, change):
         def gap(strain):
@@ -117,10 +118,10 @@ def test_a_path_in_two_stages_is_the_path_in_one(model, start):
 
 def test_slight_turns_add_up_to_a_corner():
     arc = 30 + 1e4 * (np.exp(1j * np.linspace(0, 1e-3, 2001)) - 1)  # turns by 5e-7 a point
-    runs = list(_legs._straight_runs(arc))
+    runs = list(_control._straight_runs(arc))
     assert [first for first, _ in runs] == [0, *(last for _, last in runs[:-1])]
     assert len(runs) == 2000
-    assert list(_legs._straight_runs(np.linspace(14, 45 + 20j, 2001))) == [(0, 2000)]
+    assert list(_control._straight_runs(np.linspace(14, 45 + 20j, 2001))) == [(0, 2000)]
 
 
 def test_gaps_repeats_and_changes_of_one_bit_leave_the_rest_unchanged():

@@ -34,6 +34,7 @@ def everything(ground, load, x, z, t, **options):
     )
 
 
+@pytest.mark.slow
 def test_matches_the_reference_table_to_its_last_digit():
     for row in reference_table("strip"):
         ground = unit_ground(*(row[name].item() for name in reference.GROUND))
@@ -44,6 +45,7 @@ def test_matches_the_reference_table_to_its_last_digit():
         assert_allclose(got, [row["pressure_mid"], row["pressure_base"]], rtol=0, atol=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", reference.CASES, ids=str)
 def test_every_quantity_matches_the_sweep_over_the_whole_range(case):
     table = np.genfromtxt(reference.TABLE, delimiter=",", names=True, dtype=None, encoding="utf-8")
@@ -66,6 +68,7 @@ def waves_at(c, rest, xi, s, depths):
     return values
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", reference.CASES, ids=str)
 def test_amplitudes_are_right_from_the_smallest_s_to_the_largest(case):
     c, depths = reference.stiffness(*case[:4]), [0, 1e-9, 0.3, 1]
@@ -90,6 +93,7 @@ def test_three_equal_roots_agree_with_the_matrix_exponential(k_ratio, s):
     assert_allclose(got[:3], state[[4, 1, 0]], rtol=0, atol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tol", [1e-3, 1e-5, 1e-7])
 @pytest.mark.parametrize(
     "case",
@@ -107,6 +111,7 @@ def test_tol_bounds_the_error_in_extreme_ground(case, tol):
     assert_allclose([got.xx, got.xz], [exact.xx, exact.xz], rtol=0, atol=tol)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("drained_base", [False, True])
 @pytest.mark.parametrize(
     "load",
@@ -151,6 +156,7 @@ def test_a_very_narrow_load_gives_the_stresses_in_a_half_space():
     assert_allclose(ground.pore_pressure(UNIT, x, z, 0, half_width=1), angle, rtol=0, atol=2e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("base", "drained_base"), BASES)
 def test_the_fields_satisfy_hookes_law_equilibrium_and_darcys_law(base, drained_base):
     ground, h, dt = Ground(6, **CLAY, base=base, drained_base=drained_base), 4e-3, 1e4
@@ -181,6 +187,7 @@ def test_the_base_carries_the_whole_load_at_all_times():
     assert_allclose(simpson(total, x=x), 300, rtol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("base", "drained_base"), BASES)
 def test_the_earliest_and_latest_times_join_the_two_limits(base, drained_base):
     ground = Ground(6, **CLAY, base=base, drained_base=drained_base)

@@ -67,11 +67,13 @@ def test_degree_is_the_share_of_the_settlement_that_follows_the_immediate_part()
     assert GROUND.degree(LOAD, 0, [0, np.inf], half_width=3).tolist() == [0, 1]
 
 
+@pytest.mark.slow
 def test_there_is_no_degree_where_nothing_settles():
     assert np.isnan(GROUND.degree(LOAD, 1e4, 1e7, half_width=3))
     assert np.isnan(GROUND.time_to_degree(LOAD, 1e4, 0.5, half_width=3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("load", [LOAD, cs.Ramp(60, 2e7)], ids=str)
 def test_time_to_degree_inverts_degree(load):
     U = [0, 0.1, 0.95, 1, np.nan]
@@ -80,6 +82,7 @@ def test_time_to_degree_inverts_degree(load):
     assert_allclose(GROUND.degree(load, 0, t, half_width=3), U, rtol=0, atol=1e-7)
 
 
+@pytest.mark.slow
 def test_the_peak_is_the_top_of_the_pressure_history():
     z = np.array([0.05, 3, 6])
     peak = GROUND.peak(LOAD, 1, z, half_width=3)

@@ -40,6 +40,9 @@ class Reason(str):
         reason.category, reason.kind = category, kind
         return reason
 
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        return str, (str(self),)  # one that a result has cached must not enter a user's pickle
+
 
 def _typed(text: str, category: type[FitWarning] = FitWarning) -> Reason:
     return text if isinstance(text, Reason) else Reason(text, category)

@@ -1,7 +1,14 @@
 """Empirical relations: Cc from index tests, K0, and permeability with its laws and tests."""
 
 from .._base.public import publish
-from ._earth_pressure import K0, K0_from_void_ratio
+from ._estimates import (
+    K0,
+    C_alpha_from_Cc,
+    Cc_from_liquid_limit,
+    Cc_from_plasticity_index,
+    Cr_from_plasticity_index,
+    K0_from_void_ratio,
+)
 from ._flow import (
     darcy_flow,
     intrinsic_permeability,
@@ -12,12 +19,6 @@ from ._flow import (
     permeability_from_cv,
     permeability_from_falling_head,
     water_viscosity,
-)
-from ._indices import (
-    C_alpha_from_Cc,
-    Cc_from_liquid_limit,
-    Cc_from_plasticity_index,
-    Cr_from_plasticity_index,
 )
 from ._laws import (
     Cluster,

@@ -13,7 +13,7 @@ from scipy import optimize
 from .._base import checks
 from .._base.checks import Array, InputError, Values
 from .._base.records import Record, frozen
-from .._base.warnings import poorly_determined, warn
+from .._base.warnings import Reason, poorly_determined, warn
 from .._readings import fitting
 
 _LN10 = float(np.log(10))
@@ -348,8 +348,8 @@ def fit_permeability(
     scatter = float(np.exp(residuals.std()))
     if scatter > _SCATTER:
         reasons.append(
-            f"the readings scatter about the {law} law by a factor of {scatter:.2g}, and so may "
-            "the permeabilities that it gives; check them, or try another law"
+            f"the readings scatter about the {law} law by a factor of {scatter:.2g}, so its "
+            "permeabilities are as uncertain; check the readings, or try another law"
         )
     else:
         reasons += _outlier(e, jacobian, residuals)
@@ -373,7 +373,8 @@ def _outlier(e: Array, jacobian: Array, residuals: Array) -> list[str]:
     factor = np.exp(abs(residuals[i]) / free[i])
     if factor < _SCATTER or squares[i] < others * fitting.student(1 - _CHANCE / len(e), dof) ** 2:
         return []
-    return [
+    reason = (
         f"the reading at a void ratio of {e[i]:.3g} is a factor of {factor:.2g} off the law "
         "through the others, and biases the fit; check it, or leave it out"
-    ]
+    )
+    return [Reason(reason, checks.RecordWarning, "misread")]

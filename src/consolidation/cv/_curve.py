@@ -10,8 +10,8 @@ from scipy import interpolate
 
 from .._base.checks import Array
 from .._readings.fitting import peak, project
-from ._model import Model, shapes
-from ._readings import Readings
+from ._model import CurveFit, shapes
+from ._readings import BinnedReadings
 
 # Correlation lengths (ln t) to choose from. Anything shorter is drift, and not worth a tangent.
 _LENGTHS = (1.5, 2.2)
@@ -63,7 +63,7 @@ class SmoothCurve:
         return float(peak(x, slope, i)[0])
 
 
-def draw(model: Model) -> SmoothCurve:
+def draw(model: CurveFit) -> SmoothCurve:
     """Smooth the readings by universal kriging, with the model's two shapes as the trend.
 
     The shapes act as a French curve. They bridge the wide gaps of a manual record, where a spline
@@ -87,7 +87,9 @@ def _kernel(a: Array, b: Array, length: float) -> Array:
     return np.exp(-0.5 * ((a[:, None] - b) / length) ** 2)
 
 
-def _krige(readings: Readings, trend: Array, length: float) -> tuple[float, float, Array, Array]:
+def _krige(
+    readings: BinnedReadings, trend: Array, length: float
+) -> tuple[float, float, Array, Array]:
     """The deviance, `length`, the trend's factors and the kernel's, at the likeliest smoothing."""
     kernel = _kernel(readings.x, readings.x, length)
     free = np.linalg.qr(trend, mode="complete")[0][:, trend.shape[1] :]  # what no trend can fit

@@ -16,7 +16,7 @@ from .._base.checks import Array
 from .._readings import faults
 from .._readings.faults import Fault, Kind
 from .._readings.fitting import noise, project
-from ._model import LOADING, Model, shapes
+from ._model import LOADING, CurveFit, shapes
 
 # Measured records of soft soil stick and slip by up to 3 % of their movement.
 _LEAST = 0.04
@@ -47,7 +47,7 @@ _FEWEST = 9
 _LOGGED = 27
 
 
-def find_fault(model: Model) -> Fault | None:
+def find_fault(model: CurveFit) -> Fault | None:
     """The one fault that best explains the readings, if any, in their bins and on their scale."""
     readings = model.readings
     if readings.x.size < _FEWEST or model.misfit < _LEVEL / 10:
@@ -59,14 +59,14 @@ def find_fault(model: Model) -> Fault | None:
     return fault or _further_term(model, trends) or faults.reversal(readings.y, least) or None
 
 
-def _trends(model: Model) -> Array:
+def _trends(model: CurveFit) -> Array:
     """Offset, degree and creep at each reading, for each trial: axes (trial, term, reading)."""
     x = model.readings.x + model.shape[0] + _RATES[:, None]
     terms = np.concatenate([shapes(x, np.r_[0.0, law]) for law in _LAWS], axis=1)
     return np.stack([np.ones_like(terms[0]), *terms], axis=1)
 
 
-def _non_linear_residuals(model: Model) -> Array:
+def _non_linear_residuals(model: CurveFit) -> Array:
     """The residuals of the best soil without creep, whose c_v changes as it consolidates."""
     readings, log_T = model.readings, np.linspace(-14.0, 3.0, 400)
     degree, trials = series.step_degree(np.exp(log_T)), []
@@ -80,7 +80,7 @@ def _non_linear_residuals(model: Model) -> Array:
     return left[np.argmin(left**2 @ readings.weights)]
 
 
-def _end_stop(model: Model, trends: Array) -> Fault | None:
+def _end_stop(model: CurveFit, trends: Array) -> Fault | None:
     """Level readings to the end, if no curve of consolidation reaches them so sharply."""
     readings = model.readings
     x, y, weights = readings.x, readings.y, readings.weights
@@ -108,7 +108,7 @@ def _end_stop(model: Model, trends: Array) -> Fault | None:
     return fault if (cut**2 @ weights).min() < _EXPLAINED_IF_LEVEL * sound else None
 
 
-def _stuck(model: Model, scatter: float) -> Fault | None:
+def _stuck(model: CurveFit, scatter: float) -> Fault | None:
     """The readings stand still while the fitted curve moves on, and then they catch up."""
     y, fitted = model.readings.y, model.readings.y - model.residuals
     first, last = faults.repeats(y, within=1e-9)
@@ -118,7 +118,7 @@ def _stuck(model: Model, scatter: float) -> Fault | None:
     return fault if missed[run] >= max(_LEAST, _SIGNIFICANT * blur) else None
 
 
-def _knock(model: Model) -> Fault | None:
+def _knock(model: CurveFit) -> Fault | None:
     """A jump that stands out from the neighbouring residuals of a logged record."""
     readings = model.readings
     if readings.x.size <= _LOGGED:
@@ -133,7 +133,7 @@ def _knock(model: Model) -> Fault | None:
     return fault
 
 
-def _further_term(model: Model, trends: Array) -> Fault | None:
+def _further_term(model: CurveFit, trends: Array) -> Fault | None:
     """A knock before any reading, an error in any one, or a steady drift: whichever fits best."""
     readings = model.readings
     count, root = readings.x.size, np.sqrt(readings.weights)

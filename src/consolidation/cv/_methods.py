@@ -50,8 +50,8 @@ def least_squares(
         The void ratio at that height, for `C_alpha`.
     time_range : (float, float), optional
         Fit only the readings between these times (s). By default the fit leaves out only those
-        from before the load was fully on: a run that stands still at the start, and any in the
-        first 5 s that precede 7 % consolidation.
+        from before the load was fully on: those that stand still at the start, and those with
+        t < 5 s and U < 7 %.
 
     Returns
     -------
@@ -60,10 +60,11 @@ def least_squares(
 
     Warns
     -----
+    RecordWarning
+        If readings are left out, or the gauge was knocked, stuck, drifted or reached its end stop.
     FitWarning
-        If the gauge was knocked, stuck, drifted or reached its end stop, or if the record cannot
-        determine c_v: it has no S-shape, starts too late, stops too early, is too noisy or departs
-        from the model.
+        If the record cannot determine c_v: it has no S-shape, starts too late, stops too early, is
+        too noisy or departs from the model.
 
     Examples
     --------
@@ -258,7 +259,8 @@ def compare(
     """All five methods on one record, for little more than the cost of one.
 
     Each warning is issued once, and there is a further one if the methods differ by more than a
-    factor of 3. The constructions lean on the fitted curve, so they are not independent checks.
+    factor of 3. The constructions are drawn on a curve fitted to the readings, so the five results
+    are not independent.
 
     Parameters
     ----------

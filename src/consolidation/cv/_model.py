@@ -10,7 +10,7 @@ import numpy as np
 from .. import series
 from .._base.checks import Array
 from .._readings.fitting import gain, least_squares, noise
-from ._readings import CYCLE, FEWEST, Readings
+from ._readings import CYCLE, FEWEST, BinnedReadings
 
 T50, T90 = 0.19673073952370503, 0.8480854080460255
 
@@ -42,10 +42,10 @@ def shapes(x: Array, shape: Array) -> tuple[Array, Array]:
 
 
 @dataclasses.dataclass(frozen=True)
-class Model:
+class CurveFit:
     """The best fit to `readings`, on their scale."""
 
-    readings: Readings
+    readings: BinnedReadings
     shape: Array
     offset: float
     primary: float
@@ -100,7 +100,7 @@ class Model:
         return (by_reading @ errors @ by_reading.T + from_law @ from_law.T)[:4, :4]
 
 
-def fit(readings: Readings, *, whole: bool = False) -> Model:
+def fit(readings: BinnedReadings, *, whole: bool = False) -> CurveFit:
     """The best model. Unless `whole`, readings taken before the load was fully on are left out."""
     if not whole:
         readings = readings.part(np.arange(readings.x.size) >= readings.still)
@@ -126,14 +126,16 @@ def fit(readings: Readings, *, whole: bool = False) -> Model:
         )
         shape, reasons = best.x, best.warnings
     offset, primary, creep, left = _project(readings, *_means(readings, shape))
-    return Model(readings, shape, float(offset), float(primary), float(creep), left, tuple(reasons))
+    return CurveFit(
+        readings, shape, float(offset), float(primary), float(creep), left, tuple(reasons)
+    )
 
 
-def _limits(readings: Readings) -> tuple[float, float]:
+def _limits(readings: BinnedReadings) -> tuple[float, float]:
     return math.log(_SLOWEST) - readings.x[-1], math.log(_FASTEST) - readings.x[0]
 
 
-def _scan(readings: Readings) -> Array:
+def _scan(readings: BinnedReadings) -> Array:
     """The best shape on a grid of rates, since the misfit may have several minima."""
     rates = np.arange(*_limits(readings), 0.15)
     offset, _, _, left = _project(readings, *shapes(readings.x + rates[:, None], np.r_[0, _USUAL]))
@@ -141,18 +143,20 @@ def _scan(readings: Readings) -> Array:
     return np.r_[rates[np.argmin(cost)], _USUAL]
 
 
-def _overshoot(readings: Readings, offset: Array) -> Array:
+def _overshoot(readings: BinnedReadings, offset: Array) -> Array:
     """How far d0 lies behind the start of the step, in units of what is plausible."""
     start = readings.y[0] - 1 if math.isnan(readings.initial) else readings.initial
     return np.maximum(start - offset, 0.0) / _OVERSHOOT
 
 
-def _means(readings: Readings, shape: Array) -> Array:
+def _means(readings: BinnedReadings, shape: Array) -> Array:
     """The two shapes, averaged over each bin as the readings were."""
     return (np.array(shapes(readings.nodes, shape)) * readings.node_weights).sum(axis=-1)
 
 
-def _project(readings: Readings, degree: Array, creep: Array) -> tuple[Array, Array, Array, Array]:
+def _project(
+    readings: BinnedReadings, degree: Array, creep: Array
+) -> tuple[Array, Array, Array, Array]:
     """Offset, primary and creep (neither negative) and residuals, for each row of the shapes."""
     weights = readings.weights
     means = [column @ weights for column in (degree, creep, readings.y)]

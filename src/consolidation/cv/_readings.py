@@ -37,7 +37,7 @@ _LOGGED = 200
 
 
 @dataclasses.dataclass(frozen=True)
-class Readings:
+class BinnedReadings:
     """Bin means: `y` against `x` = ln t, where a reading is ``origin + scale * y``."""
 
     x: Array
@@ -73,7 +73,7 @@ class Readings:
         """The bins between two values of ln t, ends included."""
         return (self.x >= low - 1e-9) & (self.x <= high + 1e-9)
 
-    def part(self, kept: NDArray[np.bool_]) -> Readings:
+    def part(self, kept: NDArray[np.bool_]) -> BinnedReadings:
         """Some of the bins."""
         names = ("x", "y", "count", "nodes", "node_weights")
         return dataclasses.replace(self, **{name: getattr(self, name)[kept] for name in names})
@@ -99,7 +99,7 @@ class Readings:
         return float(low), float(high)
 
 
-def prepare(t: ArrayLike, settlement: ArrayLike) -> Readings:
+def prepare(t: ArrayLike, settlement: ArrayLike) -> BinnedReadings:
     """Check a record and reduce it to a few hundred points at most."""
     (times, dial), _, reasons = complete_rows(FEWEST, t=t, settlement=settlement)
     checks.in_order("t", times)
@@ -132,7 +132,7 @@ def prepare(t: ArrayLike, settlement: ArrayLike) -> Readings:
     scale = math.copysign(movement, sound[-half:].mean() - sound[:half].mean() or origin - before)
     left_out = np.exp(np.sort(np.r_[left_out, centres[stray]]))
     reasons += describe(Fault("spike", np.arange(left_out.size)), "settlement", left_out)
-    return Readings(
+    return BinnedReadings(
         centres,
         moved / scale,
         count,

@@ -15,7 +15,7 @@ from .._readings.faults import Fault
 from .._readings.fitting import line
 from ._curve import SmoothCurve, draw
 from ._faults import find_fault
-from ._model import T50, T90, Model, fit
+from ._model import T50, T90, CurveFit, fit
 from ._readings import CYCLE, FEWEST, Range, prepare
 
 #: Terzaghi's curve against log T at its inflection point: T, U, and the slope per unit of ln T.
@@ -53,7 +53,7 @@ class Analysis:
         self.readings = fitted = prepare(t, settlement)
         if time_range is not None:
             fitted = fitted.part(fitted.inside(*fitted.log_range("time_range", time_range, FEWEST)))
-        self.model: Model = fit(fitted, whole=time_range is not None)
+        self.model: CurveFit = fit(fitted, whole=time_range is not None)
         self.curve: SmoothCurve = draw(self.model)
         self.first, self.last = map(float, self.curve.x[[0, -1]])
 

@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from .._base.warnings import poorly_determined
+from .._base.checks import ModelWarning
+from .._base.warnings import Reason, poorly_determined
 from .._readings.faults import Fault, describe
 from ._readings import CYCLE, Range
 from ._step import T_OVER, T_STEEPEST, Analysis
@@ -58,19 +59,16 @@ TOO_EARLY = (
 
 def of_record(step: Analysis) -> list[str]:
     """The warnings that hold for every method."""
-    reasons = list(step.readings.warnings)
-    movement = abs(step.readings.scale)
-    if movement > _MOST_MOVEMENT * step.drainage_length:
-        reasons.append(
+    reasons, slips = list(step.readings.warnings), []
+    movement, h = abs(step.readings.scale), step.drainage_length
+    if movement > _MOST_MOVEMENT * h:
+        slips.append(
             f"the movement of {movement:.3g} m is more than twice the drainage length of "
-            f"{step.drainage_length:.3g} m: both must be in metres"
+            f"{h:.3g} m: both must be in metres"
         )
-    cv = math.exp(step.model.shape[0]) * step.drainage_length**2
-    if step.drainage_length > _LONGEST and cv > _FASTEST:
-        reasons.append(
-            f"a drainage length of {step.drainage_length:.3g} m makes c_v larger than any clay's "
-            "or silt's: it must be in metres"
-        )
+    if h > _LONGEST and math.exp(step.model.shape[0]) * h**2 > _FASTEST:
+        slips.append(f"c_v exceeds that of any silt: drainage_length = {h:.3g} must be in metres")
+    reasons += [Reason(text, ModelWarning) for text in slips]
     # Each later check would only report the symptoms of an earlier one.
     for check in (_of_span, _of_clock, _of_gauge, _of_signal, _of_shape, _of_fit):
         if found := check(step):
@@ -169,7 +167,7 @@ def _of_shape(step: Analysis) -> list[str]:
     wide = np.flatnonzero((np.diff(x) > _GAP) & (x[1:] > at - CYCLE / 2) & (x[:-1] < at + 1))
     return [
         f"there are no readings between t = {math.exp(x[i]):.6g} and {math.exp(x[i + 1]):.6g} s, "
-        "where the curve is steepest, so c_v rests on its assumed shape"
+        "where the curve is steepest, so c_v depends on its assumed shape"
         for i in wide
     ]
 

@@ -19,9 +19,8 @@ import numpy as np
 from scipy.integrate import DOP853
 from scipy.optimize import brentq
 
-from .._base.checks import Array, InputError
-from ._control import Quantity
-from ._legs import Control, Leg
+from .._base.checks import Array, InputError, SolverError
+from ._control import Control, ControlVariable, Leg
 
 # Error allowed in a step. Whole paths then come out good to about 1e-9.
 _STEP_ERROR = 1e-11
@@ -36,9 +35,12 @@ _FIRST_CHANGE = 0.03
 # Change of state that shows whether a leg goes on yielding: its square is below any yield margin.
 _PROBE = 1e-7
 
+TENSION = "the radial effective stress would turn to tension (q/p = 3)"
+SNAP_BACK = "the specimen softens so fast that it snaps back"
+FAILURE = "the specimen can carry no more; drive the test by strain instead"
 _LIMITS = (
     "q would turn negative, and the model holds in triaxial compression only",
-    "the radial effective stress would turn to tension (q/p = 3)",
+    TENSION,
     "the void ratio would turn negative",
 )
 
@@ -47,29 +49,29 @@ class NoResponse(Exception):
     """The model has no rate at this state under this control. The argument says why."""
 
 
-class Point(NamedTuple):
+class MaterialPoint(NamedTuple):
     """What a model needs to know to give its rates."""
 
     log_p: float  # ln(p/p0)
     ratio: float  # q/p
     v: float
     internal: Sequence[float]
-    driven: Quantity
-    held: Quantity
+    driven: ControlVariable
+    held: ControlVariable
     push: float  # rate of the driven quantity; over p, if that is a stress
     p0: float
 
 
-class Law(Protocol):
+class RateEquations(Protocol):
     """A model with scalar parameters, as the driver sees it."""
 
-    def _rates(self, at: Point, yielding: bool) -> tuple[float, ...]:
+    def _rates(self, at: MaterialPoint, yielding: bool) -> tuple[float, ...]:
         """dεp, dεq, dp/p, dq/p, and then the rates of the internal variables."""
 
-    def _margin(self, at: Point) -> float:
+    def _margin(self, at: MaterialPoint) -> float:
         """Positive until the specimen yields."""
 
-    def _settled(self, at: Point) -> Sequence[float]:
+    def _settled(self, at: MaterialPoint) -> Sequence[float]:
         """The internal variables at the end of a spell of yielding, rid of drift."""
 
 
@@ -78,7 +80,7 @@ class Element:
 
     def __init__(
         self,
-        law: Law,
+        law: RateEquations,
         control: Control,
         internal: Sequence[float],
         p0: float,
@@ -162,7 +164,7 @@ class Element:
         tolerances = {"rtol": _STEP_ERROR, "atol": _STEP_ERROR}
         return DOP853(self._derivative, start, self.state, end, first_step=first, **tolerances)
 
-    def _point(self, state: Array) -> Point:
+    def _point(self, state: Array) -> MaterialPoint:
         volumetric, _, log_p, ratio, *internal = state.tolist()
         driven, push = self.leg.driven, self.leg.sign
         if driven.logarithmic:
@@ -170,7 +172,7 @@ class Element:
         elif driven.is_stress:
             push *= math.exp(-log_p) / self.p0
         v = self.v0 * math.exp(-volumetric)
-        return Point(log_p, ratio, v, internal, driven, self.leg.held, push, self.p0)
+        return MaterialPoint(log_p, ratio, v, internal, driven, self.leg.held, push, self.p0)
 
     def _derivative(self, _: float, state: Array) -> Sequence[float]:
         # NaN makes the solver reject its step and try a shorter one. So a trial that merely
@@ -215,4 +217,5 @@ class Element:
                 reached = round(self.leg.origin + self.leg.sign * distance, 8) + 0.0
             where = f"{quantity.name} = {reached:.6g} ({where})"
         target = ", ".join(f"{x.name} = {y:.6g}" for x, y in zip(given, self.target, strict=True))
-        raise InputError(f"{target} cannot be reached: at {where} {reason}")
+        error = InputError if reason in (*_LIMITS, SNAP_BACK, FAILURE) else SolverError
+        raise error(f"{target} cannot be reached: at {where} {reason}")

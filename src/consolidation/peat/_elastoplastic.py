@@ -13,10 +13,10 @@ from .._base import checks
 from .._base.checks import Array, Values
 from .._base.records import frozen
 from . import _validate as validate
-from ._calibration import Validity, calibrated
 from ._control import strain_rates
-from ._driver import NoResponse, Point
+from ._driver import FAILURE, SNAP_BACK, MaterialPoint, NoResponse
 from ._element import ElementModel
+from ._model import CALIBRATIONS, CalibratedRange
 
 # Yielding starts this far outside the locus, so that rounding cannot start it on unloading.
 _OVERSHOOT = 1e-12
@@ -144,7 +144,7 @@ class ElastoPlastic(ElementModel):
         18.55
         """
         mean = validate.reading("p", p)
-        deviator = checks.within("q", q, 0.0, ends="[)", nan_ok=True)
+        deviator = validate.reading("q", q, "[)")
         checks.broadcast_shape(p=mean, q=deviator, **self._parameters())
         return checks.unwrap(mean * np.exp(self._log_size(deviator / mean)))
 
@@ -166,7 +166,7 @@ class ElastoPlastic(ElementModel):
         >>> print(RECONSTITUTED.yield_locus([0, 10, 34], 34).round(2))
         [ 0.   21.51  0.  ]
         """
-        mean, size = checks.within("p", p, 0.0, ends="[)", nan_ok=True), validate.reading("pc", pc)
+        mean, size = validate.reading("p", p, "[)"), validate.reading("pc", pc)
         checks.broadcast_shape(p=mean, pc=size, **self._parameters())
         x = np.where(mean <= size, mean / size, np.nan)
         bulge = np.maximum(x ** (2 / self.chi_f) - x * x, 0.0)
@@ -190,8 +190,7 @@ class ElastoPlastic(ElementModel):
         >>> print(RECONSTITUTED.dilatancy([0, 1, 1.75]).round(2))
         [inf 2.1 0. ]
         """
-        top = validate.TENSION_CUT_OFF
-        ratio = checks.within("stress_ratio", stress_ratio, 0.0, top, "[]", nan_ok=True)
+        ratio = validate.stress_ratio(stress_ratio)
         checks.broadcast_shape(stress_ratio=ratio, **self._parameters())
         with np.errstate(divide="ignore"):  # isotropic flow has no shear
             return checks.unwrap((self.Mg**2 - ratio**2) / (self.chi_g * np.abs(ratio)))
@@ -217,7 +216,7 @@ class ElastoPlastic(ElementModel):
     ) -> dict[str, Values]:
         return {"pc": start["p0"] * np.exp(internal[0]), "gamma": np.maximum(internal[1], 0.0)}
 
-    def _rates(self, at: Point, yielding: bool) -> tuple[float, ...]:
+    def _rates(self, at: MaterialPoint, yielding: bool) -> tuple[float, ...]:
         bulk = at.v / self.kappa  # K/p
         shear = 4.5 * bulk * (1 - 2 * self.nu) / (1 + self.nu)  # 3G/p
         m = self.Mg**2 - at.ratio**2, self.chi_g * at.ratio
@@ -235,19 +234,17 @@ class ElastoPlastic(ElementModel):
         strained = hardening + n[0] * m[0] + n[1] * m[1]
         controlled = strained - n[0] * w[0] - n[1] * w[1]
         least = _SINGULAR * math.hypot(*n) * math.hypot(*m)
-        if strained < least or (controlled < least and not at.driven.is_stress):
-            raise NoResponse("the specimen softens so fast that it snaps back")
-        if controlled < least:
-            raise NoResponse("the specimen can carry no more; drive the test by strain instead")
+        if min(strained, controlled) < least:
+            raise NoResponse(FAILURE if at.driven.is_stress and strained >= least else SNAP_BACK)
         z = (n[0] * u[0] + n[1] * u[1]) / controlled
         volumetric, distortional = u[0] + z * w[0], u[1] + z * w[1]
         dp, dq = bulk * (volumetric - z * m[0]), shear * (distortional - z * m[1])
         return volumetric, distortional, dp, dq, z * hardening, z * m[1]
 
-    def _margin(self, at: Point) -> float:
+    def _margin(self, at: MaterialPoint) -> float:
         return float(at.internal[0] - at.log_p - self._log_size(at.ratio)) + _OVERSHOOT
 
-    def _settled(self, at: Point) -> Sequence[float]:
+    def _settled(self, at: MaterialPoint) -> Sequence[float]:
         return at.log_p + self._log_size(at.ratio), at.internal[1]
 
 
@@ -280,18 +277,15 @@ def jaky_chi_g(lam: ArrayLike, kappa: ArrayLike, Mg: ArrayLike) -> Values:
 
 
 #: Reconstituted peat of the Leendert de Boerspolder (Muraro 2019, table 5.3).
-RECONSTITUTED = calibrated(
-    ElastoPlastic(lam=2, kappa=0.3, nu=0.2, Mf=1.5, Mg=1.75, chi_f=3, chi_g=0.98, D0=1.2, D1=30),
-    Validity("RECONSTITUTED", highest_p=100.0),
-)
+RECONSTITUTED = ElastoPlastic(2, 0.3, nu=0.2, Mf=1.5, Mg=1.75, chi_f=3, chi_g=0.98, D0=1.2, D1=30)
 #: Natural fibrous peat as one material (Muraro 2019, table 6.2; the text there has Mg = 2.3).
-NATURAL = calibrated(
-    ElastoPlastic(lam=2, kappa=0.3, nu=0.1, Mf=1.5, Mg=2.2, chi_f=3, chi_g=15, D0=3, D1=15),
-    Validity(
-        "NATURAL",
-        highest_p=21.0,
-        drained="was calibrated on one undrained triaxial test and on no drained one; in an "
-        "oedometer it gives K0 near 0.8, where reconstituted peat has 0.33; for drained tests "
-        "use RECONSTITUTED, or parameters of your own",
-    ),
+NATURAL = ElastoPlastic(2, 0.3, nu=0.1, Mf=1.5, Mg=2.2, chi_f=3, chi_g=15, D0=3, D1=15)
+
+CALIBRATIONS[RECONSTITUTED] = CalibratedRange("RECONSTITUTED", highest_p=100.0)
+CALIBRATIONS[NATURAL] = CalibratedRange(
+    "NATURAL",
+    highest_p=21.0,
+    drained="was calibrated on one undrained triaxial test and on no drained one; in an oedometer "
+    "it gives K0 near 0.8, where reconstituted peat has 0.33; for drained tests use "
+    "RECONSTITUTED, or parameters of your own",
 )

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from .._base import checks
 from . import _control as ctl
 from . import _validate as validate
-from ._legs import MixedControl, StressControl
-from ._model import COMPRESSION, Model, checked_history
+from ._control import MixedControl, StressControl
+from ._model import COMPRESSION, ConstitutiveModel, checked_history
 from ._path import ElementPath
 
 # q0/p0 that still counts as isotropic, since an earlier stage ends on q = 0 only to tolerance.
@@ -21,7 +21,7 @@ _CONSTANT_RADIAL_STRESS = StressControl((ctl.DEVIATOR,), lambda q, p0, q0: (p0 +
 _CONSTANT_RATIO = StressControl((ctl.MEAN,), lambda p, p0, q0: (p, q0 / p0 * p))
 
 
-class ElementModel(Model):
+class ElementModel(ConstitutiveModel):
     """The laboratory tests that `ElastoPlastic` and `Hypoplastic` share (Muraro 2019).
 
     Each method takes the history of what drives the test, and returns an `ElementPath` of the
@@ -41,7 +41,7 @@ class ElementModel(Model):
     The models hold in triaxial compression, 0 ≤ q/p < 3, and have no creep. A history that
     leaves this range, or asks for more stress than the specimen can carry, raises `InputError`
     with the point that was reached. Results are good to about 1e-8, stresses relative to p.
-    A published parameter set gives a `FitWarning` in a test unlike those it was calibrated on.
+    A published parameter set gives a `ModelWarning` in a test unlike those it was calibrated on.
     """
 
     def undrained(

@@ -25,7 +25,7 @@ def _kelvin(name: str, celsius: ArrayLike) -> Array:
 
 
 def _absolute(name: str, pressure: ArrayLike) -> Array:
-    return checks.within(name, pressure, 0.0, nan_ok=True, hint="add the atmosphere's")
+    return checks.within(name, pressure, 0.0, nan_ok=True, hint="add atmospheric pressure")
 
 
 @frozen
@@ -113,7 +113,7 @@ class Gas(Record):
         Parameters
         ----------
         absolute_pressure : array_like
-            Pore pressure U, including the atmosphere's (kPa).
+            Pore pressure U, including atmospheric pressure (kPa).
         temperature : array_like
             Temperature of the water (°C).
 
@@ -137,7 +137,7 @@ class Gas(Record):
         Parameters
         ----------
         absolute_pressure : array_like
-            Pore pressure U, including the atmosphere's (kPa).
+            Pore pressure U, including atmospheric pressure (kPa).
         temperature : array_like
             Temperature of the water (°C).
 
@@ -197,7 +197,7 @@ class Gas(Record):
         Parameters
         ----------
         absolute_pressure : array_like
-            Pore pressure U, including the atmosphere's (kPa).
+            Pore pressure U, including atmospheric pressure (kPa).
         bubble_pressure : array_like
             Absolute pressure at which bubbles can first form (kPa).
         temperature : array_like
@@ -238,7 +238,7 @@ class Gas(Record):
         saturation : array_like
             Degree of saturation S, a fraction; above about 0.85 for separate bubbles.
         absolute_pressure : array_like
-            Pore pressure U, including the atmosphere's (kPa).
+            Pore pressure U, including atmospheric pressure (kPa).
         temperature : array_like
             Temperature of the water (°C).
         water_compressibility : array_like
@@ -273,7 +273,7 @@ class Gas(Record):
         saturation : array_like
             Present degree of saturation S, a fraction.
         absolute_pressure : array_like
-            Pore pressure U, including the atmosphere's (kPa).
+            Pore pressure U, including atmospheric pressure (kPa).
         temperature : array_like
             Temperature of the water (°C).
 
@@ -373,6 +373,6 @@ def skempton_B(
     0.179
     """
     K, n = validate.reading("bulk_modulus", bulk_modulus), checks.fraction("porosity", porosity)
-    Cf = checks.within("fluid_compressibility", fluid_compressibility, 0.0, ends="[)", nan_ok=True)
+    Cf = validate.reading("fluid_compressibility", fluid_compressibility, "[)")
     checks.broadcast_shape(bulk_modulus=K, porosity=n, fluid_compressibility=Cf)
     return checks.unwrap(1 / (1 + n * K * Cf))

@@ -13,10 +13,10 @@ from .._base import checks
 from .._base.checks import Array, Values
 from .._base.records import frozen
 from . import _validate as validate
-from ._calibration import Validity, calibrated
 from ._control import Pair, strain_rates
-from ._driver import NoResponse, Point
+from ._driver import FAILURE, SNAP_BACK, TENSION, MaterialPoint, NoResponse
 from ._element import ElementModel
+from ._model import CALIBRATIONS, CalibratedRange
 
 # A start may have this much more p than the boundary surface allows. The surface attracts paths
 # rather than bounds them, and p moves by several per cent within the error of a measured e0.
@@ -150,7 +150,7 @@ class Hypoplastic(ElementModel):
         >>> round(float(RECONSTITUTED_HYPOPLASTIC.equivalent_pressure(7.1328)), 2)
         33.0
         """
-        e = checks.within("void_ratio", void_ratio, 0.0, ends="[)", nan_ok=True)
+        e = validate.reading("void_ratio", void_ratio, "[)")
         checks.broadcast_shape(void_ratio=e, **self._parameters())
         return checks.unwrap(np.exp((self.N - np.log1p(e)) / self.lam_star))
 
@@ -174,8 +174,7 @@ class Hypoplastic(ElementModel):
         >>> print(RECONSTITUTED_HYPOPLASTIC.boundary_pressure([0, 2.567, 3], 7.1328).round(1))
         [33. 15.  0.]
         """
-        top = validate.TENSION_CUT_OFF
-        ratio = checks.within("stress_ratio", stress_ratio, 0.0, top, "[]", nan_ok=True)
+        ratio = validate.stress_ratio(stress_ratio)
         pe = self.equivalent_pressure(void_ratio)
         checks.broadcast_shape(stress_ratio=ratio, void_ratio=void_ratio, **self._parameters())
         return checks.unwrap(pe * self._boundary(_mobilised(ratio)))
@@ -195,11 +194,11 @@ class Hypoplastic(ElementModel):
     ) -> dict[str, Values]:
         return {"pe": self.equivalent_pressure(e)}
 
-    def _rates(self, at: Point, yielding: bool) -> tuple[float, ...]:
+    def _rates(self, at: MaterialPoint, yielding: bool) -> tuple[float, ...]:
         ratio, lam, (critical, _, xi) = at.ratio, self.lam_star, self._constants
         F = _mobilised(ratio)
         if F >= 1:
-            raise NoResponse("the radial effective stress would turn to tension (q/p = 3)")
+            raise NoResponse(TENSION)
         p_over_pe = at.p0 * math.exp(at.log_p - (self.N - math.log(at.v)) / lam)
         nearness = (p_over_pe / self._boundary(F)) ** self.alpha_f
 
@@ -214,10 +213,8 @@ class Hypoplastic(ElementModel):
         g = nearness * (bulk - 1 / lam) * b[0], nearness * (shear * b[1] - ratio * b[0] / lam)
         u, w = strain_rates(at.driven, at.held, at.push, (bulk, shear), g)
         z = _strain_measure(u, w, b, min(F / critical, 1.0) ** (self.zeta_w / 2))
-        if z is None and at.driven.is_stress:
-            raise NoResponse("the specimen can carry no more; drive the test by strain instead")
         if z is None:
-            raise NoResponse("the specimen softens so fast that it snaps back")
+            raise NoResponse(FAILURE if at.driven.is_stress else SNAP_BACK)
         volumetric, distortional = u[0] + z * w[0], u[1] + z * w[1]
         dp, dq = bulk * volumetric - z * g[0], shear * distortional - z * g[1]
         return volumetric, distortional, dp, dq
@@ -255,17 +252,9 @@ def _strain_measure(u: Pair, w: Pair, b: Pair, weight: float) -> float | None:
 
 #: Reconstituted peat of the Leendert de Boerspolder (Muraro 2019, table A.3). Its friction angle
 #: is probably inflated by end restraint.
-RECONSTITUTED_HYPOPLASTIC = calibrated(
-    Hypoplastic(
-        friction_angle=64.0,
-        lam_star=0.26,
-        kappa_star=0.032,
-        N=3.005,
-        nu=0.2,
-        theta=2.2,
-        zeta=1.8,
-        alpha_f=2.0,
-        a=2.1,
-    ),
-    Validity("RECONSTITUTED_HYPOPLASTIC", highest_p=74.0),
+RECONSTITUTED_HYPOPLASTIC = Hypoplastic(
+    64.0, lam_star=0.26, kappa_star=0.032, N=3.005, nu=0.2, theta=2.2, zeta=1.8, alpha_f=2.0, a=2.1
+)
+CALIBRATIONS[RECONSTITUTED_HYPOPLASTIC] = CalibratedRange(
+    "RECONSTITUTED_HYPOPLASTIC", highest_p=74.0
 )

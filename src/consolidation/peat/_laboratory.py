@@ -125,9 +125,7 @@ def lateral_stress_ratio(stress_ratio: ArrayLike) -> Values:
     >>> round(float(lateral_stress_ratio(1.2)), 3)
     0.333
     """
-    ratio = checks.within(
-        "stress_ratio", stress_ratio, -1.5, validate.TENSION_CUT_OFF, "(]", nan_ok=True
-    )
+    ratio = validate.stress_ratio(stress_ratio, -1.5, "(]")
     return checks.unwrap((3 - ratio) / (3 + 2 * ratio))
 
 
@@ -149,7 +147,7 @@ def stress_ratio(K: ArrayLike) -> Values:
     >>> round(float(stress_ratio(jaky_K0(1.75))), 3)  # 3M/(6 − M), Muraro (2019), eq. 4.6
     1.235
     """
-    lateral = checks.within("K", K, 0.0, ends="[)", nan_ok=True)
+    lateral = validate.reading("K", K, "[)")
     return checks.unwrap(3 * (1 - lateral) / (1 + 2 * lateral))
 
 
@@ -270,7 +268,7 @@ def saturation(
     >>> round(float(saturation(7.35, 1.37, 12.04)), 2)
     0.84
     """
-    w = checks.within("water_content", water_content, 0.0, ends="[)", nan_ok=True)
+    w = validate.reading("water_content", water_content, "[)")
     Gs = validate.reading("specific_gravity", specific_gravity)
     e = validate.reading("void_ratio", void_ratio)
     checks.broadcast_shape(water_content=w, specific_gravity=Gs, void_ratio=e)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,17 +16,40 @@ from .._base.records import Record
 from .._base.warnings import warn
 from . import _control as ctl
 from . import _validate as validate
-from ._calibration import CALIBRATIONS
-from ._driver import Element, Point
-from ._legs import Control, StressControl
+from ._driver import Element, MaterialPoint
 from ._path import ElementPath
 
 # A natural strain of 10 shortens a specimen 22 000 times, so more is surely in per cent.
 _LARGEST_STRAIN = 10.0
 COMPRESSION = "the model holds in triaxial compression, 0 <= q/p < 3"
+# Times the highest p of the tests, beyond which a set warns: about one more unit of ln p. Peat's
+# compression line flattens as its voids close, and the models' lines do not.
+_EXTRAPOLATION = 3.0
 
 
-class Model(Record, ABC):
+class CalibratedRange(NamedTuple):
+    """The tests behind a published set, and why it does not hold in `drained` tests, if so."""
+
+    name: str
+    highest_p: float  # kPa
+    drained: str = ""
+
+    def warn(self, drained: bool, highest_p: float) -> tuple[str, ...]:
+        reasons = [f"{self.name} {self.drained}"] if drained and self.drained else []
+        if highest_p > _EXTRAPOLATION * self.highest_p:
+            reasons.append(
+                f"{self.name} was calibrated up to p = {self.highest_p:g} kPa, and this test "
+                f"reaches {highest_p:.3g} kPa, so its strains are extrapolated; fit the parameters "
+                "to tests at that stress"
+            )
+        return warn(reasons, checks.ModelWarning)
+
+
+#: By value, so that a copy or a pickle of a set warns too, and a set that was changed does not.
+CALIBRATIONS: dict[object, CalibratedRange] = {}
+
+
+class ConstitutiveModel(Record, ABC):
     """The working of `ElementModel`, whose public methods each call `_run`."""
 
     #: The internal variables that start a test, with their defaults; None where there is none.
@@ -59,7 +82,7 @@ class Model(Record, ABC):
 
     def _run(
         self,
-        control: Control,
+        control: ctl.Control,
         histories: Sequence[ArrayLike],
         p0: ArrayLike,
         q0: ArrayLike,
@@ -95,14 +118,14 @@ class Model(Record, ABC):
         end = {name: checks.unwrap(last[name.removesuffix("0")]) for name in start}
         results = self._results(states.reshape(*shape, width), start)
         excess = (results["q"] - start["q0"]) / 3 - (results["p"] - start["p0"])
-        drained = isinstance(control, StressControl) or control.held != ctl.VOLUME
+        drained = isinstance(control, ctl.StressControl) or control.held != ctl.VOLUME
         if drained:
             excess = np.where(np.isnan(excess), np.nan, 0.0)
         calibration = CALIBRATIONS.get(self)
-        reasons = calibration.warnings(drained=drained, highest_p=highest_p) if calibration else []
-        return ElementPath(**results, pore_pressure=excess, _end=end, warnings=warn(reasons))
+        issued = calibration.warn(drained, highest_p) if calibration else ()
+        return ElementPath(**results, pore_pressure=excess, _end=end, warnings=issued)
 
-    def _specimen(self, control: Control, given: dict[str, float]) -> Element:
+    def _specimen(self, control: ctl.Control, given: dict[str, float]) -> Element:
         own = self._parameters()
         scalar = all(isinstance(value, float) for value in own.values())
         law = self if scalar else type(self)(**{name: given[name] for name in own})
@@ -133,21 +156,21 @@ class Model(Record, ABC):
         """The model's own fields of `ElementPath`."""
 
     @abstractmethod
-    def _rates(self, at: Point, yielding: bool) -> tuple[float, ...]: ...
+    def _rates(self, at: MaterialPoint, yielding: bool) -> tuple[float, ...]: ...
 
     # The rest suits a model that has no internal variables and no elastic range.
 
     def _initial(self, start: dict[str, float]) -> Sequence[float]:
         return ()
 
-    def _margin(self, at: Point) -> float:
+    def _margin(self, at: MaterialPoint) -> float:
         return 1.0
 
-    def _settled(self, at: Point) -> Sequence[float]:
+    def _settled(self, at: MaterialPoint) -> Sequence[float]:
         return at.internal
 
 
-def checked_history(driven: ctl.Quantity, values: ArrayLike) -> Array:
+def checked_history(driven: ctl.ControlVariable, values: ArrayLike) -> Array:
     if not driven.is_stress:
         limit, hint = _LARGEST_STRAIN, "a fraction, not a percentage"
         return checks.within(driven.name, values, -limit, limit, "[]", nan_ok=True, hint=hint)

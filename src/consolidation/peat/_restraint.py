@@ -63,9 +63,7 @@ def rough_platen_area(
     0.0011
     """
     cylinder, at_rest = corrected_area(height, volume), ratio_from_K(jaky_K0(M))
-    ratio = checks.within(
-        "stress_ratio", stress_ratio, 0.0, validate.TENSION_CUT_OFF, "[)", nan_ok=True
-    )
+    ratio = validate.stress_ratio(stress_ratio, ends="[)")
     top = checks.positive("top_area", top_area)
     upper = np.nan if upper_area is None else validate.reading("upper_area", upper_area)
     checks.broadcast_shape(
@@ -218,22 +216,13 @@ def end_restraint_correction(
     [-1.28 -2.55]
     """
     time = checks.floats("t", t, seconds=True)
-    gain = checks.within("water_gain", water_gain)
+    gained = checks.within("water_gain", water_gain)
     end = checks.positive("duration", duration, seconds=True)
-    per_rate = end_restraint_pressure(
-        1.0, height=height, area=area, permeability=permeability, gamma_w=gamma_w
-    )
-    checks.broadcast_shape(
-        t=time,
-        water_gain=gain,
-        duration=end,
-        height=height,
-        area=area,
-        permeability=permeability,
-        gamma_w=gamma_w,
-    )
+    specimen = {"height": height, "area": area, "permeability": permeability, "gamma_w": gamma_w}
+    per_rate = end_restraint_pressure(1.0, **specimen)
+    checks.broadcast_shape(t=time, water_gain=gained, duration=end, **specimen)
     checks.between("t", time, -np.inf, end, "[]", "the shear stage ends at duration")
-    return checks.unwrap(per_rate * 2 * gain * np.maximum(time, 0.0) / end**2)
+    return checks.unwrap(per_rate * 2 * gained * np.maximum(time, 0.0) / end**2)
 
 
 def _stress_path(p: ArrayLike, q: ArrayLike, window: int) -> tuple[Array, Array]:

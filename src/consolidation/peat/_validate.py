@@ -11,9 +11,14 @@ from .._base.checks import Array
 TENSION_CUT_OFF = 3.0
 
 
-def reading(name: str, value: object) -> Array:
-    """A measured quantity above zero, in which NaN marks a gap."""
-    return checks.within(name, value, 0.0, nan_ok=True)
+def reading(name: str, value: object, ends: str = "()") -> Array:
+    """A measured quantity above zero, or from zero with `ends` "[)". NaN marks a gap."""
+    return checks.within(name, value, 0.0, ends=ends, nan_ok=True)
+
+
+def stress_ratio(value: object, low: float = 0.0, ends: str = "[]") -> Array:
+    """q/p, up to the tension cut-off. NaN marks a gap."""
+    return checks.within("stress_ratio", value, low, TENSION_CUT_OFF, ends, nan_ok=True)
 
 
 def critical_ratio(name: str, value: object) -> Array:

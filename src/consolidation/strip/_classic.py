@@ -4,7 +4,7 @@ In both, equilibrium ties strain and pore pressure together through one stress C
 same everywhere. The pressure then diffuses as if C were the load, p = B·C·φ, where φ is Terzaghi's
 transfer function for that shape. The real load σ fixes C through the mean of φ:
 
-    σ/C = firm + soft·αB·mean φ.
+    σ/C = A + D·αB·mean φ.
 
 Drainage near the surface lowers the mean, so C grows, and with it the pressure inside.
 """
@@ -63,10 +63,10 @@ class _Body(Record, ABC):
     @staticmethod
     @abstractmethod
     def _weights(shear: Any) -> tuple[Any, Any]:
-        """firm and soft, from 2G/M."""
+        """A and D, from 2G/M."""
 
     def time_factor(self, t: ArrayLike) -> Values:
-        """The time factor on a, the half-width or the radius.
+        """The time factor, with the half-width or the radius as the length a.
 
         Parameters
         ----------
@@ -83,7 +83,7 @@ class _Body(Record, ABC):
         return checks.unwrap(time * self._rate)
 
     def degree(self, load: Load, t: ArrayLike, *, tol: float = 1e-14) -> Values:
-        """The water that has left, over its final amount; the strain by drainage follows it.
+        """Degree of consolidation: the volume of water expelled, over its final value.
 
         Parameters
         ----------
@@ -95,9 +95,9 @@ class _Body(Record, ABC):
         float or ndarray
             The degree, a fraction.
         """
-        final, firm = _degree.reference(as_load(load)), self._weights(self._shear)[0]
+        final, A = _degree.reference(as_load(load)), self._weights(self._shear)[0]
         drained = self._response(lambda p, mean, *_: 1 - mean, load, self._size, t, tol)
-        return checks.unwrap(firm * drained / final)
+        return checks.unwrap(A * drained / final)
 
     def time_to_degree(self, load: Load, U: ArrayLike) -> Values:
         """The time at which `degree` first reaches `U`, under a load that is not cyclic.
@@ -151,8 +151,8 @@ class _Body(Record, ABC):
     def _over_load(
         self, relation: Relation, local: tuple[Any, Any], mean: Any, coupling: Any, shear: Any
     ) -> Any:
-        firm, soft = self._weights(shear)
-        return relation(*local, coupling, shear) / (firm + soft * coupling * mean)
+        A, D = self._weights(shear)
+        return relation(*local, coupling, shear) / (A + D * coupling * mean)
 
     def _at(self, relation: Relation, s: Any, X: Array, *constants: Array) -> Any:
         mean = self._pressures(s, np.ones(1))[1]

@@ -34,7 +34,7 @@ class Ground(Record):
     elastic constants that are positive definite. The surface drains, and the load is flexible.
     `x` runs from the centre line of the strip, and `z` down from the surface.
 
-    Any number may be an array, but each distinct ground is a solution of its own.
+    Any number may be an array, but each distinct set of constants is solved separately.
 
     Parameters
     ----------
@@ -134,15 +134,8 @@ class Ground(Record):
         E, nu = checks.within("E", E, 0.0, hint=hint), checks.within("nu", nu, -1, 0.5, hint=hint)
         checks.broadcast_shape(E=E, nu=nu)
         skeleton: dict[str, Any] = dict(Ev=E, Eh=E, Gv=E / (2 * (1 + nu)), nu_v=nu, nu_h=nu)
-        return cls(
-            thickness,
-            **skeleton,
-            kx=kx,
-            kz=kz,
-            base=base,
-            drained_base=drained_base,
-            gamma_w=gamma_w,
-        )
+        flow: dict[str, Any] = dict(kx=kx, kz=kz, drained_base=drained_base, gamma_w=gamma_w)
+        return cls(thickness, **skeleton, **flow, base=base)
 
     @property
     def C1(self) -> Values:
@@ -323,7 +316,7 @@ class Ground(Record):
         half_width: ArrayLike,
         tol: float = _TOL,
     ) -> Stress:
-        """Gain in effective stress.
+        """Increase in effective stress.
 
         On the surface the stresses jump at the edge of the load, and are the mean of the two sides.
 
@@ -349,7 +342,7 @@ class Ground(Record):
         z: ArrayLike = 0.0,
         tol: float = _TOL,
     ) -> Values:
-        """The undrained limit: the settlement that follows the load at the time `t` at once.
+        """The undrained settlement under the load that acts at the time `t`.
 
         Parameters
         ----------
@@ -480,20 +473,14 @@ class Ground(Record):
 
     def _problem(
         self, load: Load, x: object, z: object, half_width: object, tol: object, **others: Array
-    ) -> _solve.Problem:
+    ) -> _solve.StripProblem:
         across, depth = checks.floats("x", x), checks.floats("z", z)
         b, c, H = checks.positive("half_width", half_width), self.stiffness, self.thickness
         constants = *(part / c.c33 for part in (c.c11, c.c12, c.c13, c.c44)), self.kx / self.kz
-        checks.broadcast_shape(
-            x=across,
-            z=depth,
-            **others,
-            half_width=b,
-            load=as_load(load)._reference(),
-            ground=self._rate * self.kx,
-        )
+        given = {**others, "half_width": b, "load": as_load(load)._reference()}
+        checks.broadcast_shape(x=across, z=depth, **given, ground=self._rate * self.kx)
         width = checks.within("half_width/thickness", b / H, 1 / _WIDEST_STRIP, _WIDEST_STRIP, "[]")
-        return _solve.Problem(
+        return _solve.StripProblem(
             self.base == "rough",
             self.drained_base,
             constants,
