@@ -34,7 +34,7 @@ def crs():
 
 
 def curve():
-    stress = np.geomspace(10, 1000, 400)
+    stress = np.geomspace(10, 1000, 600)
     return cs.compression.Curve(stress, 1.5 - 0.3 * np.log10(stress / 10) - 0.05 * (stress > 300))
 
 

@@ -264,7 +264,7 @@ def reduce(
         method=method,
         **specimen._asdict(),
         **results,
-        warnings=tuple(dict.fromkeys([*issued, *curve.warnings, *(text for _, text in caveats)])),
+        warnings=tuple(dict.fromkeys([*issued, *curve.warnings, *(str(c) for _, c in caveats)])),
         curve=curve if e0 > 0 else None,
         steps=tuple(steps),
         fits=tuple(fits),
