@@ -35,6 +35,7 @@ _LAZY = (
     "device",
     "incremental",
     "io",
+    "laws",
     "nonlinear",
     "peat",
     "phase",

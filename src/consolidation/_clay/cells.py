@@ -1,25 +1,21 @@
-"""Strain from effective stress in each cell, with stress memory or isotache creep.
+"""The soil in each cell of a mesh.
 
-The unknown is x = ln(σ′/σ0′), which keeps the effective stress positive. Slopes are per natural
-logarithm. Arrays are flat, with the samples end to end, so that all make one tridiagonal system.
+Arrays are flat, with the samples end to end, so that all make one tridiagonal system.
 """
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._base.checks import Array, Values
-from ..units import day
-from .column import Column, Material
+from .column import Column
+from .laws import Law
+from .material import Material
 from .mesh import Mesh
-
-# A constant modulus is the logarithmic law from so high a stress (kPa) that the curve is straight.
-_STRAIGHT = 1e12
-_UNAGED = 1e-9  # ln OCR
+from .skeleton import Skeleton
 
 
 class Cells:
@@ -29,104 +25,51 @@ class Cells:
         self.column, self.mesh, self.shape = column, mesh, mesh.z.shape
         self.height = mesh.height.ravel()
         self.initial_stress = column.initial_stress(mesh.z).ravel()
-        self.clay = self.each(lambda x: x.Cc is not None) > 0
         self.seam = self.each(lambda x: x.drained) > 0
-        #: The stress that x is measured from.
-        self.base = np.where(self.clay, self.initial_stress, _STRAIGHT)
         self.unit = np.take(column.units, mesh.stratum).ravel()
-        self.swells = self.each(lambda x: x.Cc is None or x.Cr is not None) > 0
-        self.CR = self.each(lambda x: _slope(x, x.Cc))
-        self.RR = self.each(lambda x: _slope(x, x.Cc if x.Cr is None else x.Cr))
-        self.CA = self.each(
-            lambda x: (
-                _slope(x, x.C_alpha)
-                if x.Cc is not None and x.C_alpha is not None and column.creep
-                else 0.0
-            )
-        )
+        self.swells = self.each(lambda x: x._swells) > 0
         self.porosity = self.each(lambda x: x._porosity)
-        past = self.each(lambda x: x.OCR) * self.base + self.each(lambda x: x.POP)
-        past = np.maximum(
-            past, self.each(lambda x: 0.0 if x.preconsolidation is None else x.preconsolidation)
-        )
-        self.yielding = np.log(past / self.base)
-        self.yield_strain = self.RR * self.yielding
-        self._plastic = self.CR - self.RR
-        self.by_cv = (self.each(lambda x: x.cv is not None) > 0) & ~self.seam
-        creeping = self.CA > 0
-        self.creeps = bool(creeping.any())
-        self._still = None if creeping.all() else ~creeping
-        self._creep_scale = np.where(creeping, self.CA, 1.0)
-        self._exponent = self._plastic / self._creep_scale
+        past = self.each(lambda x: x.OCR) * self.initial_stress + self.each(lambda x: x.POP)
+        stated = self.each(lambda x: 0.0 if x.preconsolidation is None else x.preconsolidation)
+        families = dict.fromkeys(x._law._family for x in mesh.materials)
+        laws = [self._law(family) for family in families]
+        self.soil = Skeleton(laws, self.initial_stress, np.maximum(past, stated), column.creep)
         #: The drained faces, and the cells beside them: first all the samples' tops.
         self.faces = [x for x in ("top", "bottom") if column.drainage in (x, "both")]
         count, cells = self.shape
         last = np.array([face == "bottom" for face in self.faces], np.intp) * (cells - 1)
         self.ends = (last[:, None] + np.arange(count) * cells).ravel()
 
-    def jumps(self, first: Array) -> NDArray[np.bool_]:
-        """Where the permeability that a c_v implies jumps at yield, given the `first` load (kPa).
+    def _law(self, family: Hashable) -> tuple[Any, Law]:
+        """The cells whose laws are of a family, and one law with their parameters."""
+        members = [x._law for x in self.mesh.materials if x._law._family == family]
+        numbers = {id(law): law._numbers() for law in members}
+        index: Any = np.flatnonzero(self.each(lambda x: id(x._law) in numbers))
+        if index[-1] - index[0] < len(index):
+            index = slice(index[0], index[-1] + 1)
 
-        Normally consolidated soil that is first loaded has the virgin line for its whole curve.
-        Else the trace of swelling that creep or a load beside it brings would seal it.
-        """
-        unloaded = self.spread(self.total(self.height * first)[:, None]) < 0
-        return self.by_cv & (self._plastic > 0) & ((self.yielding > _UNAGED) | unloaded)
+        def gathered(name: str) -> Array:
+            given = {key: x[name] for key, x in numbers.items() if x[name] is not None}
+            return self.each(lambda x: given.get(id(x._law), 0.0))[index]
 
-    def each(self, of: Callable[[Material], Values]) -> Array:
-        """A property of each cell's material."""
-        return self.mesh.values(of).ravel()
+        names = {name for x in numbers.values() for name in x if x[name] is not None}
+        return index, members[0]._with({name: gathered(name) for name in names})
+
+    def each(self, of: Callable[[Material], Values], leading: tuple[int, ...] = ()) -> Array:
+        """A property of each cell's material, which may have `leading` axes of its own."""
+        return self.mesh.values(of, leading).reshape(*leading, -1)
 
     def spread(self, value: Values) -> Array:
         """A number, or one for each sample, in each cell."""
-        return np.broadcast_to(value, self.shape).ravel()
+        values = np.empty(self.shape)
+        values[...] = value
+        return values.ravel()
 
     def total(self, values: Array) -> Array:
         """The sum over each sample's cells."""
         return np.add.reduce(values.reshape(self.shape), axis=1)
 
-    def drained_strain(self, added: Array) -> Array:
-        """The strain of first loading by `added` (kPa), without creep; for unloading, a scale."""
-        x = np.log1p(np.abs(added) / self.base)
-        return self.RR * x + self._plastic * np.maximum(x - self.yielding, 0.0) * (added > 0)
-
-    def creep_strain(self, time: float) -> Array:
-        """The strain of creep in that time (s), with no load."""
-        return self.CA * np.log1p(time / day * np.exp(-self._exponent * self.yielding))
-
-    def law(self, old: Array, plastic: Array, step: float) -> Callable[[Array], tuple[Array, ...]]:
-        """Strain, its slope and its plastic part as functions of x, a `step` (s) after `old`."""
-        RR, hardening, yielding = self.RR, self._plastic, self.yielding
-
-        def remembering(x: Array) -> tuple[Array, ...]:
-            virgin = hardening * (x - yielding)
-            new = np.maximum(virgin, plastic)
-            return RR * x + new, RR + hardening * (virgin >= plastic), new
-
-        if not self.creeps:
-            return remembering
-        m, CA, still = self._exponent, self._creep_scale, self._still
-        before, start = plastic / CA, m * (old - yielding) + math.log(step / day)
-
-        def creeping(x: Array) -> tuple[Array, ...]:
-            # With x linear in time, the step adds e^start·(e^rise − 1)/rise to the integral.
-            rise = m * (x - old)
-            size = np.maximum(np.abs(rise), 1e-7)
-            rest = -np.expm1(-size)
-            added = start + np.maximum(rise, 0.0) + np.log(rest / size)
-            whole = np.maximum(before, added) + np.log1p(np.exp(-np.abs(before - added)))
-            weight = 0.5 + np.copysign(1 / rest - 1 / size - 0.5, rise)
-            new = CA * whole
-            parts = RR * x + new, RR + hardening * weight * np.exp(added - whole), new
-            if still is not None:
-                for part, other in zip(parts, remembering(x), strict=True):
-                    np.copyto(part, other, where=still)
-            return parts
-
-        return creeping
-
-
-def _slope(material: Material, index: Values) -> Values:
-    if material.Cc is None:
-        return _STRAIGHT / material.modulus
-    return index / (math.log(10) * (1 + material.void_ratio))
+    def typical_strain(self, added: Array) -> Array:
+        """The size of the strain that a stress `added` (kPa) brings, even if it lifts the soil."""
+        x = np.log1p(np.abs(added) / self.soil.base)
+        return np.where(added > 0, self.soil.first_loading(x)[0], self.soil.recompression(x)[0])

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
-from .._base.checks import Array, Values
+from .._base.checks import Array, ModelWarning, Values
 from .._base.records import same
 from .._base.warnings import warn
 from .._ground import degree
@@ -20,9 +20,9 @@ from .._ground.base import Case, GroundBase
 from .._ground.peaks import held
 from .._ground.water import OPEN_FACES
 from .._ground.waveforms import Term
-from ..loads import Step
+from ..loads import Load, Step
 from .column import Column, Stress
-from .refinement import TOL, Plan, Solution, checked_tol
+from .refinement import TOL, ClaySolution, Plan, checked_tol
 
 _KEPT = 4  # solutions of one ground, for its latest loads
 _LARGE_PART = 1 / 3  # of a settlement, that creep may bring with no load before it is remarked on
@@ -44,10 +44,10 @@ class ClayGround(GroundBase):
         """The final settlement under a uniform stress that never turns back, or None."""
 
     @cached_property
-    def _solved(self) -> list[tuple[Any, Solution]]:
+    def _solved(self) -> list[tuple[Any, ClaySolution]]:
         return []
 
-    def _solution(self, case: Case) -> Solution:
+    def _solution(self, case: Case) -> ClaySolution:
         key: tuple[Any, ...] = case.load, case.initial, case.tol, dict(case.keywords)
         for known, solution in list(self._solved):
             if same(known, key):
@@ -59,9 +59,16 @@ class ClayGround(GroundBase):
             initial = Stress(Step(1.0)._terms(), _between, (*ends, self.thickness))
             column = dataclasses.replace(column, stresses=(*column.stresses, initial))
             key = case.load, ends, *key[2:]
-        solution = Solution(column, checked_tol(case.tol))
+        solution = ClaySolution(column, checked_tol(case.tol))
         self._solved[:] = [(key, solution), *self._solved[: _KEPT - 1]]
         return solution
+
+    def _solve(
+        self, load: Load, *, tol: float = TOL, resolution: float | None = None, **keywords: Any
+    ) -> ClaySolution:
+        """The solution itself, which with a `resolution` is a single run. It is not kept."""
+        column = self._column(self._case(load, None, 0.0, 0.0, tol, keywords))
+        return ClaySolution(column, checked_tol(tol), resolution)
 
     def _pressure(self, case: Case) -> Values:
         return self._solution(case)("pore_pressure", case.t, case.depth * self.thickness)
@@ -74,7 +81,7 @@ class ClayGround(GroundBase):
         if case.z.ndim or case.z != 0:
             return solution("settlement_below", case.t, case.depth * self.thickness)
         settlement = solution("settlement", case.t)
-        if solution.column.creep:
+        if solution.column.creep and not solution.fixed:
             _remark_on_creep(solution, case)
         return settlement
 
@@ -82,9 +89,9 @@ class ClayGround(GroundBase):
         plain = case.initial is None and degree.never_turns(case.load)
         if plain and (exact := self._exact_final(case)) is not None:
             return exact
-        return self._held(case)("settlement", np.asarray(math.inf))
+        return self._at_peak_load(case)("settlement", np.asarray(math.inf))
 
-    def _held(self, case: Case) -> Solution:
+    def _at_peak_load(self, case: Case) -> ClaySolution:
         """The solution without creep, and with a cyclic load held at its peak."""
         solution = self._solution(case).primary
         if solution.cyclic:
@@ -92,7 +99,7 @@ class ClayGround(GroundBase):
             stresses = tuple(x._replace(terms=_at_peak(x.terms)) for x in column.stresses)
             pressures = tuple(x._replace(terms=_at_peak(x.terms)) for x in column.pressures)
             column = dataclasses.replace(column, stresses=stresses, pressures=pressures)
-            solution = Solution(column, solution.tol)
+            solution = ClaySolution(column, solution.tol, solution.fixed)
         return solution
 
     def _whole(self, case: Case) -> Values:
@@ -103,7 +110,7 @@ class ClayGround(GroundBase):
         return degree.not_zero(solution("settlement", np.asarray(math.inf)), self.thickness)
 
     def _degree(self, case: Case) -> Values:
-        return self._solution(case)("settlement", case.t) / self._whole(case)
+        return self._solution(case)("drained_settlement", case.t) / self._whole(case)
 
     def _time_to_degree(self, case: Case, U: ArrayLike) -> Values:
         target = checks.fraction("U", U, nan_ok=True)
@@ -114,7 +121,7 @@ class ClayGround(GroundBase):
             time = np.where(target == 1, math.inf, time)  # it only tends to 1
         return checks.unwrap(time)
 
-    def _time_to(self, solution: Solution, knots: Array, target: Array, whole: Values) -> Array:
+    def _time_to(self, solution: ClaySolution, knots: Array, target: Array, whole: Values) -> Array:
         """When the settlement first reaches the fraction `target` of `whole`."""
         shape = checks.broadcast_shape(U=target, parameters=np.zeros(solution.shape) + whole)
         if not math.prod(shape):
@@ -122,7 +129,9 @@ class ClayGround(GroundBase):
         scale = float(np.min(self._drainage_time()))
         wait = scale
         while wait < _LATEST:  # creep may not be followed for ever
-            if not (solution("settlement", np.asarray(knots[-1] + wait)) / whole < target).any():
+            if not (
+                solution("drained_settlement", np.asarray(knots[-1] + wait)) / whole < target
+            ).any():
                 break
             wait *= 10
         during = knots[:-1, None] + np.diff(knots)[:, None] * np.array([0, 0.01, 0.1, 0.3, 0.6])
@@ -131,7 +140,7 @@ class ClayGround(GroundBase):
         plan: Plan = {}
 
         def curve(t: Array) -> Array:
-            return np.asarray(solution("settlement", np.asarray(t), None, plan) / whole)
+            return np.asarray(solution("drained_settlement", np.asarray(t), None, plan) / whole)
 
         time, _ = degree.first_reached(curve, np.union1d(during, after), target, shape)
         return np.where(np.isnan(target), np.nan, time)
@@ -178,7 +187,7 @@ def _jumps(terms: tuple[Term, ...], t: Array) -> Values:
     return sum(x.scale * x.waveform.jumps(x.local_time(t)) for x in terms)
 
 
-def _remark_on_creep(solution: Solution, case: Case) -> None:
+def _remark_on_creep(solution: ClaySolution, case: Case) -> None:
     """Warn if much of the settlement at the last time would have come without any load."""
     last = np.asarray(case.t[np.isfinite(case.t)].max(initial=0.0))
     column = solution.column
@@ -196,5 +205,6 @@ def _remark_on_creep(solution: Solution, case: Case) -> None:
                 "at all, which is a large part of the result. In the isotache model a soil at its "
                 "preconsolidation stress is one day old and still creeps fast: give old ground its "
                 "overconsolidation, or subtract the settlement under Step(0)"
-            ]
+            ],
+            ModelWarning,
         )

@@ -13,6 +13,24 @@ _AFLOAT = -25.0  # ln(σ′/σ0′) below which the grains have lost contact
 _GAP = 0.25  # of the settlement: how far ground that floats may open before it counts as lifted
 
 
+def lifted_ground(name: str, stress: float) -> InputError:
+    return InputError(
+        f"the load lifts the ground: the effective stress falls to {stress:g} kPa in {name}, and "
+        "must stay above 0"
+    )
+
+
+def unknown_swelling(name: str) -> InputError:
+    return InputError(f"{name} needs Cr to be unloaded")
+
+
+def closed_pores(name: str, load: float) -> InputError:
+    return InputError(
+        f"a load of {load:g} kPa would close all the pores of {name}: its compressibility does "
+        "not hold that far"
+    )
+
+
 def require_bearable(cells: Cells, values: Array, intake: Array | None, before: Array) -> Array:
     """Check the drained state under a `Segment`'s values, and return its gain in effective stress.
 
@@ -26,20 +44,14 @@ def require_bearable(cells: Cells, values: Array, intake: Array | None, before: 
     final = cells.column.initial_stress(mesh.top).ravel() + most
     if (lifted := (most < -slack) & (final <= 0)).any():
         cell = np.flatnonzero(lifted)[final[lifted].argmin()]
-        raise InputError(
-            f"the load lifts the ground: the effective stress falls to {final[cell]:g} kPa in "
-            f"{names[mesh.stratum.flat[cell]]}, and must stay above 0"
-        )
+        raise lifted_ground(names[mesh.stratum.flat[cell]], final[cell])
     if (unknown := (added < before - slack) & ~cells.swells).any():
-        raise InputError(f"{names[mesh.stratum.flat[unknown.argmax()]]} needs Cr to be unloaded")
-    pores = cells.height * (cells.porosity - cells.drained_strain(np.maximum(added, 0.0)))
+        raise unknown_swelling(names[mesh.stratum.flat[unknown.argmax()]])
+    pores = cells.height * (cells.porosity - cells.soil.drained(np.maximum(added, 0.0)))
     samples = np.arange(len(pores)) // cells.shape[1]
     left = np.bincount(samples * len(names) + cells.unit, pores)
     if left.min() < 0:
-        raise InputError(
-            f"a load of {added.max():g} kPa would close all the pores of "
-            f"{names[left.argmin() % len(names)]}: its compressibility does not hold that far"
-        )
+        raise closed_pores(names[left.argmin() % len(names)], added.max())
     return added
 
 
@@ -63,7 +75,8 @@ def _between_outlets(
 
 def require_contact(cells: Cells, t: float, x: Array, settlement: Array | float) -> None:
     """Refuse a state in which water has opened a gap that is large beside the `settlement`."""
-    gaps = cells.height * cells.RR * np.maximum(_AFLOAT - x, 0.0)
+    afloat, present = (cells.soil.recompression(np.minimum(y, _AFLOAT))[0] for y in (0 * x, x))
+    gaps = cells.height * (afloat - present)
     if (cells.total(gaps) > _GAP * settlement).any():
         cell = gaps.argmax()
         raise InputError(

@@ -12,7 +12,8 @@ from collections.abc import Callable
 import numpy as np
 
 from .._base.checks import Array, Indices, Values
-from .column import Column, Material
+from .column import Column
+from .material import Material
 
 _EVEN = 12.0  # evenly spaced cells in a whole column, at resolution 1
 _PER_FOLD = 1.6  # more cells for each e-fold of the distance from a graded end
@@ -34,7 +35,7 @@ class Mesh:
         self.cuts = cuts = _cuts(column, faces)
         lengths, middles = np.diff(cuts), (cuts[:, 1:] + cuts[:, :-1]) / 2
         strata = (middles[..., None] > faces[:, None, 1:-1]).sum(axis=-1)
-        rates = self._of(lambda x: x._typical_cv(column.gamma_w), strata)
+        rates = self._of(lambda x: x._at(0.5)._typical_cv(column.gamma_w), strata)
         slowness = lengths / np.sqrt(rates)
         #: The longest time (s) in which a piece drains by itself, in each sample.
         self.drainage_time = slowness.max(axis=1) ** 2
@@ -66,10 +67,23 @@ class Mesh:
             [x[:-1] for x in spaced]
         )
         self.z = self.top + self.height / 2
+        #: For each stratum, its material at its own cells, their columns, and which are its own.
+        self._local = []
+        for i, material in enumerate(column.materials):
+            if (own := np.flatnonzero((self.stratum == i).any(axis=0))).size:
+                part = slice(own[0], own[-1] + 1)
+                fraction = (self.z[:, part] - faces[:, [i]]) / np.diff(faces[:, i : i + 2])
+                local = material._at(np.clip(fraction, 0.0, 1.0))
+                self._local.append((local, part, self.stratum[:, part] == i))
+        #: The materials as `values` shows them.
+        self.materials = [local for local, _, _ in self._local]
 
-    def values(self, of: Callable[[Material], Values]) -> Array:
-        """A property of each cell's material."""
-        return self._of(of, self.stratum)
+    def values(self, of: Callable[[Material], Values], leading: tuple[int, ...] = ()) -> Array:
+        """A property of each cell's material, which may have `leading` axes of its own."""
+        values = np.empty((*leading, *self.z.shape))
+        for material, part, own in self._local:
+            np.copyto(values[..., part], of(material), where=own)
+        return values
 
     def _of(self, of: Callable[[Material], Values], strata: Indices) -> Array:
         blank = np.zeros((len(strata), 1))

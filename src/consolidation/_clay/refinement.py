@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 
 from .._base import checks
-from .._base.checks import Array, Indices, InputError
+from .._base.checks import Array, Indices, SolverError
 from .._ground.waveforms import Polyline
 from .column import Column
 from .output import Run
 from .schedule import require_few_corners
 
 TOL = 1e-3
+#: From this `tol` on, the result is that of one coarse run, with no estimate of its error.
+ROUGH = 0.5
+_ROUGH_RESOLUTION = 1.5
 _LEAST_TOL = 1e-6
 _RESOLUTION = 2.25  # of the first run, at the default tolerance; errors fall with its square
 _MOST_HALVINGS, _MOST_RESOLUTION = 6, 200
@@ -30,8 +34,11 @@ _TOGETHER = 128  # samples of one stratum that share their steps, and stay in th
 _POINTS = 32_768  # evaluated at once
 _KEPT_BYTES = 3e8  # of runs, for the next question
 
-_BY_LOAD = ("pore_pressure", "effective_stress", "loss", "mean_gain")
+#: The quantities whose error is measured by the load. The others' is measured by the settlement.
+_BY_LOAD = ("pore_pressure", "effective_stress", "yield_stress", "reduction", "mean_increase")
 
+#: The name of a method of `Run`, or a function like one, whose name then counts in `_BY_LOAD`.
+Quantity: TypeAlias = str | Callable[..., Array]
 Samples: TypeAlias = tuple[int, ...]
 #: For each group of samples, its last level, and which of its rows were then refined further.
 Plan: TypeAlias = dict[Samples, tuple[int, Indices]]
@@ -43,30 +50,32 @@ def checked_tol(tol: object) -> float:
     return checks.single("tol", checks.within("tol", tol, _LEAST_TOL, 1.0, "[)", hint=hint))
 
 
-class Solution:
+class ClaySolution:
     """A column's response. It keeps its runs, which a later question extends or refines.
 
-    An answer depends only on the question, and not on those before it.
+    An answer depends only on the question, and not on those before it. With a `resolution`, it is
+    that of one run of all samples together, whose error is about 1e-2/resolution².
     """
 
-    def __init__(self, column: Column, tol: float = TOL) -> None:
+    def __init__(self, column: Column, tol: float = TOL, resolution: float | None = None) -> None:
+        self.fixed = _ROUGH_RESOLUTION if resolution is None and tol >= ROUGH else resolution
         self.column, self.tol, self.shape = column, tol, column.shape
         self.terms = column.terms
         self.cyclic = any(not isinstance(term.waveform, Polyline) for term in self.terms)
-        self._resolution = _RESOLUTION * math.sqrt(TOL / min(tol, 4 * TOL))
+        self._resolution = self.fixed or _RESOLUTION * math.sqrt(TOL / min(tol, 4 * TOL))
         self._runs: dict[tuple[Samples, int], Run] = {}
 
     @cached_property
-    def primary(self) -> Solution:
+    def primary(self) -> ClaySolution:
         """The same without creep."""
         if not self.column.creep:
             return self
-        return Solution(dataclasses.replace(self.column, creep=False), self.tol)
+        return ClaySolution(dataclasses.replace(self.column, creep=False), self.tol, self.fixed)
 
     @cached_property
-    def unloaded(self) -> Solution:
+    def unloaded(self) -> ClaySolution:
         """The same with no load, roughly."""
-        return Solution(dataclasses.replace(self.column, stresses=(), pressures=()), 4 * TOL)
+        return ClaySolution(dataclasses.replace(self.column, stresses=(), pressures=()), 4 * TOL)
 
     @cached_property
     def last_corner(self) -> float:
@@ -78,7 +87,7 @@ class Solution:
         return float(max([0.0, *ends, *dates]))
 
     def __call__(
-        self, quantity: str, t: Array, z: Array | None = None, plan: Plan | None = None
+        self, quantity: Quantity, t: Array, z: Array | None = None, plan: Plan | None = None
     ) -> Array:
         """A method of `Run` at times, and depths, that broadcast with the parameters.
 
@@ -94,7 +103,7 @@ class Solution:
         if self.column.creep and endless.any():
             finite = self(quantity, np.where(endless, np.nan, t), z, plan)
             last = self.primary(quantity, np.where(endless, t, np.nan), z)
-            if quantity.startswith("settlement"):
+            if _name(quantity).startswith("settlement"):
                 last = np.where(self._creeps(0.0 if z is None else z), last + np.inf, last)
             return np.where(endless, last, finite)
 
@@ -113,7 +122,7 @@ class Solution:
         count = math.prod(self.shape)
         points = [np.broadcast_to(x, shape).transpose(order).reshape(count, -1) for x in points]
         result = np.empty(points[0].shape)
-        for rows in _groups(np.arange(count), self._together(1)):
+        for rows in _groups(np.arange(count), _TOGETHER if self.fixed else self._together(1)):
             samples = tuple(rows.tolist())
             result[rows] = self._refined(quantity, samples, [x[rows] for x in points], plan)
         result = result.reshape([shape[axis] for axis in order]).transpose(np.argsort(order))
@@ -124,13 +133,12 @@ class Solution:
         found, base = np.asarray(False), 0.0
         for material in self.column.materials:
             base = base + material.thickness
-            if material.C_alpha is not None:
-                found = found | ((material.C_alpha > 0) & (base > z))
+            found = found | (material._at(0.5)._creeps & (base > z))
         return found
 
     def _refined(
         self,
-        quantity: str,
+        quantity: Quantity,
         samples: Samples,
         points: list[Array],
         plan: Plan | None,
@@ -140,6 +148,8 @@ class Solution:
         held = None if plan is None else plan.get(samples)
         end = float(points[0].max())
         coarse, before = _evaluated(self._run(samples, first - 1, end), quantity, points), None
+        if self.fixed:
+            return coarse
         level = first - 1
         while True:
             level += 1
@@ -171,21 +181,23 @@ class Solution:
     def _left(
         self,
         run: Run,
-        quantity: str,
+        quantity: Quantity,
         points: list[Array],
         fine: Array,
         change: Array,
         before: Array | None,
     ) -> tuple[Array, Array]:
         """What further halvings would add, from the last two changes, and its relative error."""
-        stress = quantity in _BY_LOAD
-        scale = run.scale("pressure" if stress else "settlement", float(points[0].max()))
+        stress = _name(quantity) in _BY_LOAD
+        scale = run.scale("pressure" if stress else "settlement", points[0])
+        if _name(quantity) == "strain":
+            scale = np.abs(fine) + scale / run.mesh.faces[:, -1:]
         if quantity == "outflow":
             with np.errstate(divide="ignore"):
                 scale = np.abs(fine) + scale / run.age(points[0])
         rest = change / 3
-        errors = (_LEFT_AT_FRONT if run.has_front and not stress else _LEFT) * np.abs(change)
-        if run.has_front and before is not None:
+        errors = (_LEFT_AT_FRONT if run.front and not stress else _LEFT) * np.abs(change)
+        if run.front and before is not None:
             # A jump in k can hold a whole zone at yield, and convergence is then of first order.
             # Three runs show that, and give two extrapolations to compare.
             slow = np.maximum(np.abs(2 * change - before), np.abs(change) / _MOST_GAIN)
@@ -202,7 +214,7 @@ class Solution:
             return
         worst = np.unravel_index(errors.argmax(), errors.shape)
         where = ", ".join(f"{name} = {x[worst]:.6g}" for name, x in zip("tz", points, strict=False))
-        raise InputError(
+        raise SolverError(
             f"tol = {self.tol:g} cannot be met: at {where} the solver's error is still about "
             f"{errors.max():.1e}; ask for a larger tol"
         )
@@ -225,13 +237,18 @@ class Solution:
         return run
 
 
+def _name(quantity: Quantity) -> str:
+    return quantity if isinstance(quantity, str) else getattr(quantity, "__name__", "")
+
+
 def _groups(rows: Indices, most: int) -> list[Indices]:
     return np.array_split(rows, math.ceil(len(rows) / most)) if len(rows) else []
 
 
-def _evaluated(run: Run, quantity: str, points: list[Array]) -> Array:
+def _evaluated(run: Run, quantity: Quantity, points: list[Array]) -> Array:
     result, width = np.empty_like(points[0]), max(_POINTS // len(points[0]), 1)
+    function = getattr(Run, quantity) if isinstance(quantity, str) else quantity
     for start in range(0, points[0].shape[1], width):
         part = slice(start, start + width)
-        result[:, part] = getattr(run, quantity)(*(x[:, part] for x in points))
+        result[:, part] = function(run, *(x[:, part] for x in points))
     return result

@@ -13,11 +13,13 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from scipy.linalg.lapack import dgtsv
 
-from .._base.checks import Array, InputError
-from ..units import year
+from .._base.checks import Array, InputError, SolverError, Values
+from ..units import atmosphere, year
 from . import load_checks, schedule
 from .flow import Darcy
+from .laws import SLACK
 from .schedule import Segment
+from .skeleton import Memory
 
 _STEP_ERROR = 1e-2  # of the settlement or the load, at resolution 1
 _OUTLIER = 3.0  # times that, in the worst of several samples
@@ -30,29 +32,30 @@ _OF_AGE, _OF_PULSE = 0.7, 1 / 8
 _FIRST = 1e-6  # of the drainage time: the first step after a jump, at resolution 1
 _SHORTEST = 1e-13  # of the time, which rounding can still tell apart
 _MOST_FAILURES = 300  # of Newton's method, from one corner to the next, at resolution 1
-# Below this ln(σ′/σ0′), as where a compliant base presses its water back, only strain matters.
-_SLACK = -8.0
+_DEEPEST_SUCTION = (
+    0.99  # of an atmosphere; beyond it, Boyle's law follows its tangent
+)
 #: Until settlement has grown to this part of what its load will bring, errors are measured by that.
 _EARLY = 0.25
 _DISTANT = 0.25  # of the column's `least_load`, and of the settlement that it would bring
 
 
-class Loss(NamedTuple):
-    """A stress (kPa) taken off each cell. It changes by pattern·Σ(by_gain·δσ′ + by_strain·δε),
+class ReducedStress(NamedTuple):
+    """A stress (kPa) taken off each cell. It changes by pattern·Σ(by_increase·δσ′ + by_strain·δε),
     summed over the cells of a sample."""
 
     stress: Array
     pattern: Array
-    by_gain: Array | float
+    by_increase: Array | float
     by_strain: Array | float
     state: Any = None
 
 
-class Relief(Protocol):
+class StressReduction(Protocol):
     """A stress that the soil's own state takes off the load, such as buoyancy or friction."""
 
-    def __call__(self, applied: Array, gain: Array, strain: Array, state: Any) -> Loss:
-        """`state` is that of the last accepted `Loss`, and None at first."""
+    def __call__(self, applied: Array, increase: Array, strain: Array, state: Any) -> ReducedStress:
+        """`state` is that of the last accepted `ReducedStress`, and None at first."""
 
 
 class State(NamedTuple):
@@ -60,11 +63,13 @@ class State(NamedTuple):
 
     t: float
     x: Array
-    gain: Array  # in effective stress
+    increase: Array  # in effective stress
+    u: Array
     strain: Array
     plastic: Array
-    water: Array  # m lost by each cell, less what a measuring system has stored
-    loss: Loss | None
+    memory: Memory
+    water: Array  # m lost by each cell, less what is stored
+    reduced: ReducedStress | None
 
 
 class Accepted(NamedTuple):
@@ -80,14 +85,14 @@ class Accepted(NamedTuple):
 def march(darcy: Darcy, terms: list[tuple[Any, Array]], resolution: float) -> Iterator[Accepted]:
     """Every step, for ever. At a jump there is one before it and one after, at the same time."""
     cells, stepper = darcy.cells, _Stepper(darcy, resolution)
-    blank, step, jumped = np.zeros(len(cells.height)), math.inf, -math.inf
+    zeros, step, jumped = np.zeros(len(cells.height)), math.inf, -math.inf
     past: list[State] = []
     quickest = float(cells.mesh.drainage_time.min()) / cells.mesh.refinement**2
     first = max(_FIRST * quickest / resolution**4, 1e-300)
     slowest = float(cells.mesh.drainage_time.max())
     for segment in schedule.segments(cells, terms):
         if not past:
-            past = [State(segment.start, blank, blank, blank, blank, blank, None)]
+            past = [State(segment.start, *[zeros] * 5, cells.soil.memory, zeros, None)]
             step = first * 1e2
             yield stepper.report(past[-1], segment)
         stepper.enter(segment)
@@ -123,21 +128,21 @@ class _Stepper:
         cells = darcy.cells
         column, self.cells, self.size = cells.column, cells, len(cells.height)
         self.allowed = _STEP_ERROR / resolution**3
-        self.darcy, self.resolution = darcy, resolution
-        self.relief: Relief | None = column.relief(cells) if column.relief else None
-        self.storage = None
+        self.darcy = darcy
+        self.reduction: StressReduction | None = column.reduction and column.reduction(cells)  # type: ignore[assignment]
+        self.storage = self.gas = None
         if np.any(column.base_storage):
-            self.storage = cells.spread(column.base_storage) * np.tile(
-                np.arange(cells.shape[1]) == cells.shape[1] - 1, cells.shape[0]
-            )
-        self.depth = cells.total(cells.height)
-        self.weight = cells.height / cells.spread(self.depth[:, None])
-        creep = cells.total(cells.height * cells.creep_strain(30 * year))
+            last = np.arange(cells.shape[1]) == cells.shape[1] - 1
+            self.storage = cells.spread(column.base_storage * last)
+        if np.any(column.gas):
+            self.gas = cells.spread(column.gas) * cells.height
+        self.weight = cells.height / cells.spread(cells.total(cells.height)[:, None])
+        creep = cells.total(cells.height * cells.soil.creep_strain(30 * year))
         least = cells.spread(column.least_load)
-        faint = _DISTANT * cells.total(cells.height * cells.drained_strain(least))
+        faint = _DISTANT * cells.total(cells.height * cells.soil.drained(least))
         self.settlement_scale = np.maximum(_EARLY * np.maximum(creep, faint), 1e-100)
         # Creep alone raises pore pressures of some per cent of the effective stress.
-        own = cells.total(self.weight * cells.initial_stress * (cells.CA > 0))
+        own = cells.total(self.weight * cells.initial_stress * cells.soil.creeping)
         self.pressure_scale = np.maximum(0.1 * own, _DISTANT * least[:: cells.shape[1]]) + 1e-100
         self.closing = cells.total(cells.height * cells.porosity)
         self.last = np.zeros(self.size)
@@ -153,18 +158,19 @@ class _Stepper:
             self.pressure_scale = np.maximum(self.pressure_scale, np.maximum(*sizes))
             # The pressure at a face fades through the column.
             added = stress + cells.spread(sizes[1][:, None]) * _EARLY
-            final = cells.total(cells.height * np.abs(cells.drained_strain(added)))
+            final = cells.total(cells.height * cells.typical_strain(added))
             self.settlement_scale = np.maximum(self.settlement_scale, _EARLY * final)
-        self.darcy.round_off(cells.spread(self.pressure_scale[:, None]), self.resolution)
+        if self.darcy.front is not None:
+            self.darcy.front.round_off(cells.spread(self.pressure_scale[:, None]))
 
     def report(self, state: State, segment: Segment) -> Accepted:
         settlement = self.cells.total(self.cells.height * state.strain)
-        if state.x.min() < _SLACK:
+        if state.x.min() < SLACK:
             load_checks.require_contact(self.cells, state.t, state.x, self.settlement_scale)
         if (settlement > self.closing).any():
             raise InputError(
-                f"creep would close all the pores by t = {state.t:.3g} s: C_alpha does not hold "
-                "that long"
+                f"creep would close all the pores by t = {state.t:.3g} s: the rate of creep does "
+                "not hold that long"
             )
         self.settlement_scale = np.maximum(self.settlement_scale, np.abs(settlement))
         return Accepted(
@@ -179,7 +185,12 @@ class _Stepper:
         return new
 
     def advance(self, past: list[State], t: float) -> tuple[State | None, float]:
-        """The state at `t`, and its error over the allowed one; None if Newton's method fails."""
+        """The state at `t`, and its error over the allowed one; None if Newton's method fails.
+
+        With the step h, and r = h over the step before, the formula for the water lost is
+
+            W − [W_now + r²·(W_now − W_before)/(1 + 2r)] = h·(1 + r)/(1 + 2r)·outflow.
+        """
         now, h = past[-1], t - past[-1].t
         known, share = now.water, 1.0
         if len(past) > 1:
@@ -192,11 +203,11 @@ class _Stepper:
             weight = math.prod((t - other) / (state.t - other) for other in others)
             guess = guess + weight * (state.x - now.x)
             strain = strain + weight * (state.strain - now.strain)
-        guess = np.minimum(guess, np.maximum(now.x, _SLACK) + 1)
+        guess = np.minimum(guess, np.maximum(now.x, SLACK) + 1)
         new = self._solve(now, t, h, share * h, known, guess, _ITERATIONS)
         if new is None:
             return None, 10.0
-        stress = new.gain - self.cells.base * np.expm1(guess)
+        stress = new.increase - self.cells.soil.base * np.expm1(guess)
         return new, self._error(new.strain - strain, stress)
 
     def _error(self, strain: Array, stress: Array) -> float:
@@ -210,73 +221,98 @@ class _Stepper:
         errors = np.maximum(settlement, pressure)
         return float(max(errors.sum() / errors.size, errors.max() / _OUTLIER)) / self.allowed
 
+    def _stored(self, u: Array) -> tuple[Array, Values]:
+        """The water (m) taken in by a measuring system and in place of gas, and its slope by u."""
+        stored, slope = (0.0, 0.0) if self.storage is None else (self.storage * u, self.storage)
+        if self.gas is not None:
+            shrinkage, rate = boyle(u)
+            stored, slope = stored + self.gas * shrinkage, slope + self.gas * rate
+        return stored, slope
+
     def _solve(
         self, old: State, t: float, h: float, weight: float, known: Array, x: Array, limit: int
     ) -> State | None:
-        """Solve water(x) − known = weight·outflow(x), from a guess."""
-        cells, n, storage = self.cells, self.size, self.storage
+        """Solve W(x) − known = weight·outflow(x) by Newton's method, from a guess.
+
+        In each cell u = applied − reduction − σ0′·(e^x − 1), so du/dx = −σ′, and the water lost is
+        W = height·ε(x) − stored(u). The outflow depends on ε and u of the cell and its neighbours.
+        """
+        cells, n, base = self.cells, self.size, self.cells.soil.base
         values = self.segment(t)
         applied, drain, face = values[:n], values[n : 2 * n], values[2 * n :]
-        law, loss, linear = cells.law(old.x, old.plastic, h), None, None
-        change, delta = math.inf, x
+        respond, reduced, linear = cells.soil.step(old.x, old.memory, h), None, None
+        change, delta, capacity = math.inf, x, None
         for _ in range(limit + 1):
-            strain, slope, plastic = law(x)
-            gain = cells.base * np.expm1(x)
-            stress, u = cells.base + gain, applied - gain
-            if self.relief is not None:
-                loss = self.relief(applied, gain, strain, old.loss and old.loss.state)
-                u -= loss.stress
+            strain, slope, swelling, plastic, memory = respond(x)
+            increase = base * np.expm1(x)
+            stress, u = base + increase, applied - increase
+            if self.reduction is not None:
+                before = old.reduced and old.reduced.state
+                reduced = self.reduction(applied, increase, strain, before)
+                u -= reduced.stress
             water = cells.height * strain
-            if storage is not None:
-                water -= storage * u
+            if self.storage is not None or self.gas is not None:
+                stored, capacity = self._stored(u)
+                water -= stored
             if linear is not None and change < _NEWTON_CHANGE:
                 # What the last linear solution missed, as at the yield stress. Unloading would turn
                 # that strain into a stress by the stiff, elastic modulus.
                 missed = strain - linear[0]
-                off = np.abs(missed) * stress / cells.RR
-                if loss is not None and linear[1] is not None:
-                    off += np.abs(loss.stress - linear[1])
-                if self.darcy.jumps:  # the flow may have a kink too
+                off = np.abs(missed) * stress / swelling
+                if reduced is not None and linear[1] is not None:
+                    off += np.abs(reduced.stress - linear[1])
+                if self.darcy.front is not None:  # the flow may have a kink too
                     off += _KINKED * np.abs(stress * delta)
                 if self._error(np.abs(missed), off) < _NEWTON:
                     # The next step makes up for that, so water is conserved.
-                    water += cells.height * (linear[0] - strain)
-                    return State(t, x, gain, strain, plastic, water, loss)
+                    water -= cells.height * missed
+                    return State(t, x, increase, u, strain, plastic, memory, water, reduced)
 
             flow = self.darcy(strain, plastic, u, drain, face, self.intake)
             residual = flow.outflow + (known - water) / weight
-            # The matrix is the slope of the water lost, less that of the outflow.
+            # The matrix is d(W/weight − outflow)/dx. `upper` and `lower` are the slopes of the flow
+            # down through a face, by x in the cell above it and in the cell below it.
             upper = flow.by_upper * slope[:-1] - flow.between * stress[:-1]
             lower = flow.by_lower * slope[1:] + flow.between * stress[1:]
-            outlets = flow.outlets if storage is None else flow.outlets + storage / weight
+            outlets = flow.outlets if capacity is None else flow.outlets + capacity / weight
             diagonal = (cells.height / weight - flow.by_own) * slope + outlets * stress
             diagonal[:-1] -= upper
             diagonal[1:] += lower
 
-            relieved = None
-            if loss is None:
+            expected = None
+            if reduced is None:
                 *_, delta, singular = dgtsv(upper, diagonal, -lower, residual, 1, 1, 1, 1)
-            else:  # Sherman and Morrison's formula, in each sample
-                flux = flow.between * -np.diff(loss.pattern)
-                border = outlets * loss.pattern + np.diff(flux, prepend=0.0, append=0.0)
+            else:
+                # The reduction adds border·rowᵀ to each sample's matrix A. By Sherman and Morrison,
+                # δ = a − b·(row·a)/(1 + row·b), where A·a = residual and A·b = border.
+                flux = flow.between * -np.diff(reduced.pattern)
+                border = outlets * reduced.pattern + np.diff(flux, prepend=0.0, append=0.0)
                 sides = np.array([residual, border]).T
                 *_, both, singular = dgtsv(upper, diagonal, -lower, sides, 1, 1, 1, 1)
-                row = loss.by_gain * stress + loss.by_strain * slope
+                row = reduced.by_increase * stress + reduced.by_strain * slope
                 more = cells.total(row * both[:, 0]) / (1 + cells.total(row * both[:, 1]))
                 more = cells.spread(more[:, None])
-                delta, relieved = both[:, 0] - more * both[:, 1], loss.stress + more * loss.pattern
-            linear, new = (strain + slope * delta, relieved), x + delta
-            change = float(np.abs(np.maximum(new, _SLACK) - np.maximum(x, _SLACK)).max())
+                delta = both[:, 0] - more * both[:, 1]
+                expected = reduced.stress + more * reduced.pattern
+            linear, new = (strain + slope * delta, expected), x + delta
+            change = float(np.abs(np.maximum(new, SLACK) - np.maximum(x, SLACK)).max())
             if singular or not change < math.inf:
                 return None
             if change > _NEWTON_CHANGE:  # flow is linear in σ′, which may rise far less than x
-                new = np.minimum(new, np.maximum(x + np.log1p(np.abs(delta)), _SLACK + 1))
+                new = np.minimum(new, np.maximum(x + np.log1p(np.abs(delta)), SLACK + 1))
             x = new
         return None
 
-    def failure(self, state: State) -> InputError:
+    def failure(self, state: State) -> SolverError:
         load_checks.require_contact(self.cells, state.t, state.x, 0.0)
-        return InputError(
-            f"the solver cannot follow this soil and load beyond t = {state.t:.6g} s; check that "
-            "the parameters are in m, s and kPa"
+        return SolverError(
+            f"the solver's iterations do not converge for this soil and load beyond "
+            f"t = {state.t:.6g} s; a ramp in place of a step, or another tol, may help"
         )
+
+
+def boyle(u: Values) -> tuple[Values, Values]:
+    """The fraction u/(p0 + u) of its volume that gas loses at an excess pressure, and its slope."""
+    held = np.maximum(u, -_DEEPEST_SUCTION * atmosphere)
+    slope = atmosphere / (atmosphere + held) ** 2
+    return held / (atmosphere + held) + slope * (u - held), slope

@@ -1,8 +1,7 @@
-"""A specimen or a thin layer of real clay."""
+"""A specimen or a thin layer of non-linear clay."""
 
 from __future__ import annotations
 
-import math
 from dataclasses import KW_ONLY
 from functools import cached_property
 from typing import ClassVar, Literal
@@ -11,13 +10,19 @@ import numpy as np
 
 from .._base import checks
 from .._base.checks import Array, InputError, Values
+from .._base.numerics import crossing
 from .._base.records import frozen
-from .._clay import ClayGround, Column, Material, Pressure, Stress
+from .._clay import ClayGround, Column, Law, Material, Pressure, Stress, boyle, shape_of
 from .._ground.base import Case
 from .._ground.water import Place, check_water, water_terms
 from ..units import GAMMA_W
 
-_SOIL = ("void_ratio", "Cc", "Cr", "preconsolidation", "C_alpha", "permeability", "Ck", "cv")
+_SOIL = (
+    *("void_ratio", "Cc", "Cr", "preconsolidation", "C_alpha", "law"),
+    *("permeability", "Ck", "Ck_strain", "cv", "cvr"),
+)
+_DRIEST = 0.8
+_BUBBLES = "it is a fraction, and in drier soil the gas is continuous and flows"
 
 
 @frozen
@@ -34,9 +39,9 @@ class ClayLayer(ClayGround):
         Thickness before loading (m). Depths refer to that state too.
     initial_stress : array_like
         Effective stress before loading (kPa).
-    void_ratio : array_like
-        Void ratio before loading.
-    Cc, Cr : array_like
+    void_ratio : array_like, optional
+        Void ratio before loading. It is needed unless a `law` is given.
+    Cc, Cr : array_like, optional
         Fall in void ratio per tenfold stress, above and below the largest stress so far.
     preconsolidation : array_like, optional
         The largest past stress (kPa); never taken as less than `initial_stress`, its default.
@@ -44,10 +49,11 @@ class ClayLayer(ClayGround):
     C_alpha : array_like, optional
         Fall in void ratio per tenfold time, by the isotache model (Bjerrum 1967). Creep begins
         at t = 0, with or without a load.
-    permeability : array_like, optional
-        Permeability before loading (m/s).
+    permeability : array_like or law, optional
+        Permeability before loading (m/s), or a law of `correlations`, such as `Power`.
     Ck : array_like, optional
-        Fall in void ratio per tenfold fall in permeability. The default is `Cc`.
+        Fall in void ratio per tenfold fall in permeability; ``inf`` keeps it constant. The default
+        is `Cc`, also for `laws.Bjerrum`. The other laws need `Ck` or `Ck_strain`.
     cv : array_like, optional
         Coefficient of consolidation in first loading (m²/s), in place of `permeability`.
     drainage : {"top", "bottom", "both"}
@@ -58,6 +64,16 @@ class ClayLayer(ClayGround):
         Whether the drainage path shortens as the clay compresses.
     gamma_w : array_like
         Unit weight of water (kN/m³).
+    law : optional
+        One of `consolidation.laws`, in place of `Cc`, `Cr` and `C_alpha`.
+    Ck_strain : array_like, optional
+        Strain per tenfold fall in permeability, in place of `Ck`.
+    cvr : array_like, optional
+        c_v in first loading below the preconsolidation stress (m²/s). The default is `cv`. With
+        ``cv * Cc / Cr`` the permeability has no jump at yield.
+    saturation : array_like
+        Degree of saturation before loading, from 0.8 to 1. The gas is in bubbles at atmospheric
+        pressure, which follow Boyle's law (Müthing 2017, eqs. 7.10 to 7.12).
 
     Examples
     --------
@@ -73,9 +89,9 @@ class ClayLayer(ClayGround):
     thickness: Values
     _: KW_ONLY
     initial_stress: Values
-    void_ratio: Values
-    Cc: Values
-    Cr: Values
+    void_ratio: Values = None
+    Cc: Values = None
+    Cr: Values = None
     preconsolidation: Values = None
     C_alpha: Values = None
     permeability: Values = None
@@ -85,6 +101,10 @@ class ClayLayer(ClayGround):
     base_storage: Values = 0.0
     large_strain: bool = False
     gamma_w: Values = GAMMA_W
+    law: Law | None = None
+    Ck_strain: Values = None
+    cvr: Values = None
+    saturation: Values = 1.0
     _kinds: ClassVar = ("water",)
     _units: ClassVar = {
         **Material._units,
@@ -98,9 +118,14 @@ class ClayLayer(ClayGround):
             base_storage=checks.non_negative("base_storage", self.base_storage),
             gamma_w=checks.positive("gamma_w", self.gamma_w),
             large_strain=checks.flag("large_strain", self.large_strain),
+            saturation=checks.within(
+                "saturation", self.saturation, _DRIEST, 1.0, "[]", hint=_BUBBLES
+            ),
         )
-        for name in ("void_ratio", "Cc", "Cr"):
-            checks.positive(name, getattr(self, name))
+        if self.law is None and (self.Cc is None or self.Cr is None):
+            raise InputError("a ClayLayer needs either Cc, Cr and void_ratio, or a law")
+        if self.void_ratio is None and np.any(self.saturation < 1):
+            raise InputError("a saturation below 1 needs the void_ratio")
         self._set(**{name: getattr(self._material, name) for name in ("thickness", *_SOIL)})
         if self.cv is None and self.permeability is None:
             raise InputError("a ClayLayer needs either cv or permeability")
@@ -117,7 +142,10 @@ class ClayLayer(ClayGround):
         return self.thickness / 2 if self.drainage == "both" else self.thickness
 
     def _shown(self) -> dict[str, Values]:
-        return {name: value for name, value in super()._shown().items() if value is not None}
+        shown = {name: value for name, value in super()._shown().items() if value is not None}
+        if np.all(self.saturation == 1):
+            del shown["saturation"]
+        return shown
 
     @cached_property
     def _material(self) -> Material:
@@ -126,19 +154,17 @@ class ClayLayer(ClayGround):
 
     @cached_property
     def _blank(self) -> Array:
-        names = "thickness", "initial_stress", *_SOIL, "base_storage", "gamma_w"
-        return np.zeros(checks.broadcast_shape(**{name: getattr(self, name) for name in names}))
+        names = "thickness", "initial_stress", *_SOIL, "base_storage", "gamma_w", "saturation"
+        shapes = {name: np.zeros(shape_of(getattr(self, name))) for name in names}
+        return np.zeros(checks.broadcast_shape(**shapes))
 
     @property
-    def _yield_stress(self) -> Values:
-        past = 0.0 if self.preconsolidation is None else self.preconsolidation
-        return np.maximum(past, self.initial_stress)
+    def _gas(self) -> Values:
+        """The volume of gas in a unit volume of the clay before loading."""
+        return self._material._porosity * (1 - self.saturation)
 
     def _drainage_time(self) -> Values:
-        cv = self.cv
-        if cv is None:
-            modulus = self._yield_stress * math.log(10) * (1 + self.void_ratio) / self.Cc
-            cv = self.permeability * modulus / self.gamma_w
+        cv = self._material._typical_cv(self.gamma_w, self._material._past(self.initial_stress))
         return self.drainage_length**2 / cv + self._blank
 
     def _check_water(self, place: Place) -> None:
@@ -153,18 +179,30 @@ class ClayLayer(ClayGround):
             gamma_w=self.gamma_w,
             drainage=self.drainage,
             base_storage=self.base_storage,
-            creep=self.C_alpha is not None and bool(np.any(self.C_alpha)),
+            creep=bool(np.any(self._material._creeps)),
             large_strain=self.large_strain,
             stresses=(Stress(case.load._terms()),),
             pressures=tuple(Pressure(x, str(at)) for at, x in water_terms(case.load).items()),
+            gas=self._gas,
         )
 
+    def _immediate(self, case: Case) -> Values:
+        """Without drainage the skeleton's strain is the gas's: ε(σ′) = gas·u/(p0 + u)."""
+        if not np.any(self._gas):
+            return super()._immediate(case)
+        load = sum((term(case.t) for term in case.load._terms()), self._blank)
+        missing = np.isnan(case.t + load)
+        stress, gas, load = self.initial_stress, self._gas, np.where(missing, 0.0, load)
+
+        def excess(added: Array) -> Array:
+            return self._material._strain(stress, added) - gas * boyle(load - added)[0]
+
+        added = crossing(excess, np.minimum(load, 0.0), np.maximum(load, 0.0))
+        return np.where(missing, np.nan, self.thickness * self._material._strain(stress, added))
+
     def _exact_final(self, case: Case) -> Values:
-        final = self.initial_stress + case.load._reference() + self._blank
-        if np.any(final <= 0):
+        added = case.load._reference() + self._blank
+        strain = self._material._strain(self.initial_stress, added)
+        if np.any((self.initial_stress + added <= 0) | (strain > self._material._porosity)):
             return None  # the solver names the cause
-        fall = self.Cr * np.log10(final / self.initial_stress)
-        fall += (self.Cc - self.Cr) * np.log10(np.maximum(final / self._yield_stress, 1.0))
-        if np.any(fall > self.void_ratio):
-            return None
-        return self.thickness * fall / (1 + self.void_ratio)
+        return self.thickness * strain

@@ -1,4 +1,4 @@
-"""A specimen of real clay inside the apparatus, through the clay solver.
+"""A non-linear specimen inside the apparatus, through the clay solver.
 
 Friction is lumped as for a linear specimen: one stress, taken off the load at every depth. The
 wall's part depends on the effective stress and the direction of motion, so each step solves for it.
@@ -15,7 +15,7 @@ import numpy as np
 
 from ..._base import checks
 from ..._base.checks import Array, InputError
-from ..._clay import Cells, Loss, Solution, Stress, checked_tol
+from ..._clay import Cells, ClaySolution, ReducedStress, Stress, checked_tol
 from ...loads import History, Load
 from ...nonlinear import ClayLayer
 from .._apparatus.parts import Apparatus
@@ -73,8 +73,8 @@ def clay_specimen(
     times, rows, grid = with_grid(device, load, t, rate)
     face = passed + load(times)
     if device.seal is not None or device._decay:
-        relief = functools.partial(_Friction, device, initial_stress)
-        column = dataclasses.replace(column, relief=relief)
+        reduction = functools.partial(_Friction, device, initial_stress)
+        column = dataclasses.replace(column, reduction=reduction)
     if device.seal is not None:
         when, applied, felt = through_seal(device, load, t[-1], rate, initial_stress)
         face -= History(when, applied - felt - (initial_stress - passed))(times)
@@ -82,10 +82,10 @@ def clay_specimen(
         turns = when[np.flatnonzero(np.diff(np.sign(np.diff(felt)), prepend=2))]
         corners = Stress(History(turns, np.zeros(len(turns)))._terms())
         column = dataclasses.replace(column, stresses=(*column.stresses, corners))
-    solution = Solution(column, checked_tol(tol))
+    solution = ClaySolution(column, checked_tol(tol))
     first, settlement = passed * remaining(device._decay), solution("settlement", times)
-    mean = first + load(times) - solution("loss", times) if device._decay else face
-    effective, pressure = first + solution("mean_gain", times), None
+    mean = first + load(times) - solution("reduction", times) if device._decay else face
+    effective, pressure = first + solution("mean_increase", times), None
     if device.drainage != "both":
         sealed = np.asarray(device.height * (device.drainage == "top"))
         pressure = solution("pore_pressure", t, sealed)
@@ -103,7 +103,7 @@ class _Contact(NamedTuple):
 
 
 class _Friction:
-    """The solver's `Relief` for one specimen: the change of friction since the start."""
+    """The solver's `StressReduction` for one specimen: the change of friction since the start."""
 
     def __init__(self, device: Apparatus, initial_stress: float, cells: Cells) -> None:
         self.seal, self.decay, self.initial = device.seal, device._decay, initial_stress
@@ -111,31 +111,36 @@ class _Friction:
         self.first = passed * remaining(self.decay)
         self.start = _Contact(passed, passed - self.first, 0.0)
         self.weights, self.ones = cells.height / cells.height.sum(), np.ones(len(cells.height))
-        self.stress, self.swelling = float(cells.base[0]), float(cells.RR[0])
+        self.stress = float(cells.initial_stress[0])
+        self.swelling = float(np.ravel(cells.soil.recompression(np.zeros(len(self.ones)))[1])[0])
         self.tried: tuple[_Contact | None, int] = None, 0
 
-    def __call__(self, applied: Array, gain: Array, strain: Array, state: _Contact | None) -> Loss:
+    def __call__(
+        self, applied: Array, increase: Array, strain: Array, state: _Contact | None
+    ) -> ReducedStress:
         old = state or self.start
         passed = top = self.initial + float(applied[0])
         if self.seal is not None:
             limit = self.seal.constant + self.seal.share * abs(top)
             passed = min(max(old.passed, top - limit), top + limit)
         mean_strain = float(self.weights @ strain)
-        wall, by_gain, by_strain = 0.0, 0.0, 0.0
+        wall, by_increase, by_strain = 0.0, 0.0, 0.0
         if self.decay:
-            wall, by_gain, by_strain = self._wall(old, float(self.weights @ gain), mean_strain)
+            wall, by_increase, by_strain = self._wall(
+                old, float(self.weights @ increase), mean_strain
+            )
         lost = top - passed + wall - (self.initial - self.first)
-        return Loss(
+        return ReducedStress(
             lost * self.ones,
             self.ones,
-            by_gain * self.weights,
+            by_increase * self.weights,
             by_strain * self.weights,
             _Contact(passed, wall, mean_strain),
         )
 
-    def _wall(self, old: _Contact, gain: float, strain: float) -> tuple[float, float, float]:
+    def _wall(self, old: _Contact, increase: float, strain: float) -> tuple[float, float, float]:
         """The wall's stress, and its slopes by the mean gain in stress and the mean strain."""
-        x, contact = self.decay * (1 - strain), max(self.first + gain, 0.0)
+        x, contact = self.decay * (1 - strain), max(self.first + increase, 0.0)
         spring = _STICKING * max(self.stress, old.passed) / self.swelling
         held = old.wall + spring * (strain - old.strain)
         down, up = 1 / remaining(x) - 1, 1 / remaining(-x) - 1  # Taylor's, of the effective stress

@@ -7,11 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.checks import Array, Values
+from ..._base.checks import Array
 from ..._base.records import frozen
-from ..._clay import Material
+from ..._clay import Material, mapped
 
-_TINY = np.finfo(float).tiny
+_TINY = 1e-100
+_BLOCK = 1000  # parts of pieces, of all samples, whose nodes are evaluated together
+# The tanh-sinh rule on (0, 1), as nodes and weights. It allows for the logarithm of a stress that
+# is 0 at an end.
+_T = np.arange(-15, 16) / 5
+_RULE = np.array([1 / (1 + np.exp(-math.pi * np.sinh(_T))), np.cosh(_T)])
+_RULE[1] /= np.cosh(math.pi / 2 * np.sinh(_T)) ** 2
+_RULE[1] /= _RULE[1].sum()
 
 
 class Pieces(NamedTuple):
@@ -29,7 +36,7 @@ class Pieces(NamedTuple):
 class Deposit(Material):
     """A stratum of a `Site`, described as an oedometer test describes it.
 
-    Any number may be an array. Clay or peat needs `void_ratio` and `Cc`, and sand a `modulus`.
+    Any number may be an array. The soil needs `void_ratio` and `Cc`, or a `law`, or a `modulus`.
     Results against time need `cv` or `permeability`, unless the deposit is `drained`.
 
     Parameters
@@ -49,18 +56,25 @@ class Deposit(Material):
     modulus : array_like, optional
         A constant constrained modulus (kPa), in place of `Cc`.
     cv, ch : array_like, optional
-        Vertical and horizontal coefficients of consolidation in first loading (m²/s), on both
-        sides of the preconsolidation stress. Reloading is faster by about Cc/Cr. `ch` defaults
-        to `cv`.
+        Vertical and horizontal coefficients of consolidation in first loading (m²/s). Reloading
+        is faster by about Cc/Cr. `ch` defaults to `cv`.
     C_alpha : array_like, optional
         Fall in void ratio per tenfold time, by the `creep` law of the `Site`.
     permeability, kh : array_like, optional
         Vertical and horizontal permeability before loading (m/s), in place of `cv` and `ch`. `kh`
-        defaults to `permeability`.
+        defaults to `permeability`. That may also be a law of `correlations`, such as `Power`.
     Ck : array_like, optional
-        Fall in void ratio per tenfold fall in permeability. The default is `Cc`.
+        Fall in void ratio per tenfold fall in permeability; ``inf`` keeps it constant. The default
+        is `Cc`, also for `laws.Bjerrum`. The other laws need `Ck` or `Ck_strain`.
     drained : bool
         Whether it is a seam that drains sideways, and so holds no excess pore pressure.
+    law : optional
+        One of `consolidation.laws`, in place of `Cc`, `Cr` and `C_alpha`.
+    Ck_strain : array_like, optional
+        Strain per tenfold fall in permeability, in place of `Ck`.
+    cvr : array_like, optional
+        c_v in first loading below the preconsolidation stress (m²/s). The default is `cv`. With
+        ``cv * Cc / Cr`` the permeability has no jump at yield.
 
     Examples
     --------
@@ -69,46 +83,41 @@ class Deposit(Material):
     """
 
     def _compression(self, pieces: Pieces, q: Array) -> Array:
-        """The final settlement under the load `q`, as an exact integral of the strain."""
-        (a, b), (f, g), load = pieces.initial, pieces.share, q[..., None]
-        if self.Cc is None:
-            return q / self.modulus * (pieces.thickness * (f + g) / 2).sum(axis=-1)
-        final = a + load * f, b + load * g
-        OCR, POP = np.expand_dims(self.OCR, -1), np.expand_dims(self.POP, -1)
-        past = OCR * a + POP, OCR * b + POP
-        if self.preconsolidation is None:
-            virgin = _yielding(final, past, 0.0, 1.0)
-        else:
-            level = np.expand_dims(self.preconsolidation, -1)
-            start, end = _positive(past[0] - level, past[1] - level)
-            virgin = _yielding(final, past, start, end)
-            virgin = virgin + _yielding(final, (level, level), 0.0, start)
-            virgin = virgin + _yielding(final, (level, level), end, 1.0)
-        whole = _mean_log(*final) - _mean_log(a, b)
-        Cr = self.Cc if self.Cr is None else self.Cr
-        whole, virgin = ((pieces.thickness * x).sum(axis=-1) for x in (whole, virgin))
-        return (Cr * whole + (self.Cc - Cr) * virgin) / (math.log(10) * (1 + self.void_ratio))
+        """The final settlement under the load `q`: the drained strain, integrated over depth."""
+        # The last three axes are the pieces, their parts between corners, and the nodes.
+        deposit, load = mapped(self, lambda x: x[..., None, None, None]), q[..., None, None, None]
+        h, a, b, f, g = (
+            x[..., None, None] for x in (pieces.thickness, *pieces.initial, *pieces.share)
+        )
+        length = h / np.maximum(h.sum(axis=-3, keepdims=True), _TINY)
+        top = np.cumsum(length, axis=-3) - length
+        ends = (deposit._at(top), a, a + load * f), (deposit._at(top + length), b, b + load * g)
+        edges = _corners(*ends)
+        start, width, total = edges[..., :-1, :], np.diff(edges, axis=-2), np.zeros(())
+        for nodes in np.array_split(_RULE, min(1 + width.size // _BLOCK, _RULE.shape[1]), axis=1):
+            s = start + width * nodes[0]
+            initial, added = np.maximum(a + (b - a) * s, _TINY), load * (f + (g - f) * s)
+            total = total + deposit._at(top + length * s)._strain(initial, added) @ nodes[1]
+        return ((h * width)[..., 0] * total).sum(axis=(-2, -1))
 
 
-def _yielding(final: tuple[Array, Array], past: tuple[Array, Array], a: Values, b: Values) -> Array:
-    """∫ln(final/past) where that is positive, between the shares `a` and `b` of each piece."""
-    start, end = (np.clip(x, a, b) for x in _positive(final[0] - past[0], final[1] - past[1]))
-    high, low = (
-        _mean_log(top * (1 - start) + bottom * start, top * (1 - end) + bottom * end)
-        for top, bottom in (final, past)
-    )
-    return (end - start) * (high - low)
-
-
-def _positive(top: Array, bottom: Array) -> tuple[Array, Array]:
-    """From where to where, as shares of its length, a straight line is above zero."""
-    crosses = (top > 0) != (bottom > 0)
-    root = np.where(crosses, top / np.where(crosses, top - bottom, 1.0), 0.0)
-    return np.where(top > 0, 0.0, root), np.where(bottom > 0, 1.0, root)
-
-
-def _mean_log(a: Array, b: Array) -> Array:
-    """The mean of ln x over a straight line from `a` to `b`. Either end may be 0."""
-    high = np.maximum(np.maximum(a, b), _TINY)
-    fall = np.clip(np.abs(a - b) / high, _TINY, 1 - 1e-16)
-    return np.log(high) - 1 - (1 - fall) * np.log1p(-fall) / fall
+def _corners(*ends: tuple[Deposit, Array, Array]) -> Array:
+    """The fractions of each piece, from 0 to 1 along the last axis but one, between which the
+    strain is smooth. `ends` are the material, initial and final stress at its top and bottom."""
+    gaps = []  # each is linear in depth, and 0 at a corner
+    for material, initial, final in ends:
+        ratios, past = (
+            np.exp(material._law._corners)[:, None],
+            material.OCR * initial + material.POP,
+        )
+        level = material.preconsolidation
+        gaps.append([final - ratios * past])
+        if level is not None:
+            gaps[-1] += [final - ratios * level, past - level]
+    roots = []
+    for top, bottom in zip(*gaps, strict=True):
+        crosses = top * bottom < 0
+        roots.append(np.where(crosses, top / np.where(crosses, top - bottom, 1.0), 1.0))
+    one = np.ones(np.broadcast_shapes(*(x[..., :1, :].shape for x in roots)))
+    edges = np.sort(np.concatenate([0 * one, one, *(x * one for x in roots)], axis=-2), axis=-2)
+    return edges[..., : 1 + (edges < 1).sum(axis=-2).max(initial=1), :]

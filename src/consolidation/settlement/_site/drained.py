@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.checks import Array, InputError, Values
+from ..._base.checks import Array, Values
 from ..._base.records import same
-from ..._clay import Column
+from ..._clay import Column, closed_pores, lifted_ground, unknown_swelling
 from ..._ground import influence
 from ...drains import Drains
 from ...profile import Profile, Stratum
@@ -45,34 +45,31 @@ class Drained:
         """The fraction of a load without a footprint that reaches each depth."""
         return np.ones(np.shape(z)) if self.points is None else np.interp(z, *self.points)
 
-    def require_stress(self, q: Array, hint: str) -> None:
-        for i, pieces in enumerate(self.pieces):
+    def without_stress(self, q: Array) -> tuple[str, float] | None:
+        """The first deposit whose effective stress does not stay above 0, and its least value."""
+        for name, pieces in zip(self.ground.names, self.pieces, strict=True):
             ends = zip(pieces.initial, pieces.share, strict=True)
             top, bottom = (stress + q[..., None] * share for stress, share in ends)
             # Only the ground's surface may be without stress, and only if it had none before.
             surface = (top == 0) & (pieces.initial[0] == 0)
             if np.any(((top <= 0) & ~surface) | ((bottom <= 0) & (pieces.thickness > 0))):
-                raise InputError(
-                    f"the effective stress falls to {min(top.min(), bottom.min()):g} kPa in "
-                    f"deposits[{i}], and must stay above 0: {hint}"
-                )
+                return name, min(top.min(), bottom.min())
+        return None
 
     def settlements(self, q: Array) -> list[Array]:
         """Each deposit's final settlement (m), checked for sense."""
-        self.require_stress(q, "the load takes off more than the overburden, and lifts the ground")
-        deposits, parts = self.deposits, []
+        if found := self.without_stress(q):
+            raise lifted_ground(*found)
+        deposits, names, parts = self.deposits, self.ground.names, []
         pores: dict[int, Values] = {}
         for i, (deposit, unit) in enumerate(zip(deposits, self.ground.units, strict=True)):
-            if deposit.Cc is not None and deposit.Cr is None and np.any(q < 0):
-                raise InputError(f"deposits[{i}] needs Cr to be unloaded")
+            if not deposit._swells and np.any(q < 0):
+                raise unknown_swelling(names[i])
             parts.append(deposit._compression(self.pieces[i], q))
             pores[unit] = pores.get(unit, 0.0) + deposit.thickness * deposit._porosity - parts[i]
         for unit, left in pores.items():
             if np.any(left <= 0):
-                raise InputError(
-                    f"a load of {np.max(q):g} kPa would close all the pores of deposits[{unit}]: "
-                    "its compressibility does not hold that far"
-                )
+                raise closed_pores(names[unit], np.max(q))
         return parts
 
     def influences(self) -> list[Array]:
@@ -115,7 +112,7 @@ class Drained:
             cv = 1.0 if deposit.cv is None else deposit.cv
             if deposit.permeability is not None:
                 strain = q * sum(weights) / thickness / modulus
-                k = deposit.permeability * np.exp(-deposit._permeability_rate * strain / 2)
+                k = deposit._permeability(strain / 2)
                 cv = k * modulus / ground.gamma_w
             soil = Soil.from_cv(cv, modulus, gamma_w=ground.gamma_w)
             ch = deposit.ch if deposit.kh is None else cv * deposit._anisotropy

@@ -96,9 +96,9 @@ def _soils(column: Column, ndim: int) -> list[_Soil]:
         thickness = sum(
             x.thickness for x, i in zip(column.materials, units, strict=True) if i == first
         )
-        if deposit.C_alpha is not None and np.any(deposit.C_alpha):
+        if np.any(deposit._creeps):
             edges = top + thickness * _EDGES.reshape(-1, *[1] * ndim)
-            slope = deposit.C_alpha / (1 + deposit.void_ratio)
+            slope = deposit._CA
             z = (edges[1:] + edges[:-1]) / 2
             soils.append(_Soil(top, thickness, slope, edges, z, deposit.drained))
         top = top + thickness

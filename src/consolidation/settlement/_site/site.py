@@ -124,8 +124,11 @@ class Site(Preloads):
             if not points[1].any():
                 raise InputError("influence is 0 at every depth")
         self._set(influence=points, resistance=flow.resistance)
-        hint = "unit_weight is the total, not the submerged weight"
-        self._drained.require_stress(np.zeros(()), hint)
+        if found := self._drained.without_stress(np.zeros(())):
+            raise InputError(
+                f"the effective stress falls to {found[1]:g} kPa in {found[0]}, and must stay "
+                "above 0: unit_weight is the total, not the submerged weight"
+            )
         for i, deposit in enumerate(self.deposits):
             if self.creep == "isotache" and deposit.C_alpha is not None and deposit.Cr is None:
                 raise InputError(f"deposits[{i}] needs Cc and Cr for its isotache creep")
@@ -233,7 +236,7 @@ class Site(Preloads):
             added = q * np.array(self._drained.influences()) / heights
             modulus = np.array(self._drained.moduli(q))
         else:
-            solution, end = self._held(case), np.asarray(math.inf)
+            solution, end = self._at_peak_load(case), np.asarray(math.inf)
             settlement = -np.diff(solution("settlement_below", end, faces))
             nodes, weights = np.polynomial.legendre.leggauss(16)
             z = faces[:-1] + heights * (1 + nodes[:, None]) / 2
@@ -282,7 +285,7 @@ class Site(Preloads):
 
     @property
     def _creep_rule(self) -> str | None:
-        creeps = any(x.C_alpha is not None and np.any(x.C_alpha) for x in self.deposits)
+        creeps = any(np.any(x._creeps) for x in self.deposits)
         return self.creep if creeps else None
 
     @cached_property
@@ -315,7 +318,7 @@ class Site(Preloads):
             resistance=self.resistance,
             creep=self._creep_rule == "isotache",
             large_strain=self.large_strain,
-            relief=Buoyancy if self.submerging else None,
+            reduction=Buoyancy if self.submerging else None,
         )
 
     def _require_flow(self) -> None:

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..._base.checks import Array, InputError, Values
-from ..._clay import Cells, Loss
+from ..._clay import Cells, ReducedStress
 from ..._ground import degree
 from ...loads import History, Load
 from .._stress.footprint import Footprint
@@ -18,7 +18,7 @@ _TRACE = 1e-9  # kPa; under less, the sunken ground counts as wide
 
 
 class Buoyancy:
-    """The stress that this takes off each cell, as the solver's relief."""
+    """The stress that this takes off each cell, as the solver's reduction."""
 
     def __init__(self, cells: Cells) -> None:
         mesh, self.cells = cells.mesh, cells
@@ -29,7 +29,7 @@ class Buoyancy:
         )
         self._level = np.minimum(mesh.z, self._table)
 
-    def __call__(self, applied: Array, gain: Array, strain: Array, state: None) -> Loss:
+    def __call__(self, applied: Array, increase: Array, strain: Array, state: None) -> ReducedStress:
         cells, mesh, gamma_w = self.cells, self.cells.mesh, self.cells.column.gamma_w
         stress, strains = applied.reshape(cells.shape), strain.reshape(cells.shape)
         at_table = (self._below * strains).sum(axis=1, keepdims=True)
@@ -41,9 +41,9 @@ class Buoyancy:
         pattern = gamma_w * size / size.max(axis=1, keepdims=True)
         # Once all the fill is under water there is no more weight to lose.
         most = self._level + np.maximum(stress, 0.0) / pattern
-        loss = pattern * np.clip(sunk, 0.0, most)
-        return Loss(
-            loss.ravel(), (pattern * ((sunk > 0) & (sunk < most))).ravel(), 0.0, self._below.ravel()
+        reduced = pattern * np.clip(sunk, 0.0, most)
+        return ReducedStress(
+            reduced.ravel(), (pattern * ((sunk > 0) & (sunk < most))).ravel(), 0.0, self._below.ravel()
         )
 
 
