@@ -5,6 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 import consolidation as cs
+from consolidation._base.records import frozen
+from consolidation._clay import Law
+from consolidation.laws import Bjerrum, DenHaan, Janbu, Tabulated
 from consolidation.nonlinear import ClayLayer
 from consolidation.settlement import Footprint
 from consolidation.units import day, year
@@ -62,6 +65,51 @@ REFERENCE = {
         50,
     ),
 }
+
+
+@frozen
+class Hyperbolic(Law):
+    """A further law, which the library does not know: plastic strain tends to a `limit`."""
+
+    swelling: float
+    limit: float
+    half: float
+    creep_ratio: float | None = None
+
+    def _elastic(self, initial):
+        return lambda x: (self.swelling * x, self.swelling)
+
+    def _plastic(self, past):
+        limit, half = self.limit, self.half
+        return lambda y: (limit * y / (half + y), limit * half / (half + y) ** 2)
+
+
+def _ratio(CR, RR, CA):
+    return CA / (CR - RR)
+
+
+LN10 = np.log(10)
+#: From CR, RR and CA to the keywords of a soil of about that stiffness.
+LAWS = {
+    "keywords": None,
+    "hysteresis": lambda *x: {"law": Bjerrum(*x, hysteresis=x[0] / 8)},
+    "DenHaan": lambda CR, RR, CA: {"law": DenHaan(RR / LN10, CR / LN10, CA / LN10)},
+    "Janbu": lambda *x: {"law": Janbu(LN10 / x[0], LN10 / x[1], 0.4, _ratio(*x))},
+    "Tabulated": lambda *x: {
+        "law": Tabulated([1, 1.3, 3, 10], x[0] * np.array([0, 0.25, 0.7, 1.1]), x[1], _ratio(*x))
+    },
+    "further": lambda *x: {"law": Hyperbolic(x[1] / LN10, 2 * x[0], 4.0, _ratio(*x))},
+}
+
+
+def with_law(soil, name):
+    """A `ClayLayer`, a `Deposit` or a `Site`, with that one of `LAWS` in place of its Cc."""
+    if isinstance(soil, cs.Site):
+        return replace(soil, deposits=[with_law(x, name) for x in soil.deposits])
+    if LAWS[name] is None or soil.Cc is None:
+        return soil
+    indices = (x / (1 + soil.void_ratio) for x in (soil.Cc, soil.Cr, soil.C_alpha or 0.0))
+    return replace(soil, Cc=None, Cr=None, C_alpha=None, **LAWS[name](*indices))
 
 
 def _between(rng, low, high):

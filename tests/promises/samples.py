@@ -159,6 +159,9 @@ def non_linear_grounds():
     yield cs.Site([clay], water_table=1, drains=drains, creep="isotache", submerging=True)
     yield cs.nonlinear.ClayLayer(2, initial_stress=20, preconsolidation=40, **soil)
     yield cs.nonlinear.ClayLayer(2, initial_stress=20, void_ratio=1.5, Cc=0.4, Cr=0.05, cv=1e-7)
+    laws = cs.laws.Bjerrum(0.2, 0.02, 0.01, hysteresis=0.01), cs.laws.DenHaan(0.02, 0.2, 0.01)
+    yield from (*laws, cs.laws.Janbu(20, 150, 0.5), cs.laws.Tabulated([50, 100], [0, 0.1], 0.02))
+    yield cs.nonlinear.ClayLayer(2, initial_stress=20, law=laws[0], permeability=1e-9)
     t = np.arange(10, 365, 15) * day
     site = cs.Site([clay], water_table=1, drainage="both", creep="isotache")
     yield cs.settlement.fit(t, 1.1 * site.settlement(load, t) + noise(2e-3, 24), load, profile=site)

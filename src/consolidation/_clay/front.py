@@ -19,6 +19,9 @@ from .permeability import Permeability
 _NO_JUMP = 1e-6  # in ln k
 _ROUNDED = 0.03  # of the load or the yield stress, at resolution 1: half the range of the jump in k
 _NARROW = 0.15  # of that, in normally consolidated soil
+# A front passes into the next stratum unbroken if the logarithms of OCR, of the jump and of the
+# virgin slope differ by less than this. Between other strata, the half cells are simply in series.
+_ALIKE = 0.1
 _PAIR = np.array([[0], [1]])  # the cells above and below a face
 _APART = np.array([[1e-5], [-1e-5]])  # keeps the mean between equal strains from 0/0
 _REACH = 5  # cells on each side of a point, within which the front is looked for at each step
@@ -42,7 +45,9 @@ class YieldFront:
         self._rise = (k.jump - 1) / 2
         stratum, count = cells.mesh.stratum.ravel(), cells.shape[1]
         linked = np.arange(1, len(stratum)) % count > 0
-        self._inside = (stratum[1:] == stratum[:-1]) & linked & jumps[1:] & jumps[:-1]
+        marks = soil.yielding, np.log(k.jump), np.log(virgin)
+        alike = (np.diff(stratum) == 0) | (np.abs(np.diff(marks)) < _ALIKE).all(axis=0)
+        self._inside = alike & linked & jumps[1:] & jumps[:-1]
 
     def round_off(self, stress: Array) -> None:
         """Spread the jump in k over a small part of this `stress` (kPa) on each side of yield.

@@ -32,9 +32,7 @@ _OF_AGE, _OF_PULSE = 0.7, 1 / 8
 _FIRST = 1e-6  # of the drainage time: the first step after a jump, at resolution 1
 _SHORTEST = 1e-13  # of the time, which rounding can still tell apart
 _MOST_FAILURES = 300  # of Newton's method, from one corner to the next, at resolution 1
-_DEEPEST_SUCTION = (
-    0.99  # of an atmosphere; beyond it, Boyle's law follows its tangent
-)
+_DEEPEST_SUCTION = 0.99  # of an atmosphere; beyond it, Boyle's law follows its tangent
 #: Until settlement has grown to this part of what its load will bring, errors are measured by that.
 _EARLY = 0.25
 _DISTANT = 0.25  # of the column's `least_load`, and of the settlement that it would bring
@@ -257,16 +255,17 @@ class _Stepper:
             if linear is not None and change < _NEWTON_CHANGE:
                 # What the last linear solution missed, as at the yield stress. Unloading would turn
                 # that strain into a stress by the stiff, elastic modulus.
-                missed = strain - linear[0]
-                off = np.abs(missed) * stress / swelling
+                missed = np.abs(water - linear[0]) / cells.height
+                if capacity is not None:
+                    swelling = swelling + capacity * stress / cells.height
+                off = missed * stress / swelling
                 if reduced is not None and linear[1] is not None:
                     off += np.abs(reduced.stress - linear[1])
                 if self.darcy.front is not None:  # the flow may have a kink too
                     off += _KINKED * np.abs(stress * delta)
-                if self._error(np.abs(missed), off) < _NEWTON:
+                if self._error(missed, off) < _NEWTON:
                     # The next step makes up for that, so water is conserved.
-                    water -= cells.height * missed
-                    return State(t, x, increase, u, strain, plastic, memory, water, reduced)
+                    return State(t, x, increase, u, strain, plastic, memory, linear[0], reduced)
 
             flow = self.darcy(strain, plastic, u, drain, face, self.intake)
             residual = flow.outflow + (known - water) / weight
@@ -294,7 +293,10 @@ class _Stepper:
                 more = cells.spread(more[:, None])
                 delta = both[:, 0] - more * both[:, 1]
                 expected = reduced.stress + more * reduced.pattern
-            linear, new = (strain + slope * delta, expected), x + delta
+            water = water + cells.height * slope * delta
+            if capacity is not None:
+                water += capacity * (stress * delta + (more * reduced.pattern if reduced else 0.0))
+            linear, new = (water, expected), x + delta
             change = float(np.abs(np.maximum(new, SLACK) - np.maximum(x, SLACK)).max())
             if singular or not change < math.inf:
                 return None

@@ -29,7 +29,9 @@ class Buoyancy:
         )
         self._level = np.minimum(mesh.z, self._table)
 
-    def __call__(self, applied: Array, increase: Array, strain: Array, state: None) -> ReducedStress:
+    def __call__(
+        self, applied: Array, increase: Array, strain: Array, state: None
+    ) -> ReducedStress:
         cells, mesh, gamma_w = self.cells, self.cells.mesh, self.cells.column.gamma_w
         stress, strains = applied.reshape(cells.shape), strain.reshape(cells.shape)
         at_table = (self._below * strains).sum(axis=1, keepdims=True)
@@ -43,7 +45,10 @@ class Buoyancy:
         most = self._level + np.maximum(stress, 0.0) / pattern
         reduced = pattern * np.clip(sunk, 0.0, most)
         return ReducedStress(
-            reduced.ravel(), (pattern * ((sunk > 0) & (sunk < most))).ravel(), 0.0, self._below.ravel()
+            reduced.ravel(),
+            (pattern * ((sunk > 0) & (sunk < most))).ravel(),
+            0.0,
+            self._below.ravel(),
         )
 
 
