@@ -192,6 +192,13 @@ def positive(name: str, value: object, *, seconds: bool = False) -> Array:
     return within(name, value, 0.0, seconds=seconds)
 
 
+def all_positive(**values: object) -> list[Array]:
+    """Finite parameters above zero that broadcast together. One named ``t`` may be a duration."""
+    arrays = {name: positive(name, value, seconds=name == "t") for name, value in values.items()}
+    broadcast_shape(**arrays)
+    return list(arrays.values())
+
+
 def non_negative(name: str, value: object, *, seconds: bool = False) -> Array:
     """A finite parameter of zero or more."""
     return within(name, value, 0.0, ends="[)", seconds=seconds)

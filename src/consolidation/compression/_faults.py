@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import functools
+
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .._base.checks import Array, InputError, RecordWarning
 from .._base.warnings import Reason
@@ -29,7 +30,8 @@ _RAMP = 3.0
 _STEADY = 0.6
 # A gauge is stuck if it shows less than this fraction of the compression of the stretch before.
 _STUCK = 0.02
-_SPOILS = "m_v there, Cc, Cr and the preconsolidation stress"
+
+_describe = functools.partial(faults.describe, spoils="m_v, Cc, Cr and the preconsolidation stress")
 
 
 def zeroed(stress: Array) -> tuple[Array, list[str]]:
@@ -84,12 +86,6 @@ def of_gauge(stress: Array, e: Array, loading: Loading) -> list[str]:
     return reasons or _stuck(loading)
 
 
-def _told(
-    fault: Fault, stress: ArrayLike, remedy: str = "", name: str = "compression"
-) -> list[str]:
-    return faults.describe(fault, name, stress, _SPOILS, remedy, axis="stress")
-
-
 def _contrary(stress: Array, e: Array, least: float, reversal: float) -> list[str]:
     change = np.diff(stress)
     change[np.abs(change) <= reversal * stress[:-1]] = 0.0
@@ -98,8 +94,8 @@ def _contrary(stress: Array, e: Array, least: float, reversal: float) -> list[st
     against[: int(np.argmax(np.diff(e) < 0))] = 0.0
     if against.max(initial=0.0) <= least:
         return []
-    fault = Fault("reversal", against.argmax() + np.arange(2))
-    return _told(fault, stress, "check those readings, and the order of the rows")
+    fault, remedy = Fault("reversal", against.argmax() + np.arange(2)), "check those readings"
+    return _describe(fault, "compression", stress, remedy=remedy, axis="stress")
 
 
 def _jump(stress: Array, e: Array) -> list[str]:
@@ -121,7 +117,7 @@ def _jump(stress: Array, e: Array) -> list[str]:
         lower = (stress[rows] < stress[rows - 1]) & ~np.array(swells, bool)
         rows = rows[(rows > _SPIKE_ROWS) & (higher | lower)]
         name, rows = "stress", rows[[_unanswered(stress, e, row) for row in rows]]
-    return _told(Fault("knock", rows - 1), stress, name=name)
+    return _describe(Fault("knock", rows - 1), name, stress, axis="stress")
 
 
 def _capped(stress: Array, e: Array, least: float) -> list[str]:
@@ -132,7 +128,7 @@ def _capped(stress: Array, e: Array, least: float) -> list[str]:
     if not held or rising.sum() < max(MOST_STEPS, _STEADY * rising.size) or np.ptp(e[top]) <= least:
         return []
     remedy = "if the load was held, that is creep; either way, leave out those readings"
-    return faults.describe(Fault("end stop", top, stress.max()), "stress", None, _SPOILS, remedy)
+    return _describe(Fault("end stop", top, stress.max()), "stress", None, remedy=remedy)
 
 
 def _unanswered(stress: Array, e: Array, row: int) -> bool:
@@ -142,10 +138,8 @@ def _unanswered(stress: Array, e: Array, row: int) -> bool:
     # Across rows that were left out, the specimen moves by more than it does from row to row.
     usual = _RAMP * np.ptp(e[later]) / len(e[later]) + _SIGMAS * fitting.noise(e[later])
     moved = e[row - 1] - e[row] > min(_CONTRARY * np.ptp(e), usual)
-    steadily = rise.slope > 2 * _SIGMAS * rise.slope_error and np.ptp(stress[later]) > _RAMP * max(
-        np.diff(stress[later]), default=0.0
-    )
-    return bool(steadily and not moved)
+    ramp = np.ptp(stress[later]) > _RAMP * max(np.diff(stress[later]), default=0.0)
+    return bool(rise.slope > 2 * _SIGMAS * rise.slope_error and ramp and not moved)
 
 
 def _stuck(loading: Loading) -> list[str]:
@@ -155,5 +149,6 @@ def _stuck(loading: Loading) -> list[str]:
     for slope, steepest, part in zip(slopes, np.maximum.accumulate(slopes), stretches, strict=True):
         error = loading.index_error(part)
         if steepest > 2 * _SIGMAS * error and abs(slope) < _STUCK * steepest + error:
-            return _told(Fault("stuck", np.arange(2)), loading.stress_range(part))
+            ends = loading.stress_range(part)
+            return _describe(Fault("stuck", np.arange(2)), "compression", ends, axis="stress")
     return []

@@ -6,18 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
-from .._base.checks import Array, Values
+from .._base.checks import Array, Values, all_positive
 from ..units import GAMMA_W
 
 _VISCOSITY_AT_20 = 1.0016e-6  # kPa·s
-
-
-def _positive(**values: ArrayLike) -> list[Array]:
-    arrays = {
-        name: checks.positive(name, value, seconds=name == "t") for name, value in values.items()
-    }
-    checks.broadcast_shape(**arrays)
-    return list(arrays.values())
 
 
 def _viscosity(name: str, temperature: ArrayLike) -> Array:
@@ -103,7 +95,7 @@ def intrinsic_permeability(
     1.02e-16
     """
     viscosity = _viscosity("temperature", temperature)
-    k, weight, _ = _positive(permeability=permeability, gamma_w=gamma_w, temperature=viscosity)
+    k, weight, _ = all_positive(permeability=permeability, gamma_w=gamma_w, temperature=viscosity)
     return checks.unwrap(k * viscosity / weight)
 
 
@@ -141,7 +133,7 @@ def kozeny_carman_constant(
     >>> print(f"{sand:.3g}")
     0.00218
     """
-    S0, k0, T, weight, viscosity = _positive(
+    S0, k0, T, weight, viscosity = all_positive(
         specific_surface=specific_surface,
         shape_factor=shape_factor,
         tortuosity=tortuosity,
@@ -173,7 +165,7 @@ def darcy_flow(permeability: ArrayLike, gradient: ArrayLike, *, area: ArrayLike 
     >>> float(darcy_flow(1e-9, 20))
     2e-08
     """
-    k, A = _positive(permeability=permeability, area=area)
+    k, A = all_positive(permeability=permeability, area=area)
     i = checks.within("gradient", gradient, nan_ok=True)
     checks.broadcast_shape(permeability=k, gradient=i, area=A)
     return checks.unwrap(k * i * A)
@@ -203,7 +195,7 @@ def permeability_from_constant_head(
     >>> print(f"{permeability_from_constant_head(1e-9, head=0.5, height=0.02, area=0.004):.3g}")
     1e-08
     """
-    Q, h, H, A = _positive(flow=flow, head=head, height=height, area=area)
+    Q, h, H, A = all_positive(flow=flow, head=head, height=height, area=area)
     return checks.unwrap(Q * H / (A * h))
 
 
@@ -244,14 +236,8 @@ def permeability_from_falling_head(
     >>> print(f"{k:.3g}")
     9.63e-09
     """
-    time, h, h0, H, A, a = _positive(
-        t=t,
-        head=head,
-        initial_head=initial_head,
-        height=height,
-        area=area,
-        standpipe_area=standpipe_area,
-    )
+    cell = {"height": height, "area": area, "standpipe_area": standpipe_area}
+    time, h, h0, H, A, a = all_positive(t=t, head=head, initial_head=initial_head, **cell)
     left = checks.within("head / initial_head", h / h0, 0.0, 1.0, hint="the head must fall")
     return checks.unwrap(-a * H * np.log(left) / (A * time))
 
@@ -323,6 +309,6 @@ def permeability_from_base_pressure(
     """
     rate = checks.within("settlement_rate", settlement_rate, nan_ok=True)
     u = checks.within("pore_pressure", pore_pressure, nan_ok=True)
-    H, weight = _positive(height=height, gamma_w=gamma_w)
+    H, weight = all_positive(height=height, gamma_w=gamma_w)
     checks.broadcast_shape(settlement_rate=rate, pore_pressure=u, height=H, gamma_w=weight)
     return checks.unwrap(rate * H * weight / (2 * np.where(rate * u > 0, u, np.nan)))

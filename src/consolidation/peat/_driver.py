@@ -12,8 +12,9 @@ where they shrink against the edge of a model.
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, NoReturn, Protocol
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 from scipy.integrate import DOP853
@@ -62,37 +63,35 @@ class MaterialPoint(NamedTuple):
     p0: float
 
 
-class RateEquations(Protocol):
-    """A model with scalar parameters, as the driver sees it."""
+class RateEquations(ABC):
+    """A model as the driver sees it. The defaults suit one without an elastic range."""
 
+    @abstractmethod
     def _rates(self, at: MaterialPoint, yielding: bool) -> tuple[float, ...]:
         """dεp, dεq, dp/p, dq/p, and then the rates of the internal variables."""
 
+    def _initial(self, start: dict[str, float]) -> Sequence[float]:
+        """The internal variables at the start of a test."""
+        return ()
+
     def _margin(self, at: MaterialPoint) -> float:
         """Positive until the specimen yields."""
+        return 1.0
 
     def _settled(self, at: MaterialPoint) -> Sequence[float]:
         """The internal variables at the end of a spell of yielding, rid of drift."""
+        return at.internal
 
 
 class Element:
-    """A specimen under test. `radial_modulus` (kPa) is that of tension-only fibres in it."""
+    """A specimen under test. `start` has p0, q0, e0, and the radial modulus of its "fibres"."""
 
-    def __init__(
-        self,
-        law: RateEquations,
-        control: Control,
-        internal: Sequence[float],
-        p0: float,
-        q0: float,
-        e0: float,
-        radial_modulus: float,
-    ) -> None:
-        self.law, self.control, self.radial_modulus = law, control, radial_modulus
-        self.p0, self.q0, self.v0 = p0, q0, 1 + e0
-        self.state = np.array([0.0, 0.0, 0.0, q0 / p0, *internal])
+    def __init__(self, law: RateEquations, control: Control, start: dict[str, float]) -> None:
+        self.law, self.control, self.radial_modulus = law, control, start["fibres"]
+        self.p0, self.q0, self.v0 = start["p0"], start["q0"], 1 + start["e0"]
+        self.state = np.array([0.0, 0.0, 0.0, self.q0 / self.p0, *law._initial(start)])
         self.yielding, self.refusal = False, ""
-        self.highest_p = p0  # at the ends of the legs
+        self.highest_p = self.p0  # at the ends of the legs
 
     def follow(self, history: Array) -> Array:
         """The state (one row each) as the control's given quantities take each row of `history`."""

@@ -131,8 +131,7 @@ def fibre_fraction(
     0.3
     """
     content = checks.fraction("fibre_content", fibre_content)
-    peat = checks.positive("dry_density", dry_density)
-    fibres = checks.positive("fibre_dry_density", fibre_dry_density)
+    peat, fibres = checks.all_positive(dry_density=dry_density, fibre_dry_density=fibre_dry_density)
     checks.broadcast_shape(fibre_content=content, dry_density=peat, fibre_dry_density=fibres)
     hint = "the fibres would fill more than the whole volume"
     checks.between("fibre_dry_density", fibres, content * peat, np.inf, "()", hint)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
 
@@ -16,7 +16,7 @@ from .._base.records import Record
 from .._base.warnings import warn
 from . import _control as ctl
 from . import _validate as validate
-from ._driver import Element, MaterialPoint
+from ._driver import Element, RateEquations
 from ._path import ElementPath
 
 # A natural strain of 10 shortens a specimen 22 000 times, so more is surely in per cent.
@@ -49,7 +49,7 @@ class CalibratedRange(NamedTuple):
 CALIBRATIONS: dict[object, CalibratedRange] = {}
 
 
-class ConstitutiveModel(Record, ABC):
+class ConstitutiveModel(Record, RateEquations):
     """The working of `ElementModel`, whose public methods each call `_run`."""
 
     #: The internal variables that start a test, with their defaults; None where there is none.
@@ -129,8 +129,7 @@ class ConstitutiveModel(Record, ABC):
         own = self._parameters()
         scalar = all(isinstance(value, float) for value in own.values())
         law = self if scalar else type(self)(**{name: given[name] for name in own})
-        p0, q0, e0 = given["p0"], given["q0"], given["e0"]
-        return Element(law, control, law._initial(given), p0, q0, e0, given["fibres"])
+        return Element(law, control, given)
 
     def _results(self, states: Array, start: dict[str, Array]) -> dict[str, Values]:
         volumetric, shear, log_p, ratio, *internal = np.moveaxis(states, -1, 0)
@@ -154,20 +153,6 @@ class ConstitutiveModel(Record, ABC):
         self, internal: Sequence[Array], e: Array, start: dict[str, Array]
     ) -> dict[str, Values]:
         """The model's own fields of `ElementPath`."""
-
-    @abstractmethod
-    def _rates(self, at: MaterialPoint, yielding: bool) -> tuple[float, ...]: ...
-
-    # The rest suits a model that has no internal variables and no elastic range.
-
-    def _initial(self, start: dict[str, float]) -> Sequence[float]:
-        return ()
-
-    def _margin(self, at: MaterialPoint) -> float:
-        return 1.0
-
-    def _settled(self, at: MaterialPoint) -> Sequence[float]:
-        return at.internal
 
 
 def checked_history(driven: ctl.ControlVariable, values: ArrayLike) -> Array:

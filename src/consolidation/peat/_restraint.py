@@ -128,10 +128,9 @@ def water_gain(
     >>> round(float(water_gain(0.004, water_content=5.0, mean_water_content=4.75)), 6)
     0.001
     """
-    mass = checks.positive("dry_mass", dry_mass)
-    centre = checks.positive("water_content", water_content)
-    mean = checks.positive("mean_water_content", mean_water_content)
-    checks.broadcast_shape(dry_mass=mass, water_content=centre, mean_water_content=mean)
+    mass, centre, mean = checks.all_positive(
+        dry_mass=dry_mass, water_content=water_content, mean_water_content=mean_water_content
+    )
     return checks.unwrap(mass * (centre - mean))
 
 

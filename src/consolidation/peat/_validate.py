@@ -33,8 +33,7 @@ def angle(name: str, value: object) -> Array:
 
 def slopes(lam: object, kappa: object, suffix: str = "") -> tuple[Array, Array]:
     """The slopes of the compression and the unloading line."""
-    steep, flat = checks.positive("lam" + suffix, lam), checks.positive("kappa" + suffix, kappa)
-    checks.broadcast_shape(**{"lam" + suffix: steep, "kappa" + suffix: flat})
+    steep, flat = checks.all_positive(**{"lam" + suffix: lam, "kappa" + suffix: kappa})
     hint = f"unloading must be stiffer than first loading, so kappa{suffix} < lam{suffix}"
     checks.between("kappa" + suffix, flat, 0.0, steep, "()", hint)
     return steep, flat

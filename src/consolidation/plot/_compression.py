@@ -77,7 +77,7 @@ def _mark(ax: Axes, result: Preconsolidation, ordinate: float, lift: float = 0.0
     if np.isnan(result.stress):
         ax.plot([], [], " ", label=f"{name}: not found")
         return
-    value = np.format_float_positional(result.stress, 3, fractional=False, trim="-")
+    value = style.figures(result.stress)
     label = f"{name}: {value} kPa" + (" (doubtful)" if result.warnings else "")
     ax.plot(result.stress, ordinate + lift, marker, color=colour, label=label, zorder=3)
     ax.vlines(result.stress, ordinate, ordinate + lift, color=colour, lw=0.6)

@@ -85,7 +85,7 @@ def cv(result: Estimate, *, time_unit: str = "min", ax: Axes | None = None) -> A
             ax.axhline(y, color=style.GREY, lw=0.7, ls=":")
             ax.text(1.005, y, name, transform=ax.get_yaxis_transform(), va="center", size="small")
     if math.isfinite(point[0]):
-        time = _figures(point[0] / style.TIME_UNITS[time_unit])
+        time = style.figures(point[0] / style.TIME_UNITS[time_unit])
         label = f"{_METHODS[result.method][1]} = {time} {time_unit}"
         ax.plot(*place([point]), "D", color=style.VERMILION, label=label, zorder=3)
     if root:
@@ -144,13 +144,9 @@ def _axes(ax: Axes | None, result: Estimate, time_unit: str, root: bool) -> tupl
     return ax, place
 
 
-def _figures(value: float) -> str:
-    return np.format_float_positional(value, 3, fractional=False, trim="-")
-
-
 def _summary(result: Estimate) -> str:
     name = _METHODS[result.method][0]
     if math.isnan(result.cv):
         return f"{name}: not found"
-    value = _figures(result.cv / units.m2_per_year)
+    value = style.figures(result.cv / units.m2_per_year)
     return f"{name}: $c_v$ = {value} m²/year" + (" (doubtful)" if result.warnings else "")

@@ -85,6 +85,11 @@ def _scale(
     return known[checks.choice(name, unit, known)], unit
 
 
+def figures(value: float) -> str:
+    """A number to three significant figures, without an exponent."""
+    return np.format_float_positional(value, 3, fractional=False, trim="-")
+
+
 def literal(text: str) -> str:
     """A user's label, safe from being read as mathematics."""
     return text.replace("$", r"\$")

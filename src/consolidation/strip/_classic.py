@@ -138,15 +138,10 @@ class _Body(Record, ABC):
             **{name: given}, **others, load=load._reference(), body=self._rate * self._shear
         )
         edge = self._size * (1 + _ON_SURFACE)
-        checks.between(
-            name, given, -edge if name == "x" else 0.0, edge, "[]", "the body ends there"
-        )
-        parts = (
-            np.minimum(np.abs(given / self._size), 1.0),
-            self.soil.alpha * self.soil.B,
-            self._shear,
-        )
-        return [np.asarray(part) for part in parts]
+        low = -edge if name == "x" else 0.0
+        checks.between(name, given, low, edge, "[]", "the body ends there")
+        distance = np.minimum(np.abs(given / self._size), 1.0)
+        return [np.asarray(x) for x in (distance, self.soil.alpha * self.soil.B, self._shear)]
 
     def _over_load(
         self, relation: Relation, local: tuple[Any, Any], mean: Any, coupling: Any, shear: Any

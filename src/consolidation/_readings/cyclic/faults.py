@@ -69,9 +69,10 @@ def screened(
 ) -> tuple[dict[str, Array], list[str]]:
     """The channels without the cycles in which a gauge did not follow, and the warnings."""
     result, reasons = dict(channels), []
-    excused = near_load_jumps(stress)
-    low, high = span(stress)
-    dwells = _dwells(stress)
+    excused, (low, high) = near_load_jumps(stress), span(stress)
+    near = _HELD * (high - low)
+    # A sinusoid spends 14 % of its time so near to one extreme, and a held load more.
+    dwells = max(np.mean(stress < low + near), np.mean(stress > high - near)) > 0.2
     holding = (np.abs(2 * stress - low - high) > (1 - 2 * _HELD) * (high - low)) & dwells
     for name in (name for name in CHANNELS if name in channels):
         y = channels[name]
@@ -86,13 +87,6 @@ def screened(
     if "pore_pressure" in result:
         _refuse_settlement_as_pressure(ratio(t, stress, result["pore_pressure"], wave.period))
     return result, reasons
-
-
-def _dwells(stress: Array) -> bool:
-    """Whether the load rests at an extreme for longer than a sinusoid does, which is 14 %."""
-    low, high = span(stress)
-    near = _HELD * (high - low)
-    return bool(max(np.mean(stress < low + near), np.mean(stress > high - near)) > 0.2)
 
 
 def _without_flats(

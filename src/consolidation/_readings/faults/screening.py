@@ -7,8 +7,6 @@ neighbours, so it needs a record that resolves the signal: a dozen manual readin
 
 from __future__ import annotations
 
-from typing import TypeAlias
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,7 +14,7 @@ from ..._base.checks import Array, Indices
 from ..fitting import noise, resolution
 from .fault import Fault, describe
 
-Mask: TypeAlias = NDArray[np.bool_]
+Mask = NDArray[np.bool_]
 
 _FEWEST = 8  # readings, below which nothing can be told from its neighbours
 # Standard deviations that noise does not reach in 10⁷ readings, even if its estimate is a bit low.
@@ -163,14 +161,13 @@ def stuck(y: Array, x: Array | None = None, *, least: float = np.inf) -> Fault:
         noisy = turns.sum() > _REPEATS / 2 and noise(recent) > digit
         took = _abrupt(np.abs(y[before] - y[start]), dwell[before], 1.5 * digit, span)
         lasted = x[stop - 1] - x[start]
-        missed = False
+        found[start + 1 : stop] = (noisy and stop - start >= _REPEATS) or lasted > took
         if least < 1 and start > 1 and run == np.argmax(last - first):
             back = max(start - _PACE, 0)
             moved, enough = abs(y[start] - y[back]), least * span
             # The last digit is no coarser than the least fault, whatever the steps suggest.
-            resolved = moved > (start - back) * min(2 * digit, enough / 3)
-            missed = resolved and moved * lasted > enough * (x[start] - x[back])
-        found[start + 1 : stop] = (noisy and stop - start >= _REPEATS) or lasted > took or missed
+            if moved > (start - back) * min(2 * digit, enough / 3):
+                found[start + 1 : stop] |= moved * lasted > enough * (x[start] - x[back])
     return Fault("stuck", rows[found], y[found])
 
 

@@ -17,7 +17,7 @@ from ..._readings.fitting import Fitted, complete_rows
 from ...layer import Layer
 from ...loads import Load
 from ...soil import Soil
-from .._correction.screening import stray
+from .._correction.faults import stray
 
 _TOL = 1e-11  # small enough for a finite-difference Jacobian
 

@@ -21,9 +21,8 @@ from .._friction.sticking import stick_slip
 from .._ring.radial_stress import PARABOLA, stress_ratio
 from .._simulation.linear import remaining, respond
 from . import zeros
-from .load_cells import load_cell_faults
+from .faults import load_cell_faults, screened
 from .result import Corrected
-from .screening import screened
 from .soil_fit import recorded_load
 
 # Badly greased rings lose a fifth of the load. Beyond this fraction a load cell is suspect.

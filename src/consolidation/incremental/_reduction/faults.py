@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.checks import Array
-from ..._base.warnings import Reason
 from ..._readings.faults import Fault, describe, knocks, spikes, without_spikes
 from ...cv import Comparison
 from .split import LoadStep
@@ -40,13 +39,12 @@ def screened_end(step: LoadStep) -> tuple[LoadStep, list[str]]:
     _, rows, sizes = knocks(tail, t)
     large = np.abs(sizes) > least
     reasons += describe(Fault("knock", rows[large], sizes[large]), "settlement", t, _SPOILS)
-    kept = np.r_[np.ones(first, bool), ~found]
-    return _part(step, kept) if found.any() else step, reasons
+    return _part(step, np.r_[np.ones(first, bool), ~found]) if found.any() else step, reasons
 
 
 def merged(at_end: list[str], of_fit: list[str]) -> list[str]:
     """A step's warnings, without the fit's blurred report of a knock that was seen sharply."""
-    seen = {reason.kind for reason in at_end if isinstance(reason, Reason)} & {"knock"}
+    seen = {getattr(reason, "kind", "") for reason in at_end} & {"knock"}
     return at_end + [reason for reason in of_fit if getattr(reason, "kind", "") not in seen]
 
 

@@ -1,6 +1,6 @@
-"""A load cell that was knocked, or ran out of range.
+"""The spikes of the oedometer's gauges, and a load cell that was knocked or ran out of range.
 
-On its own it reads as another load would, so it is held against the other channels.
+Such a load cell reads as another load would, so it is compared with the other channels.
 """
 
 from __future__ import annotations
@@ -9,11 +9,15 @@ import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..._base.checks import Array
-from ..._readings.faults import Fault, describe, knocks
-from ..._readings.fitting import extent, noise, project, resolution
+from ..._base.checks import Array, RecordWarning
+from ..._base.warnings import Reason, listing
+from ..._readings.faults import Fault, describe, knocks, spikes, without_spikes
+from ..._readings.fitting import extent, left_out, noise, project, resolution
 
+_LEAST_SPIKE = 0.01  # fraction of a channel's range below which a spike does no harm
+_LONG, _BLOCK = 20_000, 32  # rows of a long log, and of the blocks in which it is searched
 _LEAST = 0.05  # fraction of the largest stress below which a fault is passed over
 _MOST_JUMPS = 30  # more than these are the load's own, as in a square wave
 _AROUND = 16  # readings on each side by which a jump is told from a fast load
@@ -30,11 +34,53 @@ _ORDER, _TURNS, _FINEST = 6, 0.65, 1e-4
 _SPOILS = "the stress, the friction and K0"
 
 
+def stray(y: Array) -> NDArray[np.bool_]:
+    """The spikes of a channel, which is smooth from row to row whether read in time or log time.
+
+    Short pulses that recur evenly through the record are its signal.
+    """
+    found, rows, span = np.zeros(len(y), bool), np.arange(len(y)), extent(y)
+    if len(y) > _LONG:  # most of a long log is too smooth to need a closer look
+        rough = ~(np.abs(np.diff(y, 2)) <= _LEAST_SPIKE * span / 2)
+        blocks = np.logical_or.reduceat(rough, np.arange(0, len(rough), _BLOCK))
+        near = np.convolve(np.append(blocks, False), np.ones(3), "same") > 0
+        rows = np.flatnonzero(np.repeat(near, _BLOCK)[: len(y)])
+    if rows.size and (part := extent(y[rows])) > 0:
+        found[rows] = spikes(y[rows], least=_LEAST_SPIKE * (span / part))
+    starts = np.flatnonzero(found & ~np.r_[False, found[:-1]])
+    gaps = np.diff(starts)
+    if len(gaps) > 1 and np.ptp(starts) > len(y) / 2 and np.ptp(gaps) <= 2 + np.median(gaps) / 10:
+        found[:] = False
+    return found
+
+
+def screened(t: Array, raw: Mapping[str, Array]) -> tuple[dict[str, Array], list[str]]:
+    """The channels with NaN for their spikes, and the warnings for those and for gaps.
+
+    Friction and permanent set remember a spike of stress, so it would shift all later rows.
+    """
+    found = {name: stray(y) for name, y in raw.items()}
+    reasons = [left_out(~gaps, name) for name, y in raw.items() if (gaps := np.isnan(y)).any()]
+    others = [rows for name, rows in found.items() if name != "stress"]
+    if "stress" in raw and others and (felt := found["stress"] & np.any(others, axis=0)).any():
+        found = {name: rows & ~felt for name, rows in found.items()}
+        pulse = (
+            f"stress and another channel spike together at t = {listing(t[felt])} s, which is "
+            "taken for a real pulse of load; if it is the logger's fault, set those rows to NaN, "
+            "since the friction in all later rows depends on them"
+        )
+        reasons.append(Reason(pulse, RecordWarning, "spike"))
+    channels = {}
+    for name, y in raw.items():
+        channels[name], spiked = without_spikes(name, y, t, found=found[name])
+        reasons += spiked
+    return channels, reasons
+
+
 def load_cell_faults(t: Array, raw: Mapping[str, Array], initial_stress: float) -> list[str]:
     """The warnings for the load cells among the channels `raw`, whose spikes are NaN."""
-    reasons = []
-    for name in (name for name in ("stress", "base_stress") if name in raw):
-        reasons += describe(_saturated(raw[name]), name, t, _SPOILS)
+    cells = [name for name in ("stress", "base_stress") if name in raw]
+    reasons = [text for name in cells for text in describe(_saturated(raw[name]), name, t, _SPOILS)]
     if "stress" not in raw:
         return reasons
     least = _LEAST * max(np.nanmax(np.abs(raw["stress"])), initial_stress)
@@ -67,9 +113,7 @@ def _too_low(t: Array, raw: Mapping[str, Array], initial_stress: float, least: f
     """Friction only takes from a load, so neither the base nor the water can feel more of it."""
     top = raw["stress"]
     highest = max(float(np.nanmax(top)), initial_stress)
-    limits: dict[str, float] = {
-        "pore_pressure": _OVERSHOOT * (highest - min(float(np.nanmin(top)), initial_stress))
-    }
+    limits = {"pore_pressure": _OVERSHOOT * (highest - min(float(np.nanmin(top)), initial_stress))}
     if "base_stress" in raw:  # after an earlier unloading it starts above the stress
         locked = raw["base_stress"] - top
         limits["base_stress"] = highest + np.fmax(locked[np.isnan(locked).argmin()], 0.0)
@@ -109,9 +153,7 @@ def _unprompted(t: Array, base: Array, top: Array, least: float) -> Iterator[int
                 yield row
 
 
-def _unfelt(
-    t: Array, raw: Mapping[str, Array], initial_stress: float, least: float
-) -> Iterator[int]:
+def _unfelt(t: Array, raw: Mapping[str, Array], initial: float, least: float) -> Iterator[int]:
     """The row after each jump of stress through which another channel runs smoothly."""
     quick = [raw[name] for name in ("base_stress", "pore_pressure") if name in raw]
     for row, size in _jumps(raw["stress"], least):
@@ -119,7 +161,7 @@ def _unfelt(
             continue
         for half in (n for n in _WINDOWS if n <= min(row, len(t) - row)):
             rows = slice(row - half, row + half)
-            due = _least_responses(t, raw, initial_stress, row, rows)
+            due = _least_responses(t, raw, initial, row, rows)
             if any(_runs_through(raw[name][rows], response) for name, response in due.items()):
                 yield row
                 break
