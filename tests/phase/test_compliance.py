@@ -130,3 +130,10 @@ def test_a_frame_that_mimics_gas_is_named(kaolin):
     ):
         result = phase.fit(t, stress, u, settlement=s + 1e-6 * stress, **known)
     assert result.B == near(0.5, 0.05) and result.permeability > 2 * k
+
+
+def test_a_lag_that_only_a_frame_moving_against_the_load_explains_is_a_misfit():
+    record = simulate(1.0, eta=5)
+    against = record._replace(settlement=record.settlement - 1.5e-6 * record.stress)
+    result = doubtful(against, "A clay with hysteresis does this too", True, **system(5))
+    assert not any("instantaneous" in reason for reason in result.warnings)

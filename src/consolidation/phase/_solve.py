@@ -55,7 +55,7 @@ def solve(responses: Sequence[Response], known: Known) -> Fit:
     if both and model.spare and _report.misfit(model, found[0]):
         looser = model.varied({APPARATUS: math.nan})
         again = looser.candidates()
-        if not _report.misfit(looser, again[0]):
+        if not _report.misfit(looser, again[0]) and any(map(_possible, again)):
             model, found = looser, again
             reasons.append(
                 "settlement and pore pressure disagree unless part of the settlement is "
@@ -218,6 +218,12 @@ def _unseen_corners(model: Model, best: Candidate) -> list[str]:
         f"assumed, or runs straight between them, which changes c_v by {100 * shift:+.1f} %; give "
         "interpolation='smooth' or 'linear'"
     ]
+
+
+def _possible(candidate: Candidate) -> bool:
+    """Whether a soil with B up to 1, in a frame that deflects with the load, is within the errors."""
+    B, own, deflection = candidate.x[[SKEMPTON, COMPLIANCE, APPARATUS]]
+    return bool(B < 1 + 2 * _report.LOOSE_B and deflection * own >= -2 * _LOOSE_DEFLECTION * own**2)
 
 
 def _plausible_first(model: Model, found: list[Candidate]) -> list[Candidate]:
