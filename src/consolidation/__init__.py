@@ -54,6 +54,7 @@ __all__ = [
     "Drains",
     "Site",
     "Deposit",
+    "fit_clay",
     "Linear",
     "Load",
     "Step",
@@ -80,12 +81,15 @@ __all__ = [
 publish(__name__)
 
 if TYPE_CHECKING:
+    from ._readings.clay_fit import fit_clay
     from .settlement import Deposit, Site
 else:
 
     def __getattr__(name: str) -> object:
         if name in ("Site", "Deposit"):
             return getattr(importlib.import_module(".settlement", __name__), name)
+        if name == "fit_clay":
+            return importlib.import_module("._readings.clay_fit", __name__).fit_clay
         if name in _LAZY:
             return importlib.import_module(f".{name}", __name__)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -10,6 +10,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import consolidation as cs
+from consolidation._base.warnings import collecting
 from consolidation.units import GAMMA_W, day, year
 from tests.support import MEASURED, ROOT, needs_measured_data
 
@@ -58,7 +59,7 @@ def readings(count=None):
 
 def reduced(settlement, stress=STRESS, **options):
     options = {"height": HEIGHT, "drainage": "both"} | options
-    with cs._fitting.collecting():
+    with collecting():
         increments = [(T, row) for row in settlement]
         return cs.incremental.from_increments(increments, stress[: len(settlement)], **options)
 
@@ -74,6 +75,7 @@ def assert_recovered(fit, rel, names=tuple(TRUE)):
         assert getattr(fit, name) == pytest.approx(TRUE[name], rel=rel, abs=0), name
 
 
+@pytest.mark.slow
 def test_all_seven_parameters_are_recovered():
     fit, lines = fitted()
     assert_recovered(fit, 0.02)
@@ -82,6 +84,7 @@ def test_all_seven_parameters_are_recovered():
     assert len(lines) > 2 and all("misfit" in line for line in lines)
 
 
+@pytest.mark.slow
 def test_the_fit_answers_like_the_others():
     fit, _ = fitted()
     low, high = fit.interval("Cc")
@@ -93,6 +96,7 @@ def test_the_fit_answers_like_the_others():
     assert pickle.loads(pickle.dumps(fit)) == fit
 
 
+@pytest.mark.slow
 def test_a_noisy_log_with_ramps_a_spike_and_no_void_ratio_is_fitted():
     t, rng = np.arange(0, 6 * day, 5.0), np.random.default_rng(0)
     since = np.clip(t - 600 - day * np.arange(6)[:, None], 0, day)
@@ -102,13 +106,14 @@ def test_a_noisy_log_with_ramps_a_spike_and_no_void_ratio_is_fitted():
     )
     settlement = settlement + rng.normal(0, 2e-6, len(t))
     settlement[40000] += 1e-3
-    with cs._fitting.collecting():
+    with collecting():
         fit = cs.incremental.from_log(t, stress, settlement, height=HEIGHT).fit_clay()
     assert_recovered(fit, 0.05)
     assert np.isnan(fit.Cc) and "Cc" not in fit.errors and "nan" not in repr(fit)
     assert fit.table.rows < 300
 
 
+@pytest.mark.slow
 def test_a_device_that_deforms_is_corrected_first():
     bending = 1e-6  # m/kPa
     device = cs.device.Oedometer(
@@ -119,12 +124,14 @@ def test_a_device_that_deforms_is_corrected_first():
     assert_recovered(fit, 0.02)
 
 
+@pytest.mark.slow
 def test_bedding_in_does_not_pass_for_permeability():
     settlement = readings()
     settlement[0, 1:] += 1.5e-4
     assert_recovered(reduced(settlement).fit_clay(), 0.08, list(TRUE)[:-1])
 
 
+@pytest.mark.slow
 def test_a_knocked_increment_is_named_and_can_be_left_out():
     settlement = readings()
     settlement[3, 8:] += 5e-4
@@ -137,6 +144,7 @@ def test_a_knocked_increment_is_named_and_can_be_left_out():
     assert np.nanmax(drawn["Predicted"]) == pytest.approx(1e3 * readings()[:4, -1].sum(), rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_test_without_unloading_warns_unless_Cr_is_given():
     test = reduced(readings(4), initial_void_ratio=E0)
     with pytest.warns(cs.FitWarning, match="no unloading"):
@@ -145,6 +153,7 @@ def test_a_test_without_unloading_warns_unless_Cr_is_given():
     assert (fit.Cr, fit.Cr_error) == pytest.approx((0.09, 0))
 
 
+@pytest.mark.slow
 def test_a_test_without_yield_says_what_it_cannot_give():
     with pytest.warns(cs.FitWarning) as issued:
         fit = reduced(readings(2)).fit_clay()
@@ -152,16 +161,18 @@ def test_a_test_without_yield_says_what_it_cannot_give():
     assert fit.misfit < 0.01  # which shows how little a close fit proves
 
 
+@pytest.mark.slow
 def test_readings_that_begin_after_consolidation_give_no_permeability():
     dials = readings() + np.r_[0, np.cumsum(readings()[:-1, -1])][:, None]
     increments = [(T[[0, -3, -2, -1]], dial[[0, -3, -2, -1]]) for dial in dials]
-    with cs._fitting.collecting():
+    with collecting():
         test = cs.incremental.from_increments(increments, STRESS, height=HEIGHT, drainage="both")
     with pytest.warns(cs.FitWarning, match="over before the first reading"):
         fit = test.fit_clay()
     assert_recovered(fit, 0.05, ["CR", "RR", "CA", "preconsolidation"])
 
 
+@pytest.mark.slow
 def test_an_unloading_to_zero_is_left_out():
     with pytest.warns(cs.FitWarning) as issued:
         fit = reduced(readings(), (*STRESS[:-1], 0)).fit_clay(fixed={"RR": 0.03})
@@ -169,6 +180,7 @@ def test_an_unloading_to_zero_is_left_out():
     assert fit.table.increment.max() == 5
 
 
+@pytest.mark.slow
 def test_the_deposit_lies_on_the_specimens_own_lines():
     fit, _ = fitted()
     deposit = fit.deposit(2, 15, in_situ_stress=40)
@@ -188,6 +200,7 @@ def test_the_deposit_lies_on_the_specimens_own_lines():
     assert deposit.void_ratio - in_ground == pytest.approx(E0 - in_lab, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_deposits_history_and_flow_can_be_chosen():
     fit, _ = fitted()
     plain = fit.deposit(2, 15)
@@ -227,6 +240,7 @@ def run_example(monkeypatch, capsys, *arguments):
     return capsys.readouterr().out.splitlines()
 
 
+@pytest.mark.slow
 def test_the_example_goes_from_the_sample_to_an_embankment(monkeypatch, capsys, tmp_path):
     lines = run_example(monkeypatch, capsys, "--predict-last", "--plot", tmp_path / "fit.png")
     (miss,) = (float(line.split()[5]) for line in lines if "last step" in line)
@@ -237,6 +251,7 @@ def test_the_example_goes_from_the_sample_to_an_embankment(monkeypatch, capsys, 
 
 
 @needs_measured_data
+@pytest.mark.slow
 def test_five_measured_specimens_are_fitted_within_2_percent(monkeypatch, capsys):
     lines = run_example(monkeypatch, capsys, MEASURED / "increments")
     misfits = [float(line.split()[2]) for line in lines if "RMS misfit" in line]

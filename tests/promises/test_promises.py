@@ -39,7 +39,10 @@ CORRECTED = {
             "it did not allow for a curve of the wrong kind",
         ),
         "Site.settlement": "one linear profile stood for non-linear clay",
-    }
+    },
+    "603fda0": {
+        "Reduction.fit_clay": "its errors left out the solver's own and the prior's",
+    },
 }
 
 # A result is repeated to 1e-6, except where it is promised less closely. Two runs of the

@@ -20,13 +20,17 @@ def publish(package: str) -> None:
     """
     module = sys.modules[package]
     for name in module.__all__:
-        item: Any = vars(module).get(name)
-        if (inspect.isclass(item) or inspect.isfunction(item)) and "._" in item.__module__:
-            if inspect.isclass(item):  # `typing.get_type_hints` would search the package
-                with contextlib.suppress(NameError):  # a name imported for type checkers alone
-                    item.__annotations__ = inspect.get_annotations(item, eval_str=True)
-            _SOURCES[item], item.__module__ = item.__module__, package
+        publish_as(package, vars(module).get(name))
     _compat.restore_paths(package)
+
+
+def publish_as(package: str, item: Any) -> None:
+    """The same for one item, which can be in use before `package` is imported."""
+    if (inspect.isclass(item) or inspect.isfunction(item)) and "._" in item.__module__:
+        if inspect.isclass(item):  # `typing.get_type_hints` would search the package
+            with contextlib.suppress(NameError):  # a name imported for type checkers alone
+                item.__annotations__ = inspect.get_annotations(item, eval_str=True)
+        _SOURCES[item], item.__module__ = item.__module__, package
 
 
 @contextlib.contextmanager

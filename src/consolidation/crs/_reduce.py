@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
+from dataclasses import field
 from typing import ClassVar
 
 import numpy as np
@@ -12,6 +14,7 @@ from .._base.checks import Array, InputError
 from .._base.records import Record, Table, frozen
 from .._base.warnings import collecting, warn
 from .._readings import fitting
+from .._readings.clay_fit import ClayFit, Device, Progress, fit_clay
 from ..compression import Curve, void_ratio_from_height
 from ..correlations import permeability_from_base_pressure
 from ..units import GAMMA_W
@@ -66,7 +69,58 @@ class Reduction(Record):
     theory: str
     window: float
     warnings: tuple[str, ...]
+    #: The specimen's initial height (m), and the unit weight of water (kN/m³).
+    _specimen: tuple[float, float] | None = field(default=None, repr=False)
     _units: ClassVar = {"window": "s"}
+
+    def fit_clay(
+        self,
+        *,
+        device: Device | None = None,
+        curved: bool = False,
+        vary: str | Iterable[str] = (),
+        fixed: Mapping[str, float] | None = None,
+        progress: Progress = None,
+    ) -> ClayFit:
+        """Fit the non-linear model to the whole record, transients and holds included.
+
+        It needs neither steady-state theory, so it also holds at a high pressure ratio.
+
+        Parameters
+        ----------
+        device : device.Oedometer, optional
+            Its friction and self-deformation are corrected first, and its compliance is modelled.
+        curved : bool
+            Whether the first-loading curve yields gradually, in place of two straight lines.
+        vary : sequence of str
+            More to fit: "compliance" (it needs a device), "saturation" and "hysteresis".
+        fixed : mapping, optional
+            Parameters to hold, by their names in `incremental.ClayFit`, such as ``{"CA": 0}``.
+        progress : callable or bool, optional
+            Called with a line of text after each trial, as `print` can be. True prints.
+
+        Returns
+        -------
+        incremental.ClayFit
+            As from `consolidation.fit_clay`.
+        """
+        if self._specimen is None:
+            raise InputError("this pickled test does not hold its height; reduce it again")
+        table, (height, gamma_w) = self.table, self._specimen
+        return fit_clay(
+            table.t,
+            table.stress,
+            table.strain * height,
+            table.pore_pressure,
+            height=height * (1 - table.strain[0]),
+            initial_void_ratio=table.void_ratio[0],
+            device=device,
+            curved=curved,
+            vary=vary,
+            fixed=fixed,
+            progress=progress,
+            gamma_w=gamma_w,
+        )
 
 
 class _Windows:
@@ -273,7 +327,7 @@ def reduce(
         "faulty": faulty,
     }
     listed = dict.fromkeys([*warn(reasons), *(curve.warnings if curve else ())])
-    return Reduction(Table(columns, _UNITS), curve, theory, window, tuple(listed))
+    return Reduction(Table(columns, _UNITS), curve, theory, window, tuple(listed), (H0, weight))
 
 
 def _channels(

@@ -1,7 +1,7 @@
 """A whole incremental-loading oedometer test, reduced in one call."""
 
 from .._base.public import publish
-from ._clay_fit.fit import ClayFit
+from .._readings.clay_fit import ClayFit
 from ._reduction.entry import from_increments, from_log
 from ._reduction.result import Reduction
 from ._reduction.split import LoadStep, split

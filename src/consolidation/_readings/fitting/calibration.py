@@ -45,7 +45,8 @@ class _Precision(NamedTuple):
 
 _NUMERICAL, _EXACT = _Precision(1e-2, 0.03, 2e-3, 40), _Precision(1e-6, 1e-4, 1e-9, 200)
 _FIRST_STEP, _LONGEST_STEP = 1.0, 3.0  # in the logarithm of any parameter
-_MOST_CORRELATED = 0.95
+# However smooth the residuals are, they count as so many independent readings for each parameter.
+_MOST_CORRELATED, _INDEPENDENT = 0.95, 3
 # Two parameters cannot be told apart from this correlation, and this relative error in both.
 _CONFOUNDED, _OPEN = 0.95, 0.1
 
@@ -159,9 +160,10 @@ class Calibration:
     def _weights(self, trial: _Trial) -> list[float]:
         """Of each channel, and of the prior."""
         weights = [1 / c.scatter(y) for c, y in zip(self.channels, trial.curves, strict=False)]
-        rho = serial_correlation(self._system(trial, [*weights, 0.0])[0])
-        rho = min(max(rho, 0.0), _MOST_CORRELATED)
-        return [*weights, math.sqrt((1 + rho) / (1 - rho))]
+        off = self._system(trial, [*weights, 0.0])[0]
+        rho = min(serial_correlation(off), _MOST_CORRELATED)
+        fewer = min((1 + rho) / (1 - rho), len(off) / (_INDEPENDENT * self.free.sum()))
+        return [*weights, math.sqrt(max(fewer, 1.0))]
 
     def _system(self, trial: _Trial, weights: list[float]) -> tuple[Array, Array]:
         """All the weighted residuals, and their Jacobian."""
@@ -173,14 +175,15 @@ class Calibration:
         rows = np.hstack([block * weight for block, weight in zip(blocks, weights, strict=True)])
         return rows[0], rows[1:].T
 
-    def _step(self, off: Array, jacobian: Array, longest: float, free: Array) -> Array:
-        """The step that minimises ‖off + jacobian·step‖² + λ·‖step‖² within the bounds, for about
-        the least damping λ that changes no parameter by more than `longest`."""
+    def _step(self, trial: _Trial, weights: list[float], longest: float, free: Array) -> Array:
+        """The step within the bounds that minimises the linearised sum of squares + λ·‖step‖², for
+        about the least damping λ that changes no parameter by more than `longest`."""
         from scipy import optimize
 
+        off, jacobian = self._system(trial, weights)
         basis, square = np.linalg.qr(jacobian[:, free])
         side = np.r_[-basis.T @ off, np.zeros(free.sum())]
-        bounds = (self.low - self.best.x)[free], (self.high - self.best.x)[free]
+        bounds = (self.low - trial.x)[free], (self.high - trial.x)[free]
         step, damping = np.zeros(len(free)), 1e-9 * np.abs(square).max() + 1e-100
         while True:
             matrix = np.vstack([square, damping * np.eye(free.sum())])
@@ -190,20 +193,31 @@ class Calibration:
             # The step falls with the square of the damping at most.
             damping *= max(math.sqrt(length / longest), 1.5)
 
+    def _squares(self, trial: _Trial, weights: list[float]) -> float:
+        return float(np.sum(self._system(trial, weights)[0] ** 2))
+
     def _descend(self, defect: Sequence[Array | float]) -> None:
         """Go downhill until what is left can be had from the linearised model."""
         longest, self.converged = _FIRST_STEP, True
+        # Weighted readings have a mean square of 1, unless they fit closer than is trusted.
+        floor = self.numerical * sum(len(c.readings) for c in self.channels)
         for _ in range(self.precision.trials):
             weights = self._weights(self.best)
-            off, jacobian = self._system(self.best, weights)
-            step = self._step(off, jacobian, longest, self.free)
-            squares, length = off @ off, np.abs(step).max()
-            expected = squares - np.sum((off + jacobian @ step) ** 2)
-            if length <= self.precision.linear or expected <= self.precision.gain * squares:
+            step = self._step(self.best, weights, longest, self.free)
+            squares, length = self._squares(self.best, weights), np.abs(step).max()
+            expected = squares - self._squares(self.best.moved(step), weights)
+            if length <= self.precision.linear or expected <= self.precision.gain * max(
+                squares, floor
+            ):
                 return
             try:
                 trial = self._solved(self.best.x + step).shifted(defect)
-                gained = squares - np.sum(self._system(trial, weights)[0] ** 2)
+                if squares - self._squares(trial, weights) < expected / 4:
+                    # In a curved valley, a short step back to its floor rescues the long one.
+                    back = self._step(trial, weights, length / 3, self.free)
+                    if squares - self._squares(trial.moved(back), weights) > expected / 2:
+                        trial = self._solved(trial.x + back).shifted(defect)
+                gained = squares - self._squares(trial, weights)
             except InputError:  # such as a ground whose pores would close
                 gained = -math.inf
             if gained > 0:
@@ -223,8 +237,8 @@ class Calibration:
             defect = [*(a[0] - b for a, b in zip(accurate, self.best.curves, strict=False)), 0.0]
             self.best = self.best.shifted(defect)
             self._descend(defect)
-        system = self._system(self.best, self._weights(self.best))
-        self.best = self.best.moved(self._step(*system, self.precision.linear, self.free))
+        last = self._step(self.best, self._weights(self.best), self.precision.linear, self.free)
+        self.best = self.best.moved(last)
         return self
 
     @property
@@ -257,10 +271,12 @@ class Calibration:
     def if_freed(self, name: str) -> tuple[float, dict[str, float]]:
         """By the linearised model: the share of the sum of squares that freeing a held parameter
         would remove, and the parameters then."""
-        off, jacobian = self._system(self.best, self._weights(self.best))
-        masks = self.free, self.free | (np.array(self.names) == name)
-        steps = [self._step(off, jacobian, math.inf, free) for free in masks]
-        before, after = (np.sum((off + jacobian @ step) ** 2) for step in steps)
+        weights, masks = (
+            self._weights(self.best),
+            (self.free, self.free | np.isin(self.names, name)),
+        )
+        steps = [self._step(self.best, weights, math.inf, free) for free in masks]
+        before, after = (self._squares(self.best.moved(step), weights) for step in steps)
         changed = self._samples((self.best.x + steps[1] - steps[0])[None])
         return float(1 - after / before), {key: x.item() for key, x in changed.items()}
 

@@ -28,6 +28,10 @@ class _Intervals(Record):
         @property
         def errors(self) -> dict[str, float]: ...
 
+    def _limits(self, name: str) -> tuple[float, float]:
+        """The physical range of a parameter that is not in `_positive`."""
+        return -math.inf, math.inf
+
     def interval(self, name: str | None = None, *, level: float = 0.95) -> tuple[float, float]:
         """The confidence interval of one fitted parameter.
 
@@ -53,7 +57,12 @@ class _Intervals(Record):
         dof = getattr(self, "dof", getattr(self, "_dof", math.inf))
         half = student(chance, dof) * error if dof > 0 else math.inf
         if name not in self._positive:
-            return (-math.inf, math.inf) if half == math.inf else (value - half, value + half)
+            low, high = self._limits(name)
+            return (
+                (low, high)
+                if half == math.inf
+                else (max(value - half, low), min(value + half, high))
+            )
         if not half < _UNBOUNDED * value:
             return 0.0, math.inf
         return value * math.exp(-half / value), value * math.exp(half / value)

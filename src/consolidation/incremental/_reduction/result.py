@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import field
 from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
+from ..._base.checks import InputError
 from ..._base.records import Record, Table, frozen
 from ..._base.warnings import collecting, warn
+from ..._readings.clay_fit import ClayFit, Progress, fit_record
 from ...compression import Curve
 from ...cv import Comparison
 from ...units import GAMMA_W
-from .._clay_fit import fit
+from .._clay_record import prepare
 from .split import LoadStep
 
 _OPTIONAL = (
@@ -116,8 +118,10 @@ class Reduction(Record):
         *,
         fixed: Mapping[str, float] | None = None,
         increments: ArrayLike | None = None,
-        progress: Callable[[str], object] | bool | None = None,
-    ) -> fit.ClayFit:
+        progress: Progress = None,
+        curved: bool = False,
+        vary: str | Iterable[str] = (),
+    ) -> ClayFit:
         """Fit one clay, with stress memory, creep and falling permeability, to all the readings.
 
         The model is `nonlinear.ClayLayer` with large strain and isotache creep (Bjerrum 1967).
@@ -134,6 +138,11 @@ class Reduction(Record):
             loads of the others still act, and their settlement is predicted.
         progress : callable or bool, optional
             Called with a line of text after each trial, as `print` can be. True prints.
+        curved : bool
+            Whether the first-loading curve yields gradually, in place of two straight lines.
+            Measured tests usually need it.
+        vary : sequence of str
+            More to fit: "saturation" (it needs the void ratio) and "hysteresis".
 
         Returns
         -------
@@ -141,17 +150,20 @@ class Reduction(Record):
             The parameters with their standard errors, the specimen as `layer`, and `deposit` for
             a `Site`.
         """
-        return fit.fit(
-            self.steps,
-            self.table.settlement,
-            height=self.height,
+        if self.drainage is None:
+            raise InputError("this pickled test does not say which faces drain; reduce it again")
+        record, reasons = prepare(self.steps, self.table.settlement, self.height, increments)
+        return fit_record(
+            record,
             void_ratio=self.initial_void_ratio,
             drainage=self.drainage,
             gamma_w=self.gamma_w,
-            in_situ_stress=self.in_situ_stress,
+            curved=curved,
+            vary=vary,
             fixed=fixed,
-            increments=increments,
             progress=progress,
+            reasons=reasons,
+            in_situ_stress=self.in_situ_stress,
         )
 
     def __getattribute__(self, name: str) -> Any:

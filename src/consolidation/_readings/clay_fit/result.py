@@ -1,9 +1,8 @@
-"""One set of clay parameters for all the increments of a test, and its way to the ground."""
+"""The fitted clay, and its way to the ground."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Mapping, Sequence
+import dataclasses
 from dataclasses import field
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -14,58 +13,60 @@ from ..._base import checks
 from ..._base.checks import Array, InputError, Values
 from ..._base.records import Table, frozen
 from ..._base.warnings import collecting, warn
-from ..._readings import fitting
+from ..._clay import Law
+from ...laws import Bjerrum, Tabulated
 from ...loads import Load
 from ...nonlinear import ClayLayer
-from .._reduction.split import LoadStep
-from . import caveats
-from .record import prepare
-from .search import LOOSE, NAMES, ClaySpecimen, rms, search
+from .. import fitting
+from .parameters import OPTIONAL
 
 if TYPE_CHECKING:
     from ...settlement import Deposit
 
-#: The indices in void ratio, and the ratios in strain that are fitted for them.
-_INDICES = {"Cc": "CR", "Cr": "RR", "C_alpha": "CA", "Ck": "Ck_strain"}
 _HISTORIES = ("POP", "OCR", "preconsolidation")
-_COLUMN_UNITS = {"stress": "kPa", "t": "s", "time": "s", "settlement": "m", "fitted": "m"}
 
 
 @frozen
 class ClayFit(fitting.Fitted):
-    """The isotache model of `nonlinear.ClayLayer`, fitted by `Reduction.fit_clay`.
+    """The isotache model of `nonlinear.ClayLayer`, fitted by `fit_clay`.
 
     Each parameter ``x`` has a standard error ``x_error``, which is 0 if it was fixed.
 
     Attributes
     ----------
     CR, RR
-        Compression and recompression ratios: strain per tenfold stress.
+        Compression and recompression ratios: strain per tenfold stress. With ``curved=True``, CR is
+        the steepest slope of the first-loading curve within the test.
     CA
-        Creep ratio: strain per tenfold time.
+        Creep ratio: strain per tenfold time, where the curve has the slope CR.
     preconsolidation
-        The preconsolidation stress on the compression line of one day (kPa).
+        The preconsolidation stress on the compression line of one day (kPa). With
+        ``curved=True``, it is by Pacheco Silva's construction on the fitted curve.
     permeability
         Permeability before the first load (m/s).
     Ck_strain
         Strain per tenfold fall in permeability.
     initial_stress
-        The effective stress before the first load (kPa). It absorbs any bedding-in.
+        The effective stress before the first load (kPa). If fitted, it absorbs any bedding-in.
     Cc, Cr, C_alpha, Ck
         CR, RR, CA and `Ck_strain` times 1 + e0; NaN without an initial void ratio.
+    compliance, saturation, hysteresis
+        Of the pressure system (m³/kPa), of the specimen, and of its `law`. `errors` lists those
+        that were in `vary`.
     misfit
-        Root mean square of the residuals, as a fraction of the largest settlement.
+        Root mean square of the settlement's residuals, as a fraction of the largest settlement.
     warnings
         What limits the parameters, and what to do about it.
     layer
         The specimen as a `nonlinear.ClayLayer`. If the test has no void ratio, the layer has a
         nominal one of 9, on which its settlements and pore pressures do not depend.
     load
-        The stress that the test added to `initial_stress`, from t = 0.
+        The stress that the test added to `initial_stress`, smoothed. Its clock starts with the
+        first load step, or with the first reading of a continuous record.
     table
-        The readings, averaged over tenths of a log cycle: `increment`, its `stress`, `t` since
-        the first load, `time` since the increment began, the whole `settlement`, the `fitted`
-        one, and whether the reading was `used`.
+        The averaged readings: `stress`, `t`, the whole `settlement`, the `fitted` one, and whether
+        the row was `used`. Load steps also have their `increment` and the `time` since it began.
+        A measured `pore_pressure` has a `fitted_pore_pressure` beside it.
     in_situ_stress
         The effective stress in the ground that the test was reduced with (kPa), or NaN.
     dof
@@ -101,27 +102,59 @@ class ClayFit(fitting.Fitted):
     table: Table = field(repr=False)
     in_situ_stress: float = field(repr=False)
     dof: float = field(repr=False)
+    compliance: float = 0.0
+    compliance_error: float = 0.0
+    saturation: float = 1.0
+    saturation_error: float = 0.0
+    hysteresis: float = 0.0
+    hysteresis_error: float = 0.0
+    #: The record's time (s) and settlement (m) at the start of `load`.
+    _origin: tuple[float, float] = field(default=(0.0, 0.0), repr=False)
     _units: ClassVar = {
         name + end: unit
         for name, unit in (
             ("preconsolidation", "kPa"),
             ("permeability", "m/s"),
             ("initial_stress", "kPa"),
+            ("compliance", "m³/kPa"),
         )
         for end in ("", "_error")
     }
 
     @property
     def _positive(self) -> list[str]:  # type: ignore[override]
-        return [name for name in self.errors if getattr(self, name) > 0]  # CA may be fixed at 0
+        near_zero = ("CA", "C_alpha", "compliance", "hysteresis")
+        return [
+            name
+            for name, error in self.errors.items()
+            if name != "saturation" and getattr(self, name) > 3 * error * (name in near_zero)
+        ]
 
     def _shown(self) -> dict[str, Any]:
-        return {name: value for name, value in super()._shown().items() if value == value}
+        absent = [
+            x for x in OPTIONAL if x not in self.errors and getattr(self, x) == getattr(ClayFit, x)
+        ]
+        shown = super()._shown()
+        shown["warnings"] = shown.pop("warnings")
+        return {k: x for k, x in shown.items() if x == x and k.removesuffix("_error") not in absent}
 
     @property
     def errors(self) -> dict[str, float]:
         """The standard error of each parameter by name; the indices need a void ratio."""
-        return {name: error for name, error in super().errors.items() if error == error}
+        errors = super().errors.items()
+        return {name: x for name, x in errors if x == x and (x > 0 or name not in OPTIONAL)}
+
+    def _limits(self, name: str) -> tuple[float, float]:
+        return 0.0, 1.0 if name == "saturation" else np.inf
+
+    @property
+    def law(self) -> Law:
+        """The specimen's law: a `laws.Bjerrum`, or with ``curved=True`` a `laws.Tabulated`.
+
+        The table starts at `initial_stress`, and holds the specimen's recompression and
+        disturbance. For the ground, use `deposit`, which leaves those out.
+        """
+        return self.layer.law or Bjerrum(self.CR, self.RR, self.CA)
 
     def predict(self, t: ArrayLike) -> Values:
         """The specimen's settlement under the loads of the test, of which the last is held.
@@ -129,15 +162,16 @@ class ClayFit(fitting.Fitted):
         Parameters
         ----------
         t : array_like
-            Time since the first load (s).
+            Time (s) on the record's clock. For load steps, it counts from the first load.
 
         Returns
         -------
         float or ndarray
-            Settlement since then (m).
+            Settlement (m).
         """
+        time = checks.floats("t", t, seconds=True) - self._origin[0]
         with collecting():  # creep without a load is a remark for ground, not for a test
-            return self.layer.settlement(self.load, t)
+            return self.layer.settlement(self.load, time) + self._origin[1]
 
     def deposit(
         self,
@@ -154,6 +188,10 @@ class ClayFit(fitting.Fitted):
         With an in-situ stress, the fitted clay is first recompressed to it: the deposit gets the
         void ratio and the permeability of that state, and so keeps the test's virgin line.
         Without one, it gets those of the specimen before loading.
+
+        After ``curved=True``, the deposit is elastic up to the preconsolidation stress, and follows
+        the fitted curve from there. The specimen's plastic strain below that stress is mostly
+        recompression and disturbance, and in the ground it would creep under no load.
 
         Parameters
         ----------
@@ -176,7 +214,8 @@ class ClayFit(fitting.Fitted):
         Returns
         -------
         Deposit
-            The stratum, with `Cc`, `Cr`, `C_alpha`, `permeability` and `Ck`.
+            The stratum, with `permeability` and `Ck`, and with `Cc`, `Cr` and `C_alpha`. If the
+            fit is curved or has hysteresis, a `law` takes the place of those three.
         """
         from ...settlement import Deposit
 
@@ -190,12 +229,16 @@ class ClayFit(fitting.Fitted):
         elif history != default:
             raise InputError(f"history = {history!r} needs the in_situ_stress of the sample")
         yielded = np.maximum(stress, past)
-        fall = clay.Cr * np.log10(stress / self.initial_stress)
-        fall += (clay.Cc - clay.Cr) * np.log10(yielded / past)
+        # The deposit reaches the specimen's curve at its own yield stress.
+        fall = self._first_loading(yielded) - self.RR * np.log10(yielded / stress)
+        fall = fall * (1 + clay.void_ratio)
         hint = "in_situ_stress is far beyond the test"
         e = checks.within("the void ratio in situ", clay.void_ratio - fall, 0.0, hint=hint)
-        soil: dict[str, Any] = {name: getattr(clay, name) for name in _INDICES}
-        soil["void_ratio"] = e
+        soil: dict[str, Any] = {"void_ratio": e, "Ck": clay.Ck}
+        if clay.law is None and "law" not in changes:
+            soil |= {name: getattr(clay, name) for name in ("Cc", "Cr", "C_alpha")}
+        else:  # strains now count from the void ratio in situ
+            soil["law"] = self._beyond(yielded)._scaled((1 + clay.void_ratio) / (1 + e))
         soil["permeability"] = clay.permeability * 10 ** (-fall / clay.Ck)
         if not changes.keys() & _HISTORIES:
             measures = yielded - stress, yielded / stress, yielded
@@ -208,7 +251,9 @@ class ClayFit(fitting.Fitted):
                 )
                 warn([reason])
         if "cv" in changes:
-            del soil["permeability"], soil["Ck"]
+            del soil["permeability"]
+        if changes.keys() & {"cv", "Ck_strain"}:
+            del soil["Ck"]
         soil |= changes
         if anisotropy is not None:
             vertical, horizontal = ("cv", "ch") if "cv" in soil else ("permeability", "kh")
@@ -218,83 +263,17 @@ class ClayFit(fitting.Fitted):
             soil[horizontal] = ratio * checks.positive(vertical, soil[vertical])
         return Deposit(thickness, unit_weight, **soil)
 
+    def _first_loading(self, stress: Array) -> Array:
+        """The specimen's strain on the line of one day."""
+        clay = self.layer
+        return np.asarray(clay._material._strain(clay.initial_stress, stress - clay.initial_stress))
 
-def _fixed(given: Mapping[str, float] | None, void_ratio: float) -> dict[str, float]:
-    """The held parameters, in strain."""
-    if not isinstance(given, Mapping | None):
-        raise InputError("fixed must map parameters to values, as in {'Cr': 0.05}")
-    held: dict[str, float] = {}
-    for name, value in (given or {}).items():
-        checks.choice("a key of fixed", name, (*NAMES, *_INDICES))
-        key = _INDICES.get(name, name)
-        check = checks.non_negative if key == "CA" else checks.positive
-        number = checks.single(name, check(name, value))
-        if key != name and math.isnan(void_ratio):
-            raise InputError(f"a fixed {name} needs the initial void ratio; fix {key} instead")
-        if key in held:
-            raise InputError(f"fixed gives {key} twice, once in void ratio")
-        held[key] = number if key == name else number / (1 + void_ratio)
-    if held.get("RR", 0.0) > held.get("CR", math.inf):
-        raise InputError("the fixed RR (Cr) must not exceed the fixed CR (Cc)")
-    if len(held) == len(NAMES):
-        raise InputError("fixed leaves nothing to fit; use nonlinear.ClayLayer")
-    return held
-
-
-def fit(
-    steps: Sequence[LoadStep],
-    settlements: Array,
-    *,
-    height: float,
-    void_ratio: float,
-    drainage: str | None,
-    gamma_w: float,
-    in_situ_stress: float,
-    fixed: Mapping[str, float] | None,
-    increments: ArrayLike | None,
-    progress: Callable[[str], object] | bool | None,
-) -> ClayFit:
-    """See `Reduction.fit_clay`."""
-    if drainage is None:
-        raise InputError("this pickled test does not say which faces drain; reduce it again")
-    if not (progress is None or isinstance(progress, bool) or callable(progress)):
-        raise InputError(f"progress must be a function, such as print, got {progress!r}")
-    report = progress if callable(progress) else print if progress else lambda _: None
-    held = _fixed(fixed, void_ratio)
-    record, reasons = prepare(steps, settlements, height, increments)
-    specimen = ClaySpecimen(record, drainage, gamma_w)
-    found = search(specimen, held, report)
-
-    p = found.values
-    layer = specimen.layer(p, LOOSE if math.isnan(void_ratio) else void_ratio)
-    load = record.load(p["initial_stress"])
-    with collecting():
-        off = record.residuals(layer.settlement(load, record.t) / height)
-    relative = off[record.used] / np.abs(record.strain[record.used]).max()
-    reasons += found.warnings + caveats.of_misfit(record, relative, found.bedding)
-    reasons += caveats.of_parameters(specimen, found, held)
-
-    estimates = {}
-    for name in (*NAMES, *_INDICES):
-        key = _INDICES.get(name, name)
-        estimates[name] = p[key] * (1.0 if key == name else 1 + void_ratio)
-        estimates[f"{name}_error"] = estimates[name] * found.errors[key]
-    columns = {
-        "increment": record.step + record.first,
-        "stress": record.stress[record.step],
-        "t": record.t,
-        "time": record.time,
-        "settlement": record.strain * height,
-        "fitted": (record.strain + off) * height,
-        "used": record.used,
-    }
-    return ClayFit(
-        **estimates,
-        misfit=rms(relative),
-        warnings=warn(reasons),
-        layer=layer,
-        load=load,
-        table=Table(columns, _COLUMN_UNITS),
-        in_situ_stress=in_situ_stress,
-        dof=found.dof,
-    )
+    def _beyond(self, yielded: Array) -> Law:
+        """The law from a yield stress on."""
+        law = self.law
+        if not isinstance(law, Tabulated):
+            return law
+        spacing, least = law.stress[1] / law.stress[0], yielded.min()
+        ratios = spacing ** np.arange(max(np.count_nonzero(law.stress > least), 2))
+        strain = self._first_loading(yielded[..., None] * ratios)
+        return dataclasses.replace(law, stress=least * ratios, strain=strain)

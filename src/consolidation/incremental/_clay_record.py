@@ -2,70 +2,22 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._base import checks
-from ..._base.checks import Array, Indices, InputError, Values
-from ..._base.warnings import listing
-from ..._readings import faults, fitting
-from ...loads import History, Load, Ramp, Step
-from .._reduction.split import LoadStep
+from .._base import checks
+from .._base.checks import Array, InputError
+from .._base.warnings import listing
+from .._readings import faults, fitting
+from .._readings.clay_fit import BIN, FEWEST_READINGS, ClayRecord
+from ._reduction.split import LoadStep
 
-# Readings are averaged over this many log cycles of time, so that every part of a step's curve has
-# the same weight and a logger's million readings cost no more than fifty.
-_BIN = 0.1
 # Up to this many readings of an increment are too far apart to judge one by its neighbours.
 _MANUAL = 30
-_FEWEST_STEPS, _FEWEST_READINGS = 2, 15
-
-
-@dataclasses.dataclass(frozen=True)
-class ClayRecord:
-    """The loads of a test, and its averaged readings."""
-
-    height: float
-    #: For each load: its stress (kPa), the middle of its ramp, and the ramp's duration (s).
-    stress: Array
-    start: Array
-    ramp: Array
-    #: For each reading: the index of its load, the time since then (s), and the whole strain.
-    step: Indices
-    time: Array
-    strain: Array
-    #: Readings of one group share a zero. That of group 0 is known, and group −1 is not fitted.
-    group: Indices
-    #: The number of the first load among the test's increments.
-    first: int
-
-    @property
-    def t(self) -> Array:
-        """The readings' times since the first load began (s)."""
-        return self.start[self.step] + self.time
-
-    @property
-    def used(self) -> Any:
-        return self.group >= 0
-
-    def load(self, initial_stress: Values) -> Load:
-        """The stress that is added to the one before the test."""
-        size, duration = self.stress[0] - initial_stress, float(self.ramp[0])
-        first = Ramp(size, duration) if duration else Step(size)
-        times = np.column_stack([self.start - self.ramp / 2, self.start + self.ramp / 2])[1:]
-        values = np.column_stack([self.stress[:-1], self.stress[1:]]) - self.stress[0]
-        return first + History(times.ravel(), values.ravel())
-
-    def residuals(self, strain: Array) -> Array:
-        """Modelled less measured strain, with the readings along the last axis."""
-        off = strain - self.strain
-        for group in range(1, self.group.max() + 1):
-            rows = self.group == group
-            off[..., rows] -= off[..., rows].mean(axis=-1, keepdims=True)
-        return off
+_FEWEST_STEPS = 2
 
 
 def _chosen(increments: ArrayLike | None, count: int) -> Any:
@@ -88,7 +40,7 @@ def _averaged(step: LoadStep) -> tuple[Array, Array, int]:
     x, y = x[~spiked], y[~spiked]
     if not x.size:
         return x, y, 0
-    bins = fitting.Bins.of(x, _BIN)
+    bins = fitting.Bins.of(x, BIN)
     return 10 ** bins.mean(x), bins.mean(y), int(spiked.sum())
 
 
@@ -127,24 +79,30 @@ def prepare(
         where = listing(first + 1 + np.flatnonzero(spikes), "d")
         reasons.append(f"spikes in increment {where} are left out of the fit")
     index = np.repeat(np.arange(len(steps)), [len(time) for time in times])
-    strain = (np.concatenate(settlements) + (np.cumsum(moved) - moved)[index]) / height
+    settlement = np.concatenate(settlements) + (np.cumsum(moved) - moved)[index]
     # Whatever was wrong with an increment that is left out may have shifted all later readings.
     group = np.where(chosen, np.cumsum(chosen & ~np.r_[True, chosen[:-1]]), -1)[index]
-    if (count := int((group >= 0).sum())) < _FEWEST_READINGS:
+    if (count := int((group >= 0).sum())) < FEWEST_READINGS:
         raise InputError(
-            f"too few readings: fit_clay needs at least {_FEWEST_READINGS} at different times "
+            f"too few readings: fit_clay needs at least {FEWEST_READINGS} at different times "
             f"after a change of load, and has {count}; for final readings alone, use "
             "compression.Curve"
         )
+    # A step's clock starts in the middle of its ramp.
+    middle, time = start + ramp[0] / 2, np.concatenate(times)
     found = ClayRecord(
         height,
-        stress,
-        start + ramp[0] / 2,
-        ramp,
-        index,
-        np.concatenate(times),
-        strain,
-        group,
-        first + 1,
+        load_times=np.column_stack([middle - ramp / 2, middle + ramp / 2]).ravel()[1:],
+        load_stress=np.repeat(stress, 2)[:-1],
+        starts_at_rest=False,
+        nodes=(middle[index] + time)[:, None],
+        shares=np.ones((len(time), 1)),
+        readings={"settlement": settlement},
+        weights={"settlement": np.ones(len(time))},
+        stress=stress[index],
+        step=index,
+        group=group,
+        time=time,
+        first=first + 1,
     )
     return found, reasons

@@ -1,0 +1,261 @@
+"""The fit of a continuous record: its arguments, and the faults of its gauges."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._base import checks
+from ..._base.checks import Array, InputError, RecordWarning
+from ..._base.records import Table
+from ..._base.warnings import Reason, collecting, warn
+from ...units import GAMMA_W
+from .. import faults, fitting
+from . import logged
+from .caveats import rms
+from .record import FEWEST_READINGS
+from .result import ClayFit
+from .search import Progress, fit_record
+
+# The stress and the pressure can span decades, so a spike counts from this fraction of the range.
+_SMALL = 1e-3
+# A first reading beyond this fraction of the height, or of the pressure's range, is no zero.
+_SEATING, _ZERO = 0.05, 0.1
+# A gauge is examined for faults if the model misses it by this many times its noise, and by this
+# fraction of its range. It may jump for so many readings after the load does.
+_MISSED, _FAULTY, _WAKE = 2.0, 0.005, 4
+
+
+class Device(Protocol):
+    """`device.Oedometer`, which imports this package."""
+
+    @property
+    def height(self) -> float: ...
+    @property
+    def area(self) -> float: ...
+    @property
+    def compliance(self) -> float: ...
+    @property
+    def drainage(self) -> Any: ...
+    @property
+    def correct(self) -> Any: ...
+
+
+def fit_clay(
+    t: ArrayLike,
+    stress: ArrayLike,
+    settlement: ArrayLike,
+    pore_pressure: ArrayLike | None = None,
+    *,
+    height: float,
+    initial_void_ratio: float | None = None,
+    drainage: Literal["top", "bottom", "both"] = "top",
+    device: Device | None = None,
+    curved: bool = False,
+    vary: str | Iterable[str] = (),
+    fixed: Mapping[str, float] | None = None,
+    progress: Progress = None,
+    gamma_w: float = GAMMA_W,
+) -> ClayFit:
+    """Fit the non-linear model to any oedometer record: load steps, a CRS test or cycles.
+
+    The model is `nonlinear.ClayLayer` with large strain and isotache creep (Bjerrum 1967). It is
+    driven by the smoothed stress, and each gauge is weighted by its own scatter about it. The zero
+    of each gauge is fitted too. Rows with NaN or a spike are left out, with a warning.
+
+    Parameters
+    ----------
+    t : array_like
+        Time (s). The record must begin with the specimen at rest.
+    stress : array_like
+        Total vertical stress (kPa) above any back pressure. It is taken as straight between
+        readings, and a repeated time is a jump. The first stress is the effective stress at the
+        start. If it is 0, the readings before the load are left out, and that stress is fitted.
+    settlement : array_like
+        Settlement (m), positive in compression.
+    pore_pressure : array_like, optional
+        Excess pore pressure at the sealed face (kPa).
+    height : float
+        Height of the specimen at the first reading (m).
+    initial_void_ratio : float, optional
+        Gives Cc, Cr, C_alpha and Ck beside the ratios in strain.
+    drainage : {"top", "bottom", "both"}
+        Which faces drain. With a device, its own drainage replaces "top".
+    device : device.Oedometer, optional
+        Its friction and self-deformation are taken off the readings first, and its compliance is
+        part of the model.
+    curved : bool
+        Whether the first-loading curve yields gradually, in place of two straight lines.
+    vary : sequence of str
+        More to fit: "compliance" (it needs a device, for the area), "saturation" (it needs the
+        void ratio, and assumes no back pressure) and "hysteresis".
+    fixed : mapping, optional
+        Parameters to hold, by their names in `incremental.ClayFit`, such as ``{"Cr": 0.05}`` for a
+        test without unloading, or ``{"CA": 0}`` for no creep.
+    progress : callable or bool, optional
+        Called with a line of text after each trial, as `print` can be. True prints.
+    gamma_w : float
+        Unit weight of water (kN/m³).
+
+    Returns
+    -------
+    incremental.ClayFit
+        The parameters with their standard errors, the specimen as `layer`, and `deposit` for a
+        `Site`.
+    """
+    own: dict[str, Any] = {"drainage": drainage}
+    given = _channels(stress, settlement, pore_pressure)
+    if device is not None:
+        if not all(hasattr(device, name) for name in ("correct", "compliance", "area")):
+            raise InputError(f"device must be a device.Oedometer, got {type(device).__name__}")
+        if not math.isclose(checks.specimen_height(height), device.height, rel_tol=1e-3):
+            raise InputError(f"height = {height:g} is not the device's, {device.height:g}")
+        if checks.drainage(drainage) not in ("top", device.drainage):
+            raise InputError(f"drainage = {drainage!r} is not the device's, {device.drainage!r}")
+        (t, *columns), _, reasons = fitting.complete_rows(FEWEST_READINGS, t=t, **given)
+        given = dict(zip(given, columns, strict=True))
+        with collecting() as noted:
+            corrected = device.correct(t, **given, initial_stress=max(columns[0][0], 0.0))
+        # The correction has told of the spikes, and left NaN in their place.
+        t, *columns = fitting.complete_rows(1, t=t, **{x: getattr(corrected, x) for x in given})[0]
+        given = dict(zip(given, columns, strict=True))
+        own = {name: getattr(device, name) for name in ("drainage", "area", "compliance")}
+        own["warnings"] = warn(reasons + noted)
+    return fit_corrected(
+        t,
+        *given.values(),
+        height=height,
+        initial_void_ratio=initial_void_ratio,
+        gamma_w=gamma_w,
+        curved=curved,
+        vary=vary,
+        fixed=fixed,
+        progress=progress,
+        **own,
+    )
+
+
+def _channels(stress: Any, settlement: Any, pore_pressure: Any) -> dict[str, Any]:
+    given = {"stress": stress, "settlement": settlement}
+    return given if pore_pressure is None else given | {"pore_pressure": pore_pressure}
+
+
+def fit_corrected(
+    t: ArrayLike,
+    stress: ArrayLike,
+    settlement: ArrayLike,
+    pore_pressure: ArrayLike | None = None,
+    *,
+    height: float,
+    initial_void_ratio: float | None = None,
+    drainage: str = "top",
+    area: float | None = None,
+    compliance: float = 0.0,
+    gamma_w: float = GAMMA_W,
+    initial_stress: float | None = None,
+    curved: bool = False,
+    vary: str | Iterable[str] = (),
+    fixed: Mapping[str, float] | None = None,
+    progress: Progress = None,
+    warnings: Iterable[str] = (),
+) -> ClayFit:
+    """`fit_clay` for the specimen's own channels, with the device's `area` (m²) and `compliance`.
+
+    `initial_stress` is for a record whose first reading is already loaded. The record's own
+    `warnings` are kept in the result, and not issued again.
+    """
+    height, drainage = checks.specimen_height(height), checks.drainage(drainage)
+    if pore_pressure is not None and drainage == "both":
+        raise InputError("pore_pressure needs a sealed face, but drainage is 'both'")
+    unknown = initial_void_ratio is None or initial_void_ratio != initial_void_ratio
+    e0 = math.nan if unknown else checks.positive_number("initial_void_ratio", initial_void_ratio)
+    time, gauges, reasons = _screened(t, _channels(stress, settlement, pore_pressure))
+    load = gauges.pop("stress")
+    reasons += _of_sizes(load, gauges, height, e0, initial_stress is None)
+    record, origin, unloaded = logged.prepare(time, load, gauges, height, initial_stress)
+    with collecting() as found:
+        fit = fit_record(
+            record,
+            void_ratio=e0,
+            drainage=drainage,
+            gamma_w=checks.positive_number("gamma_w", gamma_w),
+            area=math.nan if area is None else area,
+            compliance=compliance,
+            curved=curved,
+            vary=vary,
+            fixed=fixed,
+            progress=progress,
+            reasons=(),
+            origin=origin,
+        )
+    for name, y in gauges.items():
+        reasons += _of_gauge(name, time, y, load, fit.table)
+    known = tuple(warnings)
+    issued = warn(x for x in reasons + unloaded + found if x not in known)
+    return dataclasses.replace(fit, warnings=known + issued)
+
+
+def _screened(t: ArrayLike, given: dict[str, Any]) -> tuple[Array, dict[str, Array], list[str]]:
+    """The rows without NaN or a spike, and the warnings."""
+    (time, *columns), _, reasons = fitting.complete_rows(FEWEST_READINGS, t=t, **given)
+    checks.in_order("t", time)
+    kept = np.ones(len(time), bool)
+    for name, y in zip(given, columns, strict=True):
+        found = faults.spikes(y, time, least=_SMALL)
+        reasons += faults.without_spikes(name, y, time, found=found)[1]
+        kept &= ~found
+    return time[kept], {name: y[kept] for name, y in zip(given, columns, strict=True)}, reasons
+
+
+def _of_sizes(
+    stress: Array, gauges: dict[str, Array], height: float, void_ratio: float, at_rest: bool
+) -> list[str]:
+    """Refuse a gauge that is dead or in the wrong unit, and warn of one that is not at zero."""
+    for name, y in gauges.items():
+        if not np.ptp(y):
+            raise InputError(f"{name} never changes, so it cannot be fitted")
+    s, reasons = gauges["settlement"], []
+    pores = height if math.isnan(void_ratio) else height * void_ratio / (1 + void_ratio)
+    if np.ptp(s) >= pores:
+        raise InputError(
+            f"settlement changes by {np.ptp(s):g}, which is more than the pores of a specimen "
+            f"{height:g} m high; it must be in m"
+        )
+    if _SEATING * height < abs(s[0]) and at_rest:
+        reasons.append(
+            f"the settlement starts at {s[0]:.3g} m, which is taken for the gauge's zero; if the "
+            "specimen had already moved so far, give its height and void ratio at that reading"
+        )
+    if (u := gauges.get("pore_pressure")) is not None:
+        if np.ptp(u) > 3 * np.abs(stress).max():
+            raise InputError(
+                f"pore_pressure changes by {np.ptp(u):g}, which is far more than the stress; "
+                "both must be in kPa"
+            )
+        if _ZERO * np.ptp(u) < abs(u[0]) and at_rest:
+            reasons.append(
+                f"the pore pressure starts at {u[0]:.3g} kPa, which is taken for its zero; the "
+                "fit is wrong if the record begins after the loading, or if the stress includes "
+                "a back pressure"
+            )
+    return [Reason(text, RecordWarning) for text in reasons]
+
+
+def _of_gauge(name: str, t: Array, y: Array, stress: Array, table: Table) -> list[str]:
+    """The fault of a gauge, if the model misses it there: a sound record can look faulty too."""
+    off = table[name] - table["fitted" if name == "settlement" else f"fitted_{name}"]
+    least = max(_MISSED * logged.gauge_noise(y, t), _FAULTY * np.ptp(y))
+    if np.abs(off).max() < least:
+        return []
+    steady = np.ones(len(t) + _WAKE, bool)
+    steady[np.r_[1, faults.knocks(stress, t).rows][:, None] + np.arange(_WAKE)] = False
+    for fault in faults.end_stop(y, t), faults.stuck(y, t), faults.knocks(y, t).only(steady):
+        around = np.clip(fault.rows[:, None] + [-_WAKE, _WAKE], 0, len(t) - 1)
+        if fault and rms(np.interp(t[around], table.t, off)) > least:
+            return faults.describe(fault, name, t, "all parameters")
+    return []

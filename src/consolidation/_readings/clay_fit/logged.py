@@ -1,0 +1,171 @@
+"""From a continuous record to a `ClayRecord`: the load is smoothed, and the readings averaged.
+
+A noisy load would cost the solver a step for each reading, and its peaks would harden the clay.
+So the stress is replaced by as few straight pieces as its noise allows. The gauges are averaged
+over the same pieces, which also averages out what the pieces miss of the load.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..._base.checks import Array, Indices, InputError, RecordWarning
+from ..._base.warnings import Reason
+from .. import fitting
+from .record import BIN, EXACT, FEWEST_READINGS, ClayRecord
+
+# A piece may miss the load by this fraction of √(stress × largest stress so far), as an RMS. The
+# first serves if it takes no more than so many corners, and the last are some minutes of work.
+_TOLERANCES = (2e-4, 600), (2e-3, 20_000)
+# A piece ends before its curvature, or its last reading, stands out by so many times the noise.
+_CURVED, _APART = 3.0, 4.5
+_HELD = 0.02  # a piece that changes the stress by less than this fraction is a held load
+_FEWEST_BINS = 60
+_NO_STRESS = 1e-3  # of the largest stress
+
+
+def gauge_noise(y: Array, t: Array) -> float:
+    """The standard deviation of one reading.
+
+    Sixth differences see less of a coarsely sampled cycle than second differences do.
+    """
+    sixth = np.median(np.abs(np.diff(y, 6))) / (0.6745 * math.sqrt(math.comb(12, 6)))
+    digit = fitting.resolution(y)
+    rounding = digit / math.sqrt(12) if digit < _HELD * np.ptp(y) else 0.0
+    return max(min(fitting.noise(y, t), float(sixth)), rounding)
+
+
+def _straight_rows(x: Array, y: Array, noise: float, allowed: Array) -> int:
+    """How many of these readings lie on a line. `x` and `y` count from the first of them."""
+    x = x / x[-1]
+    powers = np.cumsum(x ** np.arange(5)[:, None], axis=1)[:, 2:]
+    n, sx, sxx, sx3, sx4 = powers
+    sy, sxy, sxxy = np.cumsum(y * x ** np.arange(3)[:, None], axis=1)[:, 2:]
+    # Sums of products about the means, for each count of readings from three on.
+    xx, xq, qq = sxx - sx * sx / n, sx3 - sx * sxx / n, sx4 - sxx * sxx / n
+    slope = (sxy - sx * sy / n) / xx
+    # What a parabola would take off the line's sum of squares is bent²/power.
+    bent, power = sxxy - sxx * sy / n - slope * xq, qq - xq * xq / xx
+    curved = bent**2 > ((_CURVED * noise) ** 2 + n * allowed[2:] ** 2) * np.abs(power)
+    apart = np.abs(y[2:] - sy / n - slope * (x[2:] - sx / n)) > _APART * noise + 3 * allowed[2:]
+    # A line passes through a reading that is far from the others in time, whatever came between.
+    waited = np.diff(x)[1:] > 10 * x[1:-1]
+    return 2 + int(np.argmax(np.r_[curved | apart | waited, True]))
+
+
+def _corners(t: Array, stress: Array, noise: float) -> Indices:
+    """The rows at which the straight pieces meet. Each piece is as long as it can be."""
+    scale = np.sqrt(np.abs(stress) * np.maximum.accumulate(np.abs(stress)))
+    for tolerance, most in _TOLERANCES:
+        corners, width = [0], 32
+        while (start := corners[-1]) < len(t) - 1 and len(corners) <= most:
+            rows = slice(start, start + width)
+            x, y = t[rows] - t[start], stress[rows] - stress[start]
+            count = _straight_rows(x, y, noise, tolerance * scale[rows])
+            if count < width:
+                corners.append(start + count - 1)
+            width = max(4 * count, 32)
+        if corners[-1] == len(t) - 1:
+            return np.array(corners)
+    raise InputError(
+        f"the stress has more than {most} corners, which would take too long to follow; fit the "
+        f"readings up to {t[start]:.6g} s after the first, or fewer"
+    )
+
+
+def _through(t: Array, y: Array, corners: Indices) -> Array:
+    """The values at the `corners` of the least-squares polyline."""
+    from scipy.interpolate import make_lsq_spline
+
+    knots = t[np.r_[0, corners, -1]]
+    return np.asarray(make_lsq_spline(t, y, knots, k=1).c)
+
+
+def _bins(t: Array, corners: Indices, values: Array) -> tuple[fitting.Bins, Indices]:
+    """A bin for each piece, but several in a long one; and the piece of each bin."""
+    piece = np.searchsorted(corners, np.arange(len(t))) - 1  # a corner ends its piece
+    piece, since = piece[1:], t[1:] - t[corners[piece[1:]]]
+    count, duration = np.diff(corners), np.diff(t[corners])
+    long = duration > t[-1] / _FEWEST_BINS
+    held = (np.abs(np.diff(values)) < _HELD * values[1:]) & (long | (count > _FEWEST_BINS))
+    parts = np.ceil(_FEWEST_BINS * duration / t[-1]) * (1 - 1e-9)
+    part = np.where(held[piece], np.log10(since) // BIN, since * (parts / duration)[piece] // 1)
+    starts = np.r_[0, 1, 2 + np.flatnonzero((np.diff(part) != 0) | (np.diff(piece) != 0))]
+    return fitting.Bins(starts, np.diff(starts, append=len(t))), np.r_[-1, piece][starts] + 1
+
+
+def _loaded(t: Array, stress: Array, noise: float) -> tuple[slice, list[str]]:
+    """The first stretch of rows under a stress, since strain goes with its logarithm."""
+    loaded = stress > max(_NO_STRESS * stress.max(), _APART * noise)
+    if not loaded.any():
+        raise InputError("stress is never above zero; it must be positive in compression")
+    first = int(loaded.argmax())
+    # The stress may waver about that limit as it starts to rise.
+    risen = int(np.argmax(stress > min(4 * stress[first], stress.max() / 2)))
+    first = max([first, *(np.flatnonzero(~loaded[:risen])[-1:] + 1)])
+    stop = first + int(np.argmin(np.r_[loaded[first:], False]))
+    if stop == len(t):
+        return slice(first, stop), []
+    reason = (
+        f"the stress falls to zero at t = {t[stop]:.6g} s, where the model cannot follow it, so "
+        "the later readings are left out; stress must include the seating stress"
+    )
+    if stop - first < FEWEST_READINGS:
+        raise InputError(reason)
+    return slice(first, stop), [Reason(reason, RecordWarning)]
+
+
+def prepare(
+    t: Array, stress: Array, gauges: dict[str, Array], height: float, initial_stress: float | None
+) -> tuple[ClayRecord, float, list[str]]:
+    """From complete rows: the record, the time (s) at which its clock starts, and warnings."""
+    noise = gauge_noise(stress, t)
+    rows, reasons = _loaded(t, stress, noise)
+    if rows.stop - rows.start < FEWEST_READINGS:
+        raise InputError(
+            f"too few readings: {rows.stop - rows.start} are under a stress above zero, and at "
+            f"least {FEWEST_READINGS} are needed"
+        )
+    waits = np.diff(t[rows])
+    if not waits.any():
+        raise InputError("t does not change, so there is nothing to fit")
+    # A repeated time is a jump. The two readings are moved apart, to be on either side of it.
+    clock = np.r_[0.0, np.cumsum(np.where(waits > 0, waits, 1e-3 * waits[waits > 0].min()))]
+    corners = _corners(clock, stress[rows], noise)
+    values = np.maximum(_through(clock, stress[rows], corners), stress[rows].min())
+    if np.ptp(values) < _HELD * values.max() and rows.start == 0 and initial_stress is None:
+        raise InputError(
+            "stress never changes; its first reading must be the effective stress before loading"
+        )
+    bins, step = _bins(clock, corners, values)
+    middle, nodes, shares = bins.gauss_rule(clock)
+
+    origin, at_rest = float(t[rows.start]), rows.start == 0
+    load = np.array([clock[corners], values])
+    if at_rest and initial_stress and abs(values[0] - initial_stress) > _HELD * values.max():
+        # The load went on before the first reading: at t = 0, if that was earlier.
+        early = max(origin, 0.0)
+        load[0] += early
+        load = np.hstack([[[0.0, 0.0], [initial_stress, values[0]]], load])
+        origin, nodes = origin - early, nodes + early
+
+    readings, weights = {}, {}
+    for name, y in gauges.items():
+        readings[name] = bins.mean(y[rows])
+        variance = gauge_noise(y, t) ** 2 / bins.count + (EXACT * np.ptp(y)) ** 2
+        weights[name] = np.sqrt(variance.min() / variance)
+    record = ClayRecord(
+        height,
+        *load,
+        at_rest,
+        np.maximum(nodes, 0.0),
+        shares,
+        readings,
+        weights,
+        np.interp(middle, clock[corners], values),
+        step,
+        np.ones(len(step), np.intp),
+    )
+    return record, origin, reasons

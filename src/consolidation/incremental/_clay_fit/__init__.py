@@ -1,1 +1,0 @@
-"""One set of clay parameters for all the steps of a test."""
