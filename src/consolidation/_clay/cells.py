@@ -69,6 +69,12 @@ class Cells:
         """The sum over each sample's cells."""
         return np.add.reduce(values.reshape(self.shape), axis=1)
 
+    def integral(self, values: Array) -> Array:
+        """The integral over each sample's depth."""
+        if self.shape[0] == 1:
+            return self.mesh.height.dot(values)
+        return np.einsum("ij,ij->i", self.mesh.height, values.reshape(self.shape))
+
     def typical_strain(self, added: Array) -> Array:
         """The size of the strain that a stress `added` (kPa) brings, even if it lifts the soil."""
         x = np.log1p(np.abs(added) / self.soil.base)

@@ -12,6 +12,7 @@ with Hansbo's (1981) μ. A drained seam has a drain of no resistance.
 
 from __future__ import annotations
 
+import bisect
 from typing import NamedTuple
 
 import numpy as np
@@ -73,12 +74,17 @@ class Darcy:
                 always = np.equal(drains.installed, 0)  # under a load from before t = 0 too
                 np.copyto(installed, np.where(always, -np.inf, drains.installed), where=beside)
         self._intake, self._well, self._installed = intake.ravel(), well.ravel(), installed.ravel()
+        self._dates: list[float] = np.unique(installed).tolist()
+        self._intakes: dict[int, Array | None] = {}
         self._soil = soil.ravel() / self.cells.each(lambda x: x._anisotropy)
 
     def intake(self, time: float) -> Array | None:
         """The geometry of the drains and seams that work at a time, or None if there is none."""
-        intake = np.where(self.cells.seam, _OPEN, self._intake * (self._installed <= time))
-        return intake if intake.any() else None
+        stage = bisect.bisect(self._dates, time)
+        if stage not in self._intakes:
+            intake = np.where(self.cells.seam, _OPEN, self._intake * (self._installed <= time))
+            self._intakes = {stage: intake if intake.any() else None}
+        return self._intakes[stage]
 
     def __call__(
         self,

@@ -83,17 +83,17 @@ class Run:
             "water": self.cells.total(state.water),
             "settlement_scale": step.settlement_scale,
             "pressure_scale": step.pressure_scale,
-            "increase": state.increase.reshape(shape).astype(kind),
-            "strain": state.strain.reshape(shape).astype(kind),
-            "hardening": state.memory.hardening.reshape(shape).astype(kind),
+            "increase": state.increase.reshape(shape).astype(kind, copy=False),
+            "strain": state.strain.reshape(shape).astype(kind, copy=False),
+            "hardening": state.memory.hardening.reshape(shape).astype(kind, copy=False),
         }
         if self.front is not None:
-            row["plastic"] = state.plastic.reshape(shape).astype(kind)
+            row["plastic"] = state.plastic.reshape(shape).astype(kind, copy=False)
         if self._gas is not None:
             row["gas"] = self.cells.total(self._gas * boyle(state.u)[0])
         if self.column.reduction is not None:
             reduced = np.zeros(shape) if state.reduced is None else state.reduced.stress
-            row["reduction"] = reduced.reshape(shape).astype(kind)
+            row["reduction"] = reduced.reshape(shape).astype(kind, copy=False)
         return row
 
     def scale(self, name: str, t: Array) -> Array:

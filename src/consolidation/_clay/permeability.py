@@ -24,6 +24,7 @@ from .material import Material
 
 _UNAGED = 1e-9  # ln OCR
 _LOOSEST = -12.0  # the growth of a cell that has swollen so far that it holds nothing back
+_TIGHTEST = 200.0  # keeps exp finite in an iteration that went astray
 _AT_YIELD = -1e-13  # a strain this far short of yield is rounding
 _SPACING = 0.07  # of a table's points in ln e, or in asinh(½·ln(σ′/σp)), at resolution 1
 _FARTHEST = 3.0  # in asinh(½·ln(σ′/σp)), which is nine tenfolds of stress
@@ -41,7 +42,7 @@ class Permeability:
         self._rate = cells.each(lambda x: x._permeability_rate)
         # At a surface without overburden a logarithmic law runs on to a negative void ratio.
         # A permeability that followed it would seal the whole face with a skin of no thickness.
-        self._last = np.where(by_cv, np.inf, cells.porosity)
+        self._most = np.where(by_cv, _TIGHTEST, self._rate * cells.porosity)
         self._rate_below: Array | None = None
         self._tables: list[_Table] = []
         self.origin = np.zeros(len(k))
@@ -54,15 +55,15 @@ class Permeability:
 
     def __call__(self, y: Array) -> tuple[Array, Array]:
         """The resistivity without its jump, and the slope of its logarithm, at y = ε − origin."""
-        rate, held = self._rate, np.minimum(y, self._last)
+        rate = self._rate
         if self._rate_below is not None:
             rate = np.where(y > _AT_YIELD, rate, self._rate_below)
-        growth = rate * held
+        growth = rate * y
         for table in self._tables:
             rate = rate.copy()
-            growth[table.cells], rate[table.cells] = table(held[table.cells])
-        rate = rate * ((y < self._last) & (growth > _LOOSEST))
-        return self._scale * np.exp(np.maximum(growth, _LOOSEST)), rate
+            growth[table.cells], rate[table.cells] = table(y[table.cells])
+        held = np.minimum(np.maximum(growth, _LOOSEST), self._most)
+        return self._scale * np.exp(held), rate * (held == growth)
 
     def _from_cv(self, by_cv: NDArray[np.bool_], first: Array, resolution: float) -> None:
         cells, soil = self._cells, self._cells.soil
@@ -115,7 +116,7 @@ class Permeability:
 
         own = np.flatnonzero(cells.each(_follows_void_ratio))
         strains, growths = (cells.each(x, (count,))[:, own] for x in (strain, growth))
-        self._last[own] = strains[-1]
+        self._most[own] = growths[-1]
         self._tables.append(_Table(own, strains, growths))
 
 

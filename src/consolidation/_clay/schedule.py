@@ -90,33 +90,37 @@ def patterns(cells: Cells) -> list[tuple[Term, Array]]:
 
 def segments(cells: Cells, terms: list[tuple[Term, Array]]) -> Iterator[Segment]:
     """From time 0, or from the first load if that is earlier, for ever."""
-    dates = np.array([t for x in cells.column.drains if x for t in np.ravel(x.installed)])
+    dates = {t for x in cells.column.drains if x for t in np.ravel(x.installed).tolist()}
     start = min([0.0, *(term.start for term, _ in terms)])
-    last = blank = np.zeros(2 * len(cells.height) + len(cells.ends))
-    largest = 0.0
+    zeros = np.zeros(2 * len(cells.height) + len(cells.ends))
+    sizes = [float(np.abs(pattern).max()) for _, pattern in terms]
+    arrived, largest = [0.0] * len(terms), 0.0  # each waveform's value just before `start`
     while True:
         later = start + _SAME * abs(start)
-        end = min([*dates[dates > later], math.inf, *(_corner(term, later) for term, _ in terms)])
+        end = min([math.inf, *(t for t in dates if t > later), *(_corner(x, later) for x, _ in terms)])
         span = end - start if end < math.inf else 1 + abs(start)
         # Values inside the segment do not depend on which side rounding puts a jump.
-        inside = start + span * np.array([0.25, 0.75])
-        first, rate, pulses = blank, None, []
-        for (_, delay, wave), pattern in terms:
+        early, late = start + span / 4, start + 3 * span / 4
+        first, rate, pulses, jump = zeros, None, [], 0.0
+        for i, ((_, delay, wave), pattern) in enumerate(terms):
             if isinstance(wave, Pulses):
-                cycle, local = divmod(inside[0] - delay, wave.period)
+                cycle, local = divmod(early - delay, wave.period)
                 if cycle >= 0 and local < wave.width:
                     pulses.append((delay + cycle * wave.period, wave.width, pattern))
+                    largest = max(largest, sizes[i])
                 continue
-            a, b = wave(inside - delay)
-            slope = (b - a) / (inside[1] - inside[0]) if a != b else 0.0
-            begins = a - slope * (inside[0] - start)
-            first = first + begins * (abs(begins) > _JUMP * abs(b)) * pattern  # 0 is not rounded
+            a, b = wave(np.array([early - delay, late - delay])).tolist()
+            slope = (b - a) / (late - early) if a != b else 0.0
+            begins = a - slope * (early - start)
+            if abs(begins) > _JUMP * abs(b):  # 0 is not rounded
+                first = first + begins * pattern
             if slope:
-                rate = slope * pattern + (0.0 if rate is None else rate)
-        segment = Segment(start, end, first, rate, pulses, False)
-        largest = max(largest, *(np.abs(x).max() for x in segment.extremes()))
-        yield segment._replace(jumps=bool(np.abs(segment(start) - last).max() > _JUMP * largest))
-        start, last = end, segment(end)
+                rate = slope * pattern if rate is None else rate + slope * pattern
+            jump += abs(begins - arrived[i]) * sizes[i]
+            arrived[i] = begins + slope * span
+            largest = max(largest, abs(begins) * sizes[i], abs(arrived[i]) * sizes[i])
+        yield Segment(start, end, first, rate, pulses, jump > _JUMP * largest)
+        start = end
 
 
 def first_load(cells: Cells, terms: list[tuple[Term, Array]]) -> Array:
@@ -144,10 +148,10 @@ def _corner(term: Term, after: float) -> float:
     """The term's first corner later than a time."""
     _, delay, wave = term
     if isinstance(wave, Polyline):
-        i = max(int(np.searchsorted(wave.knots, after - delay)) - 1, 0)
+        i = max(int(wave.knots.searchsorted(after - delay)) - 1, 0)
         times = wave.knots[i : i + 3] + delay
     else:
         knots = np.array([0.0, wave.width]) if isinstance(wave, Pulses) else wave.cycle.knots
         cycle = max((after - delay) // wave.period, 0.0) + np.arange(2.0)[:, None]
         times = (delay + cycle * wave.period + knots).ravel()
-    return float(times[times > after].min(initial=math.inf))
+    return min((t for t in times.tolist() if t > after), default=math.inf)

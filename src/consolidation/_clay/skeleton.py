@@ -27,6 +27,7 @@ _RATIO = 1.2
 _WIDTHS = np.array([0.0, *(0.02 * _RATIO ** np.arange(36)), np.inf])
 # The slopes of those chords for H = x², lowered so that they miss by 0.4 % on either side.
 _CHORDS = np.append(0.02, _WIDTHS[1:-1] * (1 + _RATIO)) / (1 + (_RATIO - 1) ** 2 / (8 * _RATIO))
+_LARGEST = 600.0  # exponent
 _EMPTY = 1e-15  # of σ0′: what is left of it in place of nothing
 
 
@@ -137,17 +138,19 @@ class Skeleton:
     def _creep(self, old: Array, y: Array, duration: float) -> Callable[[Array], Any]:
         """y and dy/dx after a step, in logarithms since n is about 20."""
         n = self._exponent
-        before, start = n * y, n * (old - self.yielding) + math.log(duration / day)
+        start = n * (old - self.yielding - y) + math.log(duration / day)
 
         def creep(x: Array) -> tuple[Array, Array]:
-            # With x linear in time, the step adds e^start·(e^rise − 1)/rise to the integral.
+            # With x linear in time, the step adds start·(e^rise − 1)/rise to the integral. Over the
+            # integral so far, that is `added`, whose logarithm may be too large for exp.
             rise = n * (x - old)
-            size = np.maximum(np.abs(rise), 1e-7)
-            rest = -np.expm1(-size)
-            added = start + np.maximum(rise, 0.0) + np.log(rest / size)
-            whole = np.maximum(before, added) + np.log1p(np.exp(-np.abs(before - added)))
-            weight = 0.5 + np.copysign(1 / rest - 1 / size - 0.5, rise)  # d(added)/d(rise)
-            return whole / n, weight * np.exp(added - whole)
+            size = -np.maximum(np.abs(rise), 1e-7)
+            rest = np.expm1(size)
+            power = start + np.maximum(rise, 0.0)
+            held = np.minimum(power, _LARGEST)
+            added = np.exp(held) * rest / size
+            weight = 0.5 + np.copysign(1 / size - 1 / rest - 0.5, rise)  # d ln(added)/d(rise)
+            return y + (np.log1p(added) + (power - held)) / n, weight * added / (1 + added)
 
         return creep
 

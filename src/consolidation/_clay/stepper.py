@@ -7,26 +7,28 @@ on the times that are asked for, or on a load beyond its next corner.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy.linalg.lapack import dgtsv
 
 from .._base.checks import Array, InputError, SolverError, Values
+from .._base.numerics import crossing
 from ..units import atmosphere, year
 from . import load_checks, schedule
 from .flow import Darcy
 from .laws import SLACK
 from .schedule import Segment
-from .skeleton import Memory
+from .skeleton import Memory, Response
 
 _STEP_ERROR = 1e-2  # of the settlement or the load, at resolution 1
 _OUTLIER = 3.0  # times that, in the worst of several samples
 _NEWTON = 0.05  # of the step's error
 _NEWTON_CHANGE = 0.1  # the largest last correction to ln σ′ in any cell
 _KINKED = 0.15  # of the last correction: what a kink in the flow may have left of it
-_ITERATIONS, _ITERATIONS_AT_JUMP = 8, 200
+_ITERATIONS, _ITERATIONS_AT_JUMP = 11, 200
+_PLAIN = 7  # iterations, after which every other one is held back
 # After a jump the solution is self-similar near a face, so a step is also limited by the age.
 _OF_AGE, _OF_PULSE = 0.7, 1 / 8
 _FIRST = 1e-6  # of the drainage time: the first step after a jump, at resolution 1
@@ -68,6 +70,7 @@ class State(NamedTuple):
     memory: Memory
     water: Array  # m lost by each cell, less what is stored
     reduced: ReducedStress | None
+    settlement: Array  # of each sample
 
 
 class Accepted(NamedTuple):
@@ -90,7 +93,8 @@ def march(darcy: Darcy, terms: list[tuple[Any, Array]], resolution: float) -> It
     slowest = float(cells.mesh.drainage_time.max())
     for segment in schedule.segments(cells, terms):
         if not past:
-            past = [State(segment.start, *[zeros] * 5, cells.soil.memory, zeros, None)]
+            fields, settlement = [zeros] * 5, cells.total(zeros)
+            past = [State(segment.start, *fields, cells.soil.memory, zeros, None, settlement)]
             step = first * 1e2
             yield stepper.report(past[-1], segment)
         stepper.enter(segment)
@@ -134,14 +138,18 @@ class _Stepper:
             self.storage = cells.spread(column.base_storage * last)
         if np.any(column.gas):
             self.gas = cells.spread(column.gas) * cells.height
-        self.weight = cells.height / cells.spread(cells.total(cells.height)[:, None])
-        creep = cells.total(cells.height * cells.soil.creep_strain(30 * year))
+        self.depth = cells.total(cells.height)
+        creep = cells.integral(cells.soil.creep_strain(30 * year))
         least = cells.spread(column.least_load)
-        faint = _DISTANT * cells.total(cells.height * cells.soil.drained(least))
+        faint = _DISTANT * cells.integral(cells.soil.drained(least))
         self.settlement_scale = np.maximum(_EARLY * np.maximum(creep, faint), 1e-100)
         # Creep alone raises pore pressures of some per cent of the effective stress.
-        own = cells.total(self.weight * cells.initial_stress * cells.soil.creeping)
-        self.pressure_scale = np.maximum(0.1 * own, _DISTANT * least[:: cells.shape[1]]) + 1e-100
+        own = cells.integral(cells.initial_stress * cells.soil.creeping) / self.depth
+        self.pressure_scale = 0.1 * own + 1e-100
+        self._grow(_DISTANT * least[:: cells.shape[1]])
+        # The range of loads that has been checked, if a load within it needs no check of its own.
+        plain = cells.swells.all() and not column.pressures
+        self._borne: tuple[Values, Values] | None = (0.0, 0.0) if plain else None
         self.closing = cells.total(cells.height * cells.porosity)
         self.last = np.zeros(self.size)
 
@@ -150,19 +158,29 @@ class _Stepper:
         cells = self.cells
         self.segment, self.intake = segment, self.darcy.intake(segment.start)
         for values in segment.extremes():
+            if self._borne is not None:
+                least, most = self._borne
+                if ((least <= values) & (values <= most)).all():
+                    continue
+                self._borne = np.minimum(least, values), np.maximum(most, values)
             stress, water = schedule.drained(cells, values)
             self.last = load_checks.require_bearable(cells, values, self.intake, self.last)
             sizes = [np.abs(x).reshape(cells.shape).max(axis=1) for x in (stress, water)]
-            self.pressure_scale = np.maximum(self.pressure_scale, np.maximum(*sizes))
+            self._grow(np.maximum(*sizes))
             # The pressure at a face fades through the column.
             added = stress + cells.spread(sizes[1][:, None]) * _EARLY
-            final = cells.total(cells.height * cells.typical_strain(added))
+            final = cells.integral(cells.typical_strain(added))
             self.settlement_scale = np.maximum(self.settlement_scale, _EARLY * final)
+
+    def _grow(self, pressure: Array) -> None:
+        """Let the scale of pressure be at least this (kPa)."""
+        self.pressure_scale = np.maximum(self.pressure_scale, pressure)
+        self._stress_scale = self.pressure_scale * self.depth
         if self.darcy.front is not None:
-            self.darcy.front.round_off(cells.spread(self.pressure_scale[:, None]))
+            self.darcy.front.round_off(self.cells.spread(self.pressure_scale[:, None]))
 
     def report(self, state: State, segment: Segment) -> Accepted:
-        settlement = self.cells.total(self.cells.height * state.strain)
+        settlement = state.settlement
         if state.x.min() < SLACK:
             load_checks.require_contact(self.cells, state.t, state.x, self.settlement_scale)
         if (settlement > self.closing).any():
@@ -195,29 +213,30 @@ class _Stepper:
             ratio = h / (now.t - past[-2].t)
             share = (1 + ratio) / (1 + 2 * ratio)
             known = now.water + (now.water - past[-2].water) * (ratio**2 / (1 + 2 * ratio))
-        guess, strain = now.x, now.strain
-        for state in past[:-1]:  # Lagrange's form of the parabola
-            others = (x.t for x in past if x is not state)
-            weight = math.prod((t - other) / (state.t - other) for other in others)
+        guess, settlement = now.x, now.settlement
+        for i, state in enumerate(past[:-1]):  # Lagrange's form of the parabola
+            weight = h / (state.t - now.t)
+            if len(past) > 2:
+                weight *= (t - past[1 - i].t) / (state.t - past[1 - i].t)
             guess = guess + weight * (state.x - now.x)
-            strain = strain + weight * (state.strain - now.strain)
+            settlement = settlement + weight * (state.settlement - now.settlement)
         guess = np.minimum(guess, np.maximum(now.x, SLACK) + 1)
         new = self._solve(now, t, h, share * h, known, guess, _ITERATIONS)
         if new is None:
             return None, 10.0
-        stress = new.increase - self.cells.soil.base * np.expm1(guess)
-        return new, self._error(new.strain - strain, stress)
+        stress = np.abs(new.increase - self.cells.soil.base * np.expm1(guess))
+        return new, self._error(abs(new.settlement - settlement), self.cells.integral(stress))
 
-    def _error(self, strain: Array, stress: Array) -> float:
-        """Of the samples together, over what a step may have.
+    def _error(self, settlement: Values, stress: Values) -> float:
+        """Errors of each sample, in settlement and in ∫|σ′|dz, over what a step may have.
 
         Among many, one or another always has a cell at yield, where the parabola fails but the
         step does not. What error remains is checked in each sample, by two runs.
         """
-        settlement = np.abs(self.cells.total(self.cells.height * strain)) / self.settlement_scale
-        pressure = self.cells.total(self.weight * np.abs(stress)) / self.pressure_scale
-        errors = np.maximum(settlement, pressure)
-        return float(max(errors.sum() / errors.size, errors.max() / _OUTLIER)) / self.allowed
+        errors = np.maximum(settlement / self.settlement_scale, stress / self._stress_scale)
+        if len(errors) == 1:
+            return errors.item() / self.allowed
+        return float(max(errors.sum() / len(errors), errors.max() / _OUTLIER)) / self.allowed
 
     def _stored(self, u: Array) -> tuple[Array, Values]:
         """The water (m) taken in by a measuring system and in place of gas, and its slope by u."""
@@ -240,7 +259,7 @@ class _Stepper:
         applied, drain, face = values[:n], values[n : 2 * n], values[2 * n :]
         respond, reduced, linear = cells.soil.step(old.x, old.memory, h), None, None
         change, delta, capacity = math.inf, x, None
-        for _ in range(limit + 1):
+        for iteration in range(limit + 1):
             strain, slope, swelling, plastic, memory = respond(x)
             increase = base * np.expm1(x)
             stress, u = base + increase, applied - increase
@@ -263,9 +282,10 @@ class _Stepper:
                     off += np.abs(reduced.stress - linear[1])
                 if self.darcy.front is not None:  # the flow may have a kink too
                     off += _KINKED * np.abs(stress * delta)
-                if self._error(missed, off) < _NEWTON:
+                if self._error(cells.integral(missed), cells.integral(off)) < _NEWTON:
                     # The next step makes up for that, so water is conserved.
-                    return State(t, x, increase, u, strain, plastic, memory, linear[0], reduced)
+                    fields = x, increase, u, strain, plastic, memory, linear[0], reduced
+                    return State(t, *fields, cells.integral(strain))
 
             flow = self.darcy(strain, plastic, u, drain, face, self.intake)
             residual = flow.outflow + (known - water) / weight
@@ -293,15 +313,18 @@ class _Stepper:
                 more = cells.spread(more[:, None])
                 delta = both[:, 0] - more * both[:, 1]
                 expected = reduced.stress + more * reduced.pattern
-            water = water + cells.height * slope * delta
+            water += cells.height * slope * delta
             if capacity is not None:
                 water += capacity * (stress * delta + (more * reduced.pattern if reduced else 0.0))
             linear, new = (water, expected), x + delta
-            change = float(np.abs(np.maximum(new, SLACK) - np.maximum(x, SLACK)).max())
+            change = float(np.abs(delta).max())
             if singular or not change < math.inf:
                 return None
             if change > _NEWTON_CHANGE:  # flow is linear in σ′, which may rise far less than x
+                change = float(np.abs(np.maximum(new, SLACK) - np.maximum(x, SLACK)).max())
                 new = np.minimum(new, np.maximum(x + np.log1p(np.abs(delta)), SLACK + 1))
+            if iteration >= _PLAIN and iteration % 2:
+                new, change = _held_back(respond, x, new, strain + slope * delta), math.inf
             x = new
         return None
 
@@ -311,6 +334,17 @@ class _Stepper:
             f"the solver's iterations do not converge for this soil and load beyond "
             f"t = {state.t:.6g} s; a ramp in place of a step, or another tol, may help"
         )
+
+
+def _held_back(respond: Callable[[Array], Response], old: Array, new: Array, aim: Array) -> Array:
+    """`new`, or the x on the way to it at which the strain already reaches its `aim`.
+
+    Where a curve is flat, then steep, and then flatter again, Newton's method can leap to and fro
+    over the steep part. A step in strain cannot.
+    """
+    way = np.sign(new - old)
+    reached = crossing(lambda x: way * (respond(x)[0] - aim), old, new)
+    return np.where(np.isnan(reached), new, reached)
 
 
 def boyle(u: Values) -> tuple[Values, Values]:
