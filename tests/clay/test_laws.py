@@ -323,3 +323,18 @@ def deposit(**options):
 def test_bad_input_is_named(call, message):
     with pytest.raises(cs.InputError, match=message):
         call()
+
+
+def test_newtons_method_does_not_leap_over_the_steep_start_of_a_sensitive_clay():
+    stress = np.geomspace(70, 700, 13)
+    strain = (0.4 * np.log10(stress / 100) - 0.269 * 70 / stress) / 2.632
+    law = Tabulated(stress, strain, 0.002 / 2.632, hysteresis=0.027 / 2.632)
+    soil = {"void_ratio": 1.632, "preconsolidation": 70, "permeability": 1.13e-9, "Ck": 1.4}
+    clay = ClayLayer(
+        0.02, initial_stress=10, law=law, **soil, base_storage=8.5e-7, large_strain=True
+    )
+    rough, fine = (
+        clay._solve(cs.Haversine(200, 120), resolution=x)("settlement", np.array(1140.0))
+        for x in (1.125, 2.25)
+    )
+    assert rough == pytest.approx(fine, rel=0.02)

@@ -97,7 +97,9 @@ def segments(cells: Cells, terms: list[tuple[Term, Array]]) -> Iterator[Segment]
     arrived, largest = [0.0] * len(terms), 0.0  # each waveform's value just before `start`
     while True:
         later = start + _SAME * abs(start)
-        end = min([math.inf, *(t for t in dates if t > later), *(_corner(x, later) for x, _ in terms)])
+        end = min(
+            [math.inf, *(t for t in dates if t > later), *(_corner(x, later) for x, _ in terms)]
+        )
         span = end - start if end < math.inf else 1 + abs(start)
         # Values inside the segment do not depend on which side rounding puts a jump.
         early, late = start + span / 4, start + 3 * span / 4
