@@ -123,3 +123,11 @@ def test_four_equal_manual_readings_are_stuck_only_if_the_gauge_was_moving():
     assert faults.stuck(np.minimum(x, 8), x, least=0.03).rows.tolist() == [9, 10, 11]
     assert not faults.stuck(np.minimum(x, 8), x)
     assert not faults.stuck(np.round(1 - 0.3**x, 3), x, least=0.03)
+
+
+def test_before_start_a_plate_may_heave_slowly_but_not_jump_back():
+    t = np.linspace(1e6, 6e7, 60)
+    sound = 0.5 * -np.expm1(-t / 2e7)
+    for rise, jumps in ((np.clip((t - 1.5e7) / 8e6, 0, 1), False), (t > 2e7, True)):
+        result = issued(lambda s=sound - 0.13 * rise: cs.settlement.asaoka(t, s, start=2.5e7))[0]
+        assert any("jumps by -0.1" in text for text in result.warnings) == jumps

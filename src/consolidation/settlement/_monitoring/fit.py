@@ -26,7 +26,7 @@ from ..._readings.fitting import (
 from ...loads import Load, Step
 from . import ensemble, scaling
 from .forecast import Forecast, finished
-from .plate import Readings, readings, screened
+from .plate import PlateReadings, readings, screened
 from .scaling import Changes, Ground, changed, linearised, responses, search_options
 
 # The length of the record over t50, tried for a first guess. Beyond these, a record shows no rate.
@@ -362,7 +362,7 @@ def _piezometers(given: object, start: object) -> tuple[list[_Gauge], list[str]]
     return gauges, reasons
 
 
-def _calibrated(design: _Design, data: Readings, piezometers: list[_Gauge]) -> Calibration:
+def _calibrated(design: _Design, data: PlateReadings, piezometers: list[_Gauge]) -> Calibration:
     gauges = [_Gauge(data.t, data.settlement), *piezometers]
     zero = np.ones((len(data.t), 1)) if design.offset else None
     channels = [

@@ -15,7 +15,7 @@ from ..._base.records import Table, frozen
 from ..._base.warnings import poorly_determined, warn
 from ..._readings.fitting import Fitted, correlated_covariance, serial_correlation, student
 from . import ensemble
-from .plate import Readings
+from .plate import PlateReadings
 
 _EARLY = 0.6  # before this degree a curve is still √t, which determines no final value
 _VAGUE = 0.15  # beyond this relative error, a linearised error is too small on the high side
@@ -162,7 +162,7 @@ class Forecast(Fitted):
 
 def finished(
     kind: type[_Kind],
-    data: Readings,
+    data: PlateReadings,
     gain: Array,
     reasons: list[str],
     added: Array | float = 0.0,

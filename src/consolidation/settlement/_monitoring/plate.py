@@ -21,7 +21,7 @@ _SMALLEST = 0.03  # a fault under this fraction of the readings' range is a surv
 _SPOILS = "the forecast"
 
 
-class Readings(NamedTuple):
+class PlateReadings(NamedTuple):
     """The complete readings, which of them are to be fitted, and what to tell about them."""
 
     all_t: Array
@@ -43,17 +43,17 @@ class Readings(NamedTuple):
         return Table(columns, {"t": "s", "settlement": "m"})
 
 
-def readings(t: ArrayLike, settlement: ArrayLike, start: ArrayLike | None) -> Readings:
+def readings(t: ArrayLike, settlement: ArrayLike, start: ArrayLike | None) -> PlateReadings:
     """Checked readings, without the missing ones."""
     (time, s), _, reasons = complete_rows(1, t=t, settlement=settlement)
     checks.in_order("t", time)
     used = np.ones(len(time), bool)
     if start is not None:
         used = time >= checks.single("start", checks.within("start", start, seconds=True))
-    return _enough(Readings(time, s, used, reasons))
+    return _enough(PlateReadings(time, s, used, reasons))
 
 
-def _enough(data: Readings) -> Readings:
+def _enough(data: Readings) -> PlateReadings:
     if (count := len(np.unique(data.t))) < _LEAST:
         raise InputError(
             f"too few readings: {count} times are left to fit, and at least {_LEAST} are needed"
@@ -63,7 +63,7 @@ def _enough(data: Readings) -> Readings:
     return data
 
 
-def screened(data: Readings, progress: Array | None = None) -> Readings:
+def screened(data: PlateReadings, progress: Array | None = None) -> PlateReadings:
     """The readings without their spikes, and with a warning for each other fault.
 
     `progress` never decreases, and the settlement is smooth against it. The default suits a load
@@ -95,13 +95,13 @@ def screened(data: Readings, progress: Array | None = None) -> Readings:
 
 
 def _risen_before_start(data: Readings) -> list[str]:
-    """A warning if the plate was re-levelled during the filling, where it cannot move back."""
+    """A warning if the plate was re-levelled during the filling, where it cannot jump back."""
     count, s = int(data.used.argmax()), data.all_settlement
-    sign = np.sign(data.settlement[-1] - s[0])
-    level = ndimage.median_filter(s[: count + 4], 3, mode="nearest")[: count + 1]
-    back = faults.reversal(sign * level, 2 * _SMALLEST * np.ptp(s))
-    remedy = "unless load was removed before start, correct the later readings"
-    return describe(back._replace(size=sign * back.size), "settlement", data.all_t, _SPOILS, remedy)
+    steps = np.diff(ndimage.median_filter(s[: count + 4], 3, mode="nearest"))[:count]
+    rows = np.flatnonzero(-steps * np.sign(data.settlement[-1] - s[0]) > 2 * _SMALLEST * np.ptp(s))
+    remedy = "unless load was removed then, subtract the jump from there on"
+    back = Fault("knock", rows + 1, steps[rows])
+    return describe(back, "settlement", data.all_t, _SPOILS, remedy)
 
 
 def _off_trend(s: Array, x: Array) -> tuple[Array, Array]:
