@@ -53,7 +53,7 @@ def readings(t: ArrayLike, settlement: ArrayLike, start: ArrayLike | None) -> Pl
     return _enough(PlateReadings(time, s, used, reasons))
 
 
-def _enough(data: Readings) -> PlateReadings:
+def _enough(data: PlateReadings) -> PlateReadings:
     if (count := len(np.unique(data.t))) < _LEAST:
         raise InputError(
             f"too few readings: {count} times are left to fit, and at least {_LEAST} are needed"
@@ -94,7 +94,7 @@ def screened(data: PlateReadings, progress: Array | None = None) -> PlateReading
     return _enough(data._replace(used=used, warnings=data.warnings + reasons))
 
 
-def _risen_before_start(data: Readings) -> list[str]:
+def _risen_before_start(data: PlateReadings) -> list[str]:
     """A warning if the plate was re-levelled during the filling, where it cannot jump back."""
     count, s = int(data.used.argmax()), data.all_settlement
     steps = np.diff(ndimage.median_filter(s[: count + 4], 3, mode="nearest"))[:count]
