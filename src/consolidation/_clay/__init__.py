@@ -1,10 +1,10 @@
 """The library's one numerical solver: soil with stress memory, creep and falling permeability."""
 
+from . import load_checks, slips
 from .cells import Cells
-from .column import Column, Pressure, Stress
-from .ground import ClayGround
+from .column import Column, Pressure, Stress, which_sample
+from .ground import ClayGround, final_stress, only_rises
 from .laws import Bjerrum, Curve, DenHaan, Janbu, Law, Tabulated
-from .load_checks import closed_pores, lifted_ground, unknown_swelling
 from .material import Material, mapped, shape_of
 from .output import Run
 from .refinement import ROUGH, TOL, ClaySolution, checked_tol
@@ -32,9 +32,11 @@ __all__ = [
     "Tabulated",
     "boyle",
     "checked_tol",
+    "final_stress",
+    "load_checks",
     "mapped",
-    "closed_pores",
-    "lifted_ground",
-    "unknown_swelling",
+    "only_rises",
     "shape_of",
+    "slips",
+    "which_sample",
 ]

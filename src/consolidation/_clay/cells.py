@@ -26,7 +26,6 @@ class Cells:
         self.height = mesh.height.ravel()
         self.initial_stress = column.initial_stress(mesh.z).ravel()
         self.seam = self.each(lambda x: x.drained) > 0
-        self.unit = np.take(column.units, mesh.stratum).ravel()
         self.swells = self.each(lambda x: x._swells) > 0
         self.porosity = self.each(lambda x: x._porosity)
         past = self.each(lambda x: x.OCR) * self.initial_stress + self.each(lambda x: x.POP)

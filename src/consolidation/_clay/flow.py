@@ -7,7 +7,8 @@ strain. The flows (m/s) are then
     through a drained face    (u − u_face)/(R + R_blanket)
     into drains               J·(8·h/D²)·(u − u_drain)/(μ_soil·γw/kh + γw·μ_well/kh)
 
-with Hansbo's (1981) μ. A drained seam has a drain of no resistance.
+with Hansbo's (1981) μ. A drained seam has a drain of no resistance. u is the excess over the steady
+pressure before loading, so each difference also gets that of the steady seepage.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ import bisect
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.lapack import dgtsv
 
 from .._base.checks import Array
 from .cells import Cells
@@ -53,6 +55,42 @@ class Darcy:
         blankets = [column.resistance[face == "bottom"] * column.gamma_w for face in cells.faces]
         self._blanket = np.ravel([np.broadcast_to(x, (cells.shape[0], 1)) for x in blankets])
         self._prepare_drains()
+        self._seepage: tuple[Array, Array, Array] | None = None
+        if column.seeps:
+            self._prepare_seepage()
+
+    def _prepare_seepage(self) -> None:
+        """The steady pressure on this mesh, over that of the next cell, the drains and the faces.
+
+        It is solved again here so that, without drains or a load, the mesh is exactly at rest.
+        """
+        cells, ends, zeros = self.cells, self.cells.ends, np.zeros(len(self._half))
+        steady = cells.spread(cells.column.seepage(cells.mesh.z))
+        held = steady * cells.seam
+        if self.front is not None:
+            self.front.round_off(zeros + 1)
+        steady -= self.undissipated(zeros, zeros, steady, held, held[ends], _OPEN * cells.seam)
+        steady[cells.seam] = held[cells.seam]
+        self._seepage = -np.diff(steady), steady - held, (steady - held)[ends]
+
+    def undissipated(
+        self,
+        strain: Array,
+        plastic: Array,
+        u: Array,
+        drain: Array,
+        face: Array,
+        intake: Array | None,
+    ) -> Array:
+        """How far `u` lies above the steady pressure for the present outlets and permeability.
+
+        The outflow is linear in u and is 0 in the steady state, so A·(u − u_steady) = outflow.
+        """
+        flow = self(strain, plastic, u, drain, face, intake)
+        closed = self.cells.spread(self.cells.total(flow.outlets)[:, None]) == 0
+        between = flow.between * ~closed[1:]
+        diagonal = flow.outlets + closed + np.append(between, 0.0) + np.append(0.0, between)
+        return dgtsv(-between, diagonal, -between, np.where(closed, u, flow.outflow))[3]
 
     def _prepare_drains(self) -> None:
         """Their conductance is intake/(soil·γw/k + well)."""
@@ -111,6 +149,9 @@ class Darcy:
 
         # q = drop/(R + R_next), so ∂q/∂ε = −q·(dR/dε)/(R + R_next) on either side.
         drop = u[:-1] - u[1:]
+        if self._seepage is not None:
+            down, to_drain, to_face = self._seepage
+            drop, drain, face = drop + down, drain - to_drain, face - to_face
         between = self._linked / (resistance[:-1] + resistance[1:])
         share = between * between * -drop
         by_upper, by_lower = share * change[:-1], share * change[1:]

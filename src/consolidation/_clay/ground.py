@@ -6,7 +6,7 @@ import dataclasses
 import math
 from abc import abstractmethod
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,14 +19,19 @@ from .._ground import degree
 from .._ground.base import Case, GroundBase
 from .._ground.peaks import held
 from .._ground.water import OPEN_FACES
-from .._ground.waveforms import Term
+from .._ground.waveforms import Polyline, Term
 from ..loads import Load, Step
+from . import load_checks, slips
 from .column import Column, Stress
+from .output import Run
 from .refinement import TOL, ClaySolution, Plan, checked_tol
 
 _KEPT = 4  # solutions of one ground, for its latest loads
 _LARGE_PART = 1 / 3  # of a settlement, that creep may bring with no load before it is remarked on
 _SLIGHT = 1e-4  # strain that is not worth a remark
+_NOTICED = 0.02  # of the largest settlement in a trough: less is not worth a remark at its edge
+_PROBES = np.linspace(0.0, 1.0, 129) ** 2  # of the thickness, where the sign of a stress is tried
+_ROUNDING = 1e-12
 _SOONEST, _LATEST = 1e-8, 1e17  # of the drainage time, and s: the span of a search in time
 
 
@@ -34,6 +39,7 @@ class ClayGround(GroundBase):
     """A subclass describes itself and its load as a `Column`."""
 
     _tol = TOL
+    _field_scale: ClassVar[float] = 2.0  # m; thinner ground may be a specimen, with short times
 
     @abstractmethod
     def _column(self, case: Case) -> Column:
@@ -70,14 +76,22 @@ class ClayGround(GroundBase):
         column = self._column(self._case(load, None, 0.0, 0.0, tol, keywords))
         return ClaySolution(column, checked_tol(tol), resolution)
 
+    def _timed(self, case: Case, *, sudden: bool = False) -> ClaySolution:
+        """The solution, with a warning if the times seem not to be in seconds."""
+        solution = self._solution(case)
+        if not solution.cyclic and np.min(self.thickness, initial=np.inf) > self._field_scale:
+            slips.of_times(case.t, solution.last_corner, self._drainage_time, sudden=sudden)
+        return solution
+
     def _pressure(self, case: Case) -> Values:
-        return self._solution(case)("pore_pressure", case.t, case.depth * self.thickness)
+        return self._timed(case, sudden=True)("pore_pressure", case.t, case.depth * self.thickness)
 
     def _effective(self, case: Case) -> Values:
-        return self._solution(case)("effective_stress", case.t, case.depth * self.thickness)
+        solution = self._timed(case, sudden=True)
+        return solution("effective_stress", case.t, case.depth * self.thickness)
 
     def _settlement(self, case: Case) -> Values:
-        solution = self._solution(case)
+        solution = self._timed(case)
         if case.z.ndim or case.z != 0:
             return solution("settlement_below", case.t, case.depth * self.thickness)
         settlement = solution("settlement", case.t)
@@ -89,7 +103,16 @@ class ClayGround(GroundBase):
         plain = case.initial is None and degree.never_turns(case.load)
         if plain and (exact := self._exact_final(case)) is not None:
             return exact
-        return self._at_peak_load(case)("settlement", np.asarray(math.inf))
+        return self._final_below(case, np.zeros(()))
+
+    def _final_below(self, case: Case, z: Array) -> Array:
+        """The final settlement of the ground below the top of a stratum."""
+        solution = self._at_peak_load(case)
+        if only_rises(solution):  # no depth passes its final stress, so the course does not matter
+            return solution(_drained_below, np.asarray(-math.inf), z)
+        if z.ndim:
+            return solution("settlement_below", np.asarray(math.inf), z)
+        return solution("settlement", np.asarray(math.inf))
 
     def _at_peak_load(self, case: Case) -> ClaySolution:
         """The solution without creep, and with a cyclic load held at its peak."""
@@ -110,7 +133,7 @@ class ClayGround(GroundBase):
         return degree.not_zero(solution("settlement", np.asarray(math.inf)), self.thickness)
 
     def _degree(self, case: Case) -> Values:
-        return self._solution(case)("drained_settlement", case.t) / self._whole(case)
+        return self._timed(case)("drained_settlement", case.t) / self._whole(case)
 
     def _time_to_degree(self, case: Case, U: ArrayLike) -> Values:
         target = checks.fraction("U", U, nan_ok=True)
@@ -175,6 +198,38 @@ class ClayGround(GroundBase):
         return np.where(np.abs(jump) > 0, np.copysign(math.inf, jump), solution("outflow", t))
 
 
+def only_rises(solution: ClaySolution) -> bool:
+    """Whether the load is a total stress that never falls at any depth."""
+    column = solution.column
+    if column.pressures or column.reduction or column.seeps or solution.cyclic:
+        return False
+    z = column.thickness * _PROBES.reshape(-1, *[1] * len(solution.shape))
+    for terms, spread, arguments in column.stresses:
+        if spread is not None and np.min(spread(z, *arguments), initial=0.0) < -_ROUNDING:
+            return False
+        for scale, _, wave in terms:
+            assert isinstance(wave, Polyline)
+            changes = np.diff(np.column_stack((wave.before, wave.after)).ravel())
+            if any(np.any(scale * x < 0) for x in (changes.min(), changes.max())):
+                return False
+    return True
+
+
+def final_stress(column: Column, z: Array) -> Values:
+    """The total stress (kPa) that the load has added in the end."""
+    return sum(
+        held(terms) * (1.0 if spread is None else spread(z, *arguments))
+        for terms, spread, arguments in column.stresses
+    )
+
+
+def _drained_below(run: Run, t: Array, z: Array) -> Array:
+    cells, mesh = run.cells, run.mesh
+    strain = load_checks.require_room(cells, cells.spread(final_stress(run.column, mesh.z)))
+    parts = mesh.height * strain.reshape(cells.shape)
+    return (parts[:, None] * (mesh.z[:, None] > z[..., None])).sum(axis=-1)
+
+
 def _between(z: Array, top: Values, bottom: Values, thickness: Values) -> Values:
     return top + (bottom - top) * z / thickness
 
@@ -191,20 +246,22 @@ def _remark_on_creep(solution: ClaySolution, case: Case) -> None:
     """Warn if much of the settlement at the last time would have come without any load."""
     last = np.asarray(case.t[np.isfinite(case.t)].max(initial=0.0))
     column = solution.column
-    limit = _LARGE_PART * np.abs(solution("settlement", last))
-    if any(np.size(x) > 1 for x in case.keywords.values()):  # a trough is judged by its middle
-        limit = limit.max(initial=0.0)
+    settlement = np.abs(solution("settlement", last))
+    limit = _LARGE_PART * settlement
+    if any(np.size(x) > 1 for x in case.keywords.values()):
+        limit = np.maximum(limit, _NOTICED * settlement.max(initial=0.0))
     limit = np.maximum(limit, _SLIGHT * column.thickness)
     if not (solution("drained_creep", last) > limit).any():  # an upper bound, and cheap
         return
     alone = solution.unloaded("settlement", last)
     if (alone > limit).any():
+        where = "" if (alone > limit).all() else " at some of the points or samples"
         warn(
             [
                 f"by t = {last:.4g} s the ground would settle {np.max(alone):.3g} m with no load "
-                "at all, which is a large part of the result. In the isotache model a soil at its "
-                "preconsolidation stress is one day old and still creeps fast: give old ground its "
-                "overconsolidation, or subtract the settlement under Step(0)"
+                f"at all, which is a large part of the result{where}. In the isotache model a "
+                "soil at its preconsolidation stress is one day old and still creeps fast: give "
+                "old ground its overconsolidation, or subtract the settlement under Step(0)"
             ],
             ModelWarning,
         )

@@ -149,6 +149,8 @@ class Bjerrum(Law):
     def __post_init__(self) -> None:
         if checked_at_ends(self):
             return
+        if checked_at_ends(self):
+            return
         self._check(("CR", "RR"), "CA")
         checks.between("RR", self.RR, 0.0, self.CR, "(]", "it cannot exceed CR")
 
@@ -206,6 +208,8 @@ class DenHaan(Law):
     def __post_init__(self) -> None:
         if checked_at_ends(self):
             return
+        if checked_at_ends(self):
+            return
         self._check(("a", "b"), "c")
         checks.between("a", self.a, 0.0, self.b, "(]", "it cannot exceed b")
 
@@ -255,6 +259,8 @@ class Janbu(Law):
     _powers: ClassVar = {"m": -1, "m_r": -1, "hysteresis": 1}
 
     def __post_init__(self) -> None:
+        if checked_at_ends(self):
+            return
         if checked_at_ends(self):
             return
         self._check(("m", "m_r"), "creep_ratio", j=checks.within("j", self.j, -1.0, 1.0, "(]"))
@@ -330,6 +336,8 @@ class Tabulated(Law):
     _units: ClassVar = {"stress": "kPa"}
 
     def __post_init__(self) -> None:
+        if checked_at_ends(self):
+            return
         if checked_at_ends(self):
             return
         stress, strain = (

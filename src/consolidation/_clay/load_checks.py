@@ -4,31 +4,46 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._base.checks import Array, InputError
+from .._base.checks import Array, InputError, Values
+from .._ground.waveforms import Term
 from .cells import Cells
-from .schedule import drained
+from .column import Column
+from .schedule import drained, segments
 
 _ROUNDING = 1e-9  # of a load
 _AFLOAT = -25.0  # ln(σ′/σ0′) below which the grains have lost contact
 _GAP = 0.25  # of the settlement: how far ground that floats may open before it counts as lifted
+# Of the settlement: how much may be strain beyond the porosity. A logarithmic law always brings
+# some, at a surface without overburden. A uniform deposit has this much as its pores close.
+_BEYOND = 0.08
+_EARLY = 0.25  # the least share of the final settlement that the solver's scale is
 
 
-def lifted_ground(name: str, stress: float) -> InputError:
+def lifted_ground(column: Column, place: str, stress: float) -> InputError:
     return InputError(
-        f"the load lifts the ground: the effective stress falls to {stress:g} kPa in {name}, and "
-        "must stay above 0"
+        f"the load lifts the ground: the effective stress falls to {stress:g} kPa in {place}, and "
+        f"must stay above 0{column.lifting}"
     )
 
 
-def unknown_swelling(name: str) -> InputError:
-    return InputError(f"{name} needs Cr to be unloaded")
+def unknown_swelling(place: str) -> InputError:
+    return InputError(f"{place} needs Cr to be unloaded")
 
 
-def closed_pores(name: str, load: float) -> InputError:
+def closed_pores(place: str, load: float) -> InputError:
+    hint = "; loads are in kPa" if load >= 5000 else ""
     return InputError(
-        f"a load of {load:g} kPa would close all the pores of {name}: its compressibility does "
-        "not hold that far"
+        f"a load of {load:g} kPa would close all the pores of {place}: its compressibility does "
+        f"not hold that far{hint}"
     )
+
+
+def closes(settlement: Values, pores: Values, beyond: Values, scale: Values = 0.0) -> Values:
+    """Whether a settlement exceeds the pores, or too much of it is strain `beyond` the porosity.
+
+    It does not depend on how the ground is cut into strata.
+    """
+    return (settlement >= pores) | (beyond > _BEYOND * np.maximum(settlement, scale))
 
 
 def require_bearable(cells: Cells, values: Array, intake: Array | None, before: Array) -> Array:
@@ -36,33 +51,88 @@ def require_bearable(cells: Cells, values: Array, intake: Array | None, before: 
 
     `before` is that gain at the load's previous extreme.
     """
-    mesh, names = cells.mesh, cells.column.names
     stress, water = drained(cells, values)
-    lowest, water = _between_outlets(cells, values, water, intake)
+    lowest, _, water = _between_outlets(cells, values, water, intake)
     added, most = stress - water, stress - lowest
     slack = _ROUNDING * max(np.abs(x).max() for x in (stress, added, before))
-    final = cells.column.initial_stress(mesh.top).ravel() + most
-    if (lifted := (most < -slack) & (final <= 0)).any():
+    final = cells.mesh.top_stress + most
+    # An excavation may leave its own floor without stress.
+    if (lifted := (most < -slack) & (final <= -2 * slack * (cells.mesh.top == 0).ravel())).any():
         cell = np.flatnonzero(lifted)[final[lifted].argmin()]
-        raise lifted_ground(names[mesh.stratum.flat[cell]], final[cell])
+        raise lifted_ground(cells.column, _place(cells, cell), final[cell])
     if (unknown := (added < before - slack) & ~cells.swells).any():
-        raise unknown_swelling(names[mesh.stratum.flat[unknown.argmax()]])
-    pores = cells.height * (cells.porosity - cells.soil.drained(np.maximum(added, 0.0)))
-    samples = np.arange(len(pores)) // cells.shape[1]
-    left = np.bincount(samples * len(names) + cells.unit, pores)
-    if left.min() < 0:
-        raise closed_pores(names[left.argmin() % len(names)], added.max())
+        raise unknown_swelling(_place(cells, unknown.argmax()))
+    require_room(cells, np.maximum(added, 0.0))
     return added
 
 
-def _between_outlets(
-    cells: Cells, values: Array, water: Array, intake: Array | None
+def require_room(cells: Cells, added: Array) -> Array:
+    """The drained strain under a stress `added` (kPa), if the pores can give it."""
+    strain = cells.soil.drained(added)
+    if (cell := _closed_cell(cells, strain, 0.0)) is not None:
+        raise closed_pores(_place(cells, cell), added[cell])
+    return strain
+
+
+def require_pores(cells: Cells, strain: Array, scale: Array, t: float) -> None:
+    """Refuse a strain that creep has taken beyond the pores. `scale` is the solver's."""
+    if (cell := _closed_cell(cells, strain, scale / _EARLY)) is not None:
+        raise InputError(
+            f"creep would close all the pores of {_place(cells, cell)} by t = {t:.3g} s: the rate "
+            "of creep does not hold that long"
+        )
+
+
+def _closed_cell(cells: Cells, strain: Array, scale: Values) -> int | None:
+    if not (strain >= cells.porosity).any():
+        return None
+    beyond = np.maximum(strain - cells.porosity, 0.0)
+    totals = (cells.total(cells.height * x) for x in (strain, cells.porosity, beyond))
+    if not (closed := closes(*totals, scale)).any():
+        return None
+    first = int(closed.argmax()) * cells.shape[1]
+    return first + int((cells.height * beyond)[first : first + cells.shape[1]].argmax())
+
+
+def _place(cells: Cells, cell: int | np.intp) -> str:
+    column = cells.column
+    return column.names[cells.mesh.stratum.flat[cell]] + column.which(int(cell) // cells.shape[1])
+
+
+def turns(
+    cells: Cells, terms: list[tuple[Term, Array]], among: Values, end: float
 ) -> tuple[Array, Array]:
-    """Each cell's lowest possible drained pressure, and the possible one that is nearest 0.
+    """When the load on some cells first rises, and when it first falls, in each sample.
+
+    Only a fall from above 0 counts. The search stops at the time `end`.
+    """
+    first = np.full((2, cells.shape[0]), np.inf)
+    outlets, before = cells.seam | any(cells.column.drains), np.zeros((2, len(cells.height)))
+    for segment in segments(cells, terms):
+        if segment.start >= end:
+            break
+        for values in segment.extremes():
+            stress, water = drained(cells, values)
+            bounds = stress - _between_outlets(cells, values, water, outlets)[:2]
+            slack = _ROUNDING * max(np.abs(bounds).max(), np.abs(before).max())
+            change, before = bounds - before, bounds
+            ways = change > slack, (change < -slack) & (bounds - change > slack)
+            for times, way in zip(first, ways, strict=True):
+                found = cells.total(way.any(axis=0) & among) > 0
+                times[found] = np.minimum(times[found], segment.start)
+        if segment.end == np.inf:
+            break
+    return first[0], first[1]
+
+
+def _between_outlets(cells: Cells, values: Array, water: Array, intake: Array | None) -> Array:
+    """Each cell's lowest and highest possible drained pressure, and the possible one nearest 0.
 
     Away from the outlets, the pressure ends up between the lowest and the highest of theirs.
     """
     n, count = len(water), cells.shape[0]
+    if not cells.column.pressures:
+        return np.zeros((3, n))
     own = np.zeros(n, bool) if intake is None else intake > 0
     inside = np.where(own, values[n : 2 * n], np.nan).reshape(cells.shape)
     outlets = np.hstack((inside, values[2 * n :].reshape(-1, count).T))
@@ -70,17 +140,25 @@ def _between_outlets(
         cells.spread(np.nan_to_num(x.reduce(outlets, axis=1))[:, None]) for x in (np.fmin, np.fmax)
     )
     own[cells.ends] = True
-    return np.where(own, water, low), np.where(own, water, np.clip(0.0, low, high))
+    return np.where(own, water, (low, high, np.clip(0.0, low, high)))
 
 
 def require_contact(cells: Cells, t: float, x: Array, settlement: Array | float) -> None:
     """Refuse a state in which water has opened a gap that is large beside the `settlement`."""
     afloat, present = (cells.soil.recompression(np.minimum(y, _AFLOAT))[0] for y in (0 * x, x))
     gaps = cells.height * (afloat - present)
-    if (cells.total(gaps) > _GAP * settlement).any():
-        cell = gaps.argmax()
+    if not (opened := cells.total(gaps) > _GAP * settlement).any():
+        return
+    cell = (gaps * cells.spread(opened[:, None])).argmax()
+    where = f"in {_place(cells, cell)}, at z = {cells.mesh.z.flat[cell]:.3g} m, by t = {t:.6g} s"
+    column = cells.column
+    if column.pressures or any(np.any(x.scale * x.waveform.peak < 0) for x in column.terms):
         raise InputError(
-            f"the load lifts the ground: the effective stress falls to 0 in "
-            f"{cells.column.names[cells.mesh.stratum.flat[cell]]}, at "
-            f"z = {cells.mesh.z.flat[cell]:.3g} m, by t = {t:.6g} s"
+            f"the load lifts the ground: the effective stress falls to 0 {where}{column.lifting}"
         )
+    raise InputError(
+        f"pore pressure spreads from the most heavily loaded depths, and exceeds the weight of the "
+        f"soil {where}. In a one-dimensional column the water cannot escape sideways, as it does "
+        "beside a small or buried footing. final_settlement still holds; for the course in time, "
+        "place the load more slowly, or put a buried one on site.below(depth)"
+    )

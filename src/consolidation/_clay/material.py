@@ -10,10 +10,11 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from .._base import checks
+from .._base import checks, linear
 from .._base.checks import Array, InputError, Values
 from .._base.records import Record, frozen
 from .._ground.waveforms import Waveform
+from . import slips
 from .laws import LN10, Bjerrum, Elastic, Law
 from .skeleton import Skeleton
 
@@ -21,6 +22,7 @@ from .skeleton import Skeleton
 _RANGES = {
     **{"OCR": (1.0, "[)"), "POP": (0.0, "[)"), "C_alpha": (0.0, "[)")},
     **dict.fromkeys(("Ck", "Ck_strain"), (0.0, "(]")),
+    **dict.fromkeys(("head", "excess_pressure"), (-np.inf, "()")),
 }
 _TYPICAL_STRESS = 50.0  # kPa
 _FREE = 1e6  # m²/s, for a drained seam
@@ -51,10 +53,14 @@ class Material(Record):
     law: Law | None = None
     Ck_strain: Values = None
     cvr: Values = None
+    name: str | None = None
+    head: Values = None
+    excess_pressure: Values = 0.0
+    _ranges: ClassVar = _RANGES
     _units: ClassVar = {
-        "thickness": "m",
+        **dict.fromkeys(("thickness", "head"), "m"),
         "unit_weight": "kN/m³",
-        **dict.fromkeys(("POP", "preconsolidation", "modulus"), "kPa"),
+        **dict.fromkeys(("POP", "preconsolidation", "modulus", "excess_pressure"), "kPa"),
         **dict.fromkeys(("cv", "ch", "cvr"), "m²/s"),
         **dict.fromkeys(("permeability", "kh"), "m/s"),
     }
@@ -65,17 +71,22 @@ class Material(Record):
                 "law must be one of consolidation.laws, such as Bjerrum(CR, RR) or curve.law(); "
                 f"got {type(self.law).__name__}"
             )
+        if linear.varies(self):
+            raise InputError("Linear is for the Deposit of a Site; this soil is uniform")
         laws = ("law", "permeability") if self._follows_void_ratio else ("law",)
         values = {}
         for field in dataclasses.fields(self):
             name, value = field.name, getattr(self, field.name)
-            if name not in ("drained", *laws) and (value is not None or field.default is not None):
-                least, ends = _RANGES.get(name, (0.0, "()"))
+            if name not in ("drained", "name", *laws) and (
+                value is not None or field.default is not None
+            ):
+                least, ends = self._ranges.get(name, (0.0, "()"))
                 values[name] = checks.within(name, value, least, ends=ends)
         checks.broadcast_shape(**values, **{x: np.zeros(shape_of(getattr(self, x))) for x in laws})
         self._set(**values, drained=checks.flag("drained", self.drained))
         self._check_stiffness()
         self._check_flow()
+        slips.of_soil(self)
 
     def _given(self, *names: str) -> list[str]:
         return [name for name in names if getattr(self, name) is not None]
@@ -134,7 +145,17 @@ class Material(Record):
 
     def _at(self, fraction: Values) -> Self:
         """The material at a `fraction` of its thickness below its top."""
-        return self
+        if not self._graded:
+            return self
+        local = linear.at(self, fraction)
+        if self.law is not None:  # its numbers need not all be fields
+            numbers = {name: linear.at(x, fraction) for name, x in self.law._numbers().items()}
+            vars(local)["law"] = self.law._with(numbers)
+        return local
+
+    @cached_property
+    def _graded(self) -> bool:
+        return linear.varies(self)
 
     @cached_property
     def _law(self) -> Law:
@@ -199,6 +220,15 @@ class Material(Record):
             return self.permeability.permeability(self.void_ratio - strain * (1 + self.void_ratio))
         return self.permeability * np.exp(-self._permeability_rate * strain)
 
+    def _initial_permeability(self, initial: Array, gamma_w: Values) -> Values:
+        """k (m/s) before loading. From a c_v it is c_v·γw·m_v, by the slope of first loading."""
+        if self.cv is None:
+            return self._permeability(0.0)
+        past = self._past(initial)
+        soil = Skeleton([(None, self._law)], initial, past)
+        cv = np.where(past > initial, self.cv if self.cvr is None else self.cvr, self.cv)
+        return cv * gamma_w * soil.first_loading(0 * soil.yielding)[1] / soil.base
+
     @property
     def _permeability_rate(self) -> Values:
         """−d ln k/dε, if `permeability` is a number, and else 0."""
@@ -222,8 +252,15 @@ class Material(Record):
         return self._permeability(0.0) * self._virgin_modulus(stress) / gamma_w
 
     def _shown(self) -> dict[str, Values]:
-        shown = super()._shown().items()
-        return {name: x for name, x in shown if x is not None and x is not False}
+        shown = {k: x for k, x in super()._shown().items() if x is not None and x is not False}
+        if not self._consolidating:
+            del shown["excess_pressure"]
+        return shown
+
+    @property
+    def _consolidating(self) -> bool:
+        """Whether it has an excess pressure before loading."""
+        return type(self.excess_pressure) is not float or self.excess_pressure != 0
 
     def _blank(self) -> Array:
         """Zeros in the shape that the parameters broadcast to."""

@@ -67,12 +67,14 @@ class Mesh:
             [x[:-1] for x in spaced]
         )
         self.z = self.top + self.height / 2
+        #: The effective stress (kPa) before loading, at the top of each cell.
+        self.top_stress = column.initial_stress(self.top).ravel()
         #: For each stratum, its material at its own cells, their columns, and which are its own.
         self._local = []
         for i, material in enumerate(column.materials):
             if (own := np.flatnonzero((self.stratum == i).any(axis=0))).size:
                 part = slice(own[0], own[-1] + 1)
-                fraction = (self.z[:, part] - faces[:, [i]]) / np.diff(faces[:, i : i + 2])
+                fraction = (self.z[:, part] - faces[:, [i]]) / (material.thickness + 1e-100)
                 local = material._at(np.clip(fraction, 0.0, 1.0))
                 self._local.append((local, part, self.stratum[:, part] == i))
         #: The materials as `values` shows them.
@@ -109,7 +111,7 @@ def _peak_depth(column: Column) -> Values:
     for term in column.terms:
         size = term.magnitude
         lightest = np.minimum(lightest, np.where(size > 0, size, np.inf))
-    weight = column.materials[0].unit_weight - column.gamma_w * (column.water_table <= 0)
+    weight = column.materials[0]._at(0.0).unit_weight - column.gamma_w * (column.water_table <= 0)
     return (column.overburden + np.maximum(lightest, column.least_load)) / np.maximum(weight, 1e-9)
 
 

@@ -29,15 +29,15 @@ class Run:
     """
 
     def __init__(self, column: Column, count: int, resolution: float) -> None:
-        self.column, self._resolution = column, resolution
+        self.column, self.resolution = column, resolution
         self.mesh = Mesh(column, count, resolution)
         self.cells = Cells(column, self.mesh)
-        self._terms = schedule.patterns(self.cells)
-        self._darcy = Darcy(self.cells, schedule.first_load(self.cells, self._terms), resolution)
+        self.terms = schedule.patterns(self.cells)
+        self._darcy = Darcy(self.cells, schedule.first_load(self.cells, self.terms), resolution)
         self.front = self._darcy.front
         size, shape = self.mesh.z.size, self.mesh.z.shape
         self._stresses_by_cell = [
-            (x, a[:size].reshape(shape)) for x, a in self._terms if a[:size].any()
+            (x, a[:size].reshape(shape)) for x, a in self.terms if a[:size].any()
         ]
         self._sample = np.arange(count)[:, None]
         self._gas = (column.gas * self.mesh.height).ravel() if np.any(column.gas) else None
@@ -58,7 +58,7 @@ class Run:
                 return
             steps, self._march = self._march, None  # after an error or an interrupt, begin again
             if steps is None:
-                steps, old = march(self._darcy, self._terms, self._resolution), {}
+                steps, old = march(self._darcy, self.terms, self.resolution), {}
             rows, done = [], len(old.get("t", ()))
             for step in steps:
                 rows.append(self._row(step))
@@ -75,7 +75,7 @@ class Run:
 
     def _row(self, step: Accepted) -> dict[str, Array | float]:
         state, shape = step.state, self.cells.shape
-        kind = np.float32 if shape[0] > 1 and self._resolution < 20 else np.float64
+        kind = np.float32 if shape[0] > 1 and self.resolution < 20 else np.float64
         row: dict[str, Array | float] = {
             "t": state.t,
             "corner": step.corner,
@@ -87,6 +87,8 @@ class Run:
             "strain": state.strain.reshape(shape).astype(kind, copy=False),
             "hardening": state.memory.hardening.reshape(shape).astype(kind, copy=False),
         }
+        if self.column.secondary:
+            row["drained"] = step.drained.reshape(shape).astype(kind)
         if self.front is not None:
             row["plastic"] = state.plastic.reshape(shape).astype(kind, copy=False)
         if self._gas is not None:

@@ -165,7 +165,7 @@ class ClaySolution:
             else:
                 failing = np.flatnonzero(~(errors.max(axis=1) <= self.tol))
                 if failing.size:
-                    self._require_room(level, errors, points)
+                    self._require_room(run, level, errors, points)
                     if 2 * failing.size > len(samples) <= self._together(level + 1):
                         continue
                 if plan is not None:
@@ -192,6 +192,8 @@ class ClaySolution:
         scale = run.scale("pressure" if stress else "settlement", points[0])
         if _name(quantity) == "strain":
             scale = np.abs(fine) + scale / run.mesh.faces[:, -1:]
+        elif callable(quantity) and not stress:  # it may hold more than the run, such as creep
+            scale = np.maximum(scale, np.abs(fine))
         if quantity == "outflow":
             with np.errstate(divide="ignore"):
                 scale = np.abs(fine) + scale / run.age(points[0])
@@ -208,15 +210,15 @@ class ClaySolution:
             scale = scale + _evaluated(run, "front_steepness", points)
         return rest, errors / scale
 
-    def _require_room(self, level: int, errors: Array, points: list[Array]) -> None:
+    def _require_room(self, run: Run, level: int, errors: Array, points: list[Array]) -> None:
         """Refuse to refine beyond this level, if that would take too long."""
         if level < _MOST_HALVINGS and self._resolution * 2 ** (level + 1) <= _MOST_RESOLUTION:
             return
         worst = np.unravel_index(errors.argmax(), errors.shape)
         where = ", ".join(f"{name} = {x[worst]:.6g}" for name, x in zip("tz", points, strict=False))
         raise SolverError(
-            f"tol = {self.tol:g} cannot be met: at {where} the solver's error is still about "
-            f"{errors.max():.1e}; ask for a larger tol"
+            f"tol = {self.tol:g} cannot be met: at {where}{run.column.which(int(worst[0]))} the "
+            f"solver's error is still about {errors.max():.1e}; ask for a larger tol"
         )
 
     def _together(self, level: int) -> int:

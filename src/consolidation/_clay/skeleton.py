@@ -117,6 +117,10 @@ class Skeleton:
         """The response to an x that only rose or only fell, without creep."""
         return self.step(x, self.memory, 0.0)(x)
 
+    def strain(self, x: Array, y: Array) -> Array:
+        """The strain at a given stress and yield stress, without hysteresis."""
+        return self._linear(self._elastic(x)[0] + self._plastic(y)[0])[0]
+
     def recompression(self, x: Array) -> tuple[Array, Values]:
         """The strain and its slope if the soil never yielded."""
         strain, slope = self._elastic(x)

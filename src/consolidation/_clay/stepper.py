@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from scipy.linalg.lapack import dgtsv
 
-from .._base.checks import Array, InputError, SolverError, Values
+from .._base.checks import Array, SolverError, Values
 from .._base.numerics import crossing
 from ..units import atmosphere, year
 from . import load_checks, schedule
@@ -81,6 +81,7 @@ class Accepted(NamedTuple):
     settlement_scale: Array
     pressure_scale: Array
     corner: float  # the latest
+    drained: Array  # the increase in effective stress once drained, if secondary creep needs it
 
 
 def march(darcy: Darcy, terms: list[tuple[Any, Array]], resolution: float) -> Iterator[Accepted]:
@@ -150,7 +151,7 @@ class _Stepper:
         # The range of loads that has been checked, if a load within it needs no check of its own.
         plain = cells.swells.all() and not column.pressures
         self._borne: tuple[Values, Values] | None = (0.0, 0.0) if plain else None
-        self.closing = cells.total(cells.height * cells.porosity)
+        self.segment: Any = None
         self.last = np.zeros(self.size)
 
     def enter(self, segment: Segment) -> None:
@@ -183,15 +184,22 @@ class _Stepper:
         settlement = state.settlement
         if state.x.min() < SLACK:
             load_checks.require_contact(self.cells, state.t, state.x, self.settlement_scale)
-        if (settlement > self.closing).any():
-            raise InputError(
-                f"creep would close all the pores by t = {state.t:.3g} s: the rate of creep does "
-                "not hold that long"
-            )
         self.settlement_scale = np.maximum(self.settlement_scale, np.abs(settlement))
-        return Accepted(
-            state, settlement, self.settlement_scale, self.pressure_scale, segment.start
-        )
+        column, drained = self.cells.column, state.increase
+        if column.creep:
+            load_checks.require_pores(self.cells, state.strain, self.pressure_scale, state.t)
+        if column.secondary:
+            drained = state.increase + self._undissipated(state)
+        scales = self.settlement_scale, self.pressure_scale
+        return Accepted(state, settlement, *scales, segment.start, drained)
+
+    def _undissipated(self, state: State) -> Array:
+        column, n = self.cells.column, self.size
+        if not (column.pressures or column.seeps) or self.segment is None:
+            return state.u
+        values = self.segment(state.t)
+        outlets = values[n : 2 * n], values[2 * n :], self.intake
+        return self.darcy.undissipated(state.strain, state.plastic, state.u, *outlets)
 
     def jump(self, old: State, instant: float) -> State:
         """The undrained response, as a step too short for any flow but that from a seam."""

@@ -12,7 +12,7 @@ from .._base import checks
 from .._base.checks import Array, InputError, Values
 from .._base.numerics import crossing
 from .._base.records import frozen
-from .._clay import ClayGround, Column, Law, Material, Pressure, Stress, boyle, shape_of
+from .._clay import ClayGround, Column, Law, Material, Pressure, Stress, boyle, shape_of, slips
 from .._ground.base import Case
 from .._ground.water import Place, check_water, water_terms
 from ..units import GAMMA_W
@@ -135,6 +135,7 @@ class ClayLayer(ClayGround):
                 f"base; got drainage={self.drainage!r}"
             )
         self._blank  # noqa: B018 (checks that the shapes broadcast)
+        slips.of_weight("gamma_w", self.gamma_w)
 
     @property
     def drainage_length(self) -> Values:

@@ -10,11 +10,13 @@ from ._fields import field, isochrones, time_curve, trough
 from ._incremental import incremental
 from ._peat import compression_path, stress_path, stress_strain
 from ._settlement import asaoka, forecast, hyperbolic
+from ._site import site
 from ._style import COLOURS
 
 __all__ = [
     "isochrones",
     "trough",
+    "site",
     "time_curve",
     "field",
     "cv",

@@ -1,48 +1,30 @@
-"""A stratum whose stiffness depends on stress, and its strain integrated over depth."""
+"""One stratum of a site."""
 
 from __future__ import annotations
 
-import math
-from typing import NamedTuple
+from typing import ClassVar
 
 import numpy as np
 
-from ..._base.checks import Array
+from ..._base import checks
+from ..._base.checks import InputError
+from ..._base.linear import Linear, checked_at_ends
 from ..._base.records import frozen
-from ..._clay import Material, mapped
-
-_TINY = 1e-100
-_BLOCK = 1000  # parts of pieces, of all samples, whose nodes are evaluated together
-# The tanh-sinh rule on (0, 1), as nodes and weights. It allows for the logarithm of a stress that
-# is 0 at an end.
-_T = np.arange(-15, 16) / 5
-_RULE = np.array([1 / (1 + np.exp(-math.pi * np.sinh(_T))), np.cosh(_T)])
-_RULE[1] /= np.cosh(math.pi / 2 * np.sinh(_T)) ** 2
-_RULE[1] /= _RULE[1].sum()
-
-
-class Pieces(NamedTuple):
-    """A deposit, cut so that its stresses are straight lines. The last axis runs down it.
-
-    A stress is a pair: its values at the top and at the bottom of each piece.
-    """
-
-    thickness: Array
-    initial: tuple[Array, Array]  # effective stress
-    share: tuple[Array, Array]  # the fraction of the load that arrives
+from ..._clay import Material, slips
 
 
 @frozen
 class Deposit(Material):
     """A stratum of a `Site`, described as an oedometer test describes it.
 
-    Any number may be an array. The soil needs `void_ratio` and `Cc`, or a `law`, or a `modulus`.
-    Results against time need `cv` or `permeability`, unless the deposit is `drained`.
+    Any number may be an array, and any but the thickness a `Linear`. The soil needs `void_ratio`
+    and `Cc`, or a `law`, or a `modulus`. Results against time need `cv` or `permeability`, unless
+    the deposit is `drained`. A number that only a slip of units explains gives a `ModelWarning`.
 
     Parameters
     ----------
     thickness : array_like
-        Thickness before loading (m).
+        Thickness before loading (m). Where it is 0 the deposit is absent, and does not drain.
     unit_weight : array_like
         Total unit weight (kN/m³), above and below the water table alike.
     void_ratio : array_like, optional
@@ -75,6 +57,15 @@ class Deposit(Material):
     cvr : array_like, optional
         c_v in first loading below the preconsolidation stress (m²/s). The default is `cv`. With
         ``cv * Cc / Cr`` the permeability has no jump at yield.
+    name : str, optional
+        What tables, figures and messages call it.
+    head : array_like, optional
+        For a drained deposit, the depth (m) of the water level in a standpipe there; negative
+        above the ground. The default is the water table. The clay between drained boundaries
+        starts in steady seepage, by its initial permeability.
+    excess_pressure : array_like
+        The pore pressure (kPa) that is still to dissipate at t = 0, over the steady one. It lowers
+        the initial effective stress, to which `OCR` and `POP` refer.
 
     Examples
     --------
@@ -82,42 +73,21 @@ class Deposit(Material):
     Deposit(thickness=6, unit_weight=16, void_ratio=1.4, Cc=0.5, Cr=0.05, OCR=1, POP=15)
     """
 
-    def _compression(self, pieces: Pieces, q: Array) -> Array:
-        """The final settlement under the load `q`: the drained strain, integrated over depth."""
-        # The last three axes are the pieces, their parts between corners, and the nodes.
-        deposit, load = mapped(self, lambda x: x[..., None, None, None]), q[..., None, None, None]
-        h, a, b, f, g = (
-            x[..., None, None] for x in (pieces.thickness, *pieces.initial, *pieces.share)
-        )
-        length = h / np.maximum(h.sum(axis=-3, keepdims=True), _TINY)
-        top = np.cumsum(length, axis=-3) - length
-        ends = (deposit._at(top), a, a + load * f), (deposit._at(top + length), b, b + load * g)
-        edges = _corners(*ends)
-        start, width, total = edges[..., :-1, :], np.diff(edges, axis=-2), np.zeros(())
-        for nodes in np.array_split(_RULE, min(1 + width.size // _BLOCK, _RULE.shape[1]), axis=1):
-            s = start + width * nodes[0]
-            initial, added = np.maximum(a + (b - a) * s, _TINY), load * (f + (g - f) * s)
-            total = total + deposit._at(top + length * s)._strain(initial, added) @ nodes[1]
-        return ((h * width)[..., 0] * total).sum(axis=(-2, -1))
+    _ranges: ClassVar = {**Material._ranges, "thickness": (0.0, "[)")}
 
-
-def _corners(*ends: tuple[Deposit, Array, Array]) -> Array:
-    """The fractions of each piece, from 0 to 1 along the last axis but one, between which the
-    strain is smooth. `ends` are the material, initial and final stress at its top and bottom."""
-    gaps = []  # each is linear in depth, and 0 at a corner
-    for material, initial, final in ends:
-        ratios, past = (
-            np.exp(material._law._corners)[:, None],
-            material.OCR * initial + material.POP,
-        )
-        level = material.preconsolidation
-        gaps.append([final - ratios * past])
-        if level is not None:
-            gaps[-1] += [final - ratios * level, past - level]
-    roots = []
-    for top, bottom in zip(*gaps, strict=True):
-        crosses = top * bottom < 0
-        roots.append(np.where(crosses, top / np.where(crosses, top - bottom, 1.0), 1.0))
-    one = np.ones(np.broadcast_shapes(*(x[..., :1, :].shape for x in roots)))
-    edges = np.sort(np.concatenate([0 * one, one, *(x * one for x in roots)], axis=-2), axis=-2)
-    return edges[..., : 1 + (edges < 1).sum(axis=-2).max(initial=1), :]
+    def __post_init__(self) -> None:
+        if isinstance(self.thickness, Linear):
+            raise InputError("thickness cannot be a Linear; for a row of boreholes, give an array")
+        if checked_at_ends(self):
+            return
+        if self.name is not None:
+            checks.instance("name", self.name, str)
+        super().__post_init__()
+        if self.head is not None and not self.drained:
+            raise InputError(
+                "head is for a deposit with drained=True; the pressure in clay follows from the "
+                "heads above and below it, and from its excess_pressure"
+            )
+        if self.drained and np.any(self.excess_pressure):
+            raise InputError("a drained deposit holds no excess_pressure; give it a head")
+        slips.of_deposit(self)

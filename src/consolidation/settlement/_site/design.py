@@ -16,7 +16,7 @@ from ..._base import checks
 from ..._base.checks import Array, InputError, ModelWarning, Values
 from ..._base.numerics import crossing
 from ..._base.warnings import collecting, warn
-from ..._clay import TOL, ClayGround
+from ..._clay import TOL, ClayGround, which_sample
 from ..._ground import degree
 from ..._ground.base import Case
 from ..._ground.water import as_load
@@ -251,7 +251,7 @@ class Preloads(ClayGround):
             def margin(factor: Array) -> Values:
                 return factor - site.settlement(load(height * factor), time, **options) / height - 1
 
-            failure = "level cannot be reached: the fill sinks as fast as it is raised"
+            failure = "level cannot be reached{}: the fill sinks as fast as it is raised"
             fill = height * _least_factor(margin, options.get("tol", TOL), failure)
             site.settlement(load(fill), time, **options)  # for its warnings
             return fill
@@ -354,8 +354,8 @@ class Preloads(ClayGround):
             except InputError as error:
                 if not shape:
                     raise
-                which = index[0] if len(index) == 1 else index
-                raise type(error)(f"in sample {which}, {error}") from error
+                which = which_sample(shape, int(np.ravel_multi_index(index, shape)))
+                raise type(error)(f"{which.strip()}, {error}") from error
         return checks.unwrap(result)
 
     def _remark_on_target(self, case: Case, wanted: Array, extra: Array) -> None:
@@ -373,7 +373,7 @@ class Preloads(ClayGround):
 
 def _too_soon(t: Values) -> str:
     return (
-        f"t = {np.min(t, initial=math.inf):g} is too soon: no surcharge of up to {_HEAVIEST:g} "
+        f"t = {np.min(t, initial=math.inf):g} is too soon{{}}: no surcharge of up to {_HEAVIEST:g} "
         "times the load would do; allow more time, or add drains"
     )
 
@@ -393,17 +393,13 @@ def _least_factor(margin: Callable[[Array], Values], tol: float, failure: str) -
     low, high = np.zeros((2, *short.shape))
     while short.any():
         if high.max() >= math.log(_HEAVIEST):
-            which = np.argwhere(short)[0].tolist()
-            sample = (
-                f" (in sample {which[0] if len(which) == 1 else tuple(which)})" if which else ""
-            )
-            raise InputError(failure + sample)
+            raise InputError(failure.format(which_sample(short.shape, int(short.argmax()))))
         low = np.where(short, high, low)
         high = np.minimum(high + short * math.log(2), math.log(_HEAVIEST))
         try:
             short = rounded(high) < 0
         except InputError as error:
-            raise InputError(f"{failure} ({error})") from error
+            raise InputError(f"{failure.format('')} ({error})") from error
     if not high.any():
         return np.exp(high)
     root = crossing(lambda x: np.where(high > 0, rounded(x), 0.0), low, high)

@@ -1,241 +1,200 @@
-"""The customary secondary compression, Cα·log(t/tp), for a whole site.
+"""Secondary creep, which each depth decides for itself from the primary solution.
 
-A stage is a run of loading without a pause or a tenfold change of rate. A deposit's primary
-consolidation ends when, after the stage's end, a step on the linear site would have compressed that
-deposit by 95 %. A stage that begins before then puts that off; one that begins later leaves the
-creep as it is. Each depth creeps in full only once its added stress is sizeable.
+    dε/dt = f·CA/(ln 10 · age)      while ε ≥ 0.95·ε_drained and age > 1 day
+
+Δσ is the effective stress that the load so far would add once drained, ε_drained is its strain, and
+age = I/Δσ with I = ∫Δσ dt. So dε = f·CA·d(log10 I). The fade f is x²·(3 − 2x), where
+x = Δσ/(0.2·σ0′), up to 1. The creep raises no pore pressure, and stops where no pore is left.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from typing import NamedTuple, TypeAlias
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._base.checks import Array, InputError, Values
-from ..._clay import Column
-from ..._ground import degree as _degree
-from ..._ground.water import water_groups
-from ..._ground.waveforms import Polyline, Term
-from ...loads import Load, Step, Water
-from ...profile import Profile
+from ..._clay import ClaySolution, Run, load_checks
 from ...units import day
-from .drained import Drained, from_the_start
 
 _END_OF_PRIMARY = 0.95  # about where the two tangents of a log-time plot meet
 _SIZEABLE = 0.2  # added over initial stress: the customary limit of a load's depth of influence
-_OTHER_RATE = 10.0  # times faster or slower than a stage: a slow drawdown is no part of a fill
-_SEAM_PRIMARY = day  # a drained seam has none, so its creep counts from an oedometer's load step
-_EDGES = np.linspace(0.0, 1.0, 65) ** 2  # of the slices of a deposit, fine where stress is low
-_GAUSS = np.polynomial.legendre.leggauss(20)
-_ROUNDING = 1e-9  # of a load
-_ADVICE = 'and Cα·log t has no rule for that; use creep="isotache"'
-
-_Stage: TypeAlias = tuple[Array, Array]  # its start and its end
+_YOUNGEST = day  # an oedometer's load step, which Cc already includes
+_OF_AGE = 0.35  # the length of a step in the creep's integral, at resolution 1
+_FAINT = 0.01  # of the sizeable stress: a depth with less does not shorten those steps
+_BLOCK = 60_000  # steps × cells at once
+_TINY = 1e-100
+_ADVICE = 'and secondary creep has no rule for that; use creep="isotache"'
 
 
-class _Soil(NamedTuple):
-    """A deposit that creeps, with the depths of its slices along the first axis."""
+class _Nodes(NamedTuple):
+    """A stretch of the history. The strains are (times, samples, cells)."""
 
-    top: Values
-    thickness: Values
-    slope: Values  # strain per tenfold time
-    edges: Array
-    z: Array
-    drained: bool
+    t: Array
+    age: Array  # a lower bound, by which the creep is nearly linear in log(age + t − this time)
+    creep: Array
+    slope: Array  # f·CA
+    primary: Array
 
 
-def secondary(
-    site: Drained, column: Column, load: Load, t: Array, below: Array, end_of_primary: Values
-) -> Values:
-    """The settlement (m) by creep of the ground `below` a depth."""
-    shape = column.shape
-    blank = np.zeros(np.broadcast_shapes(shape, t.shape, below.shape, np.shape(end_of_primary)))
-    terms = column.terms
-    soils = _soils(column, blank.ndim)
-    if not soils or not blank.size:
-        return 0.0
-    if not all(isinstance(term.waveform, Polyline) for term in terms):
+def settlement(solution: ClaySolution, t: Array, z: Array, end_of_primary: Array | None) -> Values:
+    """The settlement (m) of the ground below `z`, with its secondary creep."""
+    if solution.cyclic:
         raise InputError(f"load is cyclic, {_ADVICE}")
-    total, latest = np.where(np.isnan(t), np.nan, blank), np.nanmax(t, initial=-math.inf)
-    knots = np.unique(np.concatenate([term.waveform.knots + term.delay for term in terms]))  # type: ignore[union-attr]
-    knots = knots[: np.searchsorted(knots, latest) + 1]
-    for soil in soils:
-        added = _Added(site, column, load, soil.z)
-        stages = _stages(added, soil, knots, latest)
-        if not stages:
-            continue
-        # The thickness of each slice that counts, and the stress that is sizeable there.
-        heights = np.diff(np.maximum(soil.edges, below), axis=0)
-        initial = column.initial_stress(soil.z)
-        if end_of_primary is not None:
-            weight = sum(
-                h * _faded(x, s) for h, x, s in zip(heights, added.slices(t), initial, strict=True)
-            )
-            total = total + _cycles(soil.slope * weight, t - stages[0][0], end_of_primary)
-            continue
-        stress = [added.at(end) for _, end in stages]
-        ends = _ends_of_primary(site, soil, stages, stress)
-        before: Values = 0.0
-        for i, (start, _) in enumerate(stages):
-            faded = _faded(stress[i], initial)
-            if np.any(faded > before):
-                end = _put_off(added, initial, soil, stages[i:], ends[i:])
-                weight = (heights * (faded - before)).sum(axis=0)
-                total = total + _cycles(soil.slope * weight, t - start, end - start)
-            before = faded
+    endless = np.isposinf(t)
+    if end_of_primary is None and not endless.any():
+        return solution(_settlement, t, z)
+    primary, slope = solution("settlement_below", t, z), solution(_slope, t, z)
+    if end_of_primary is None:
+        finite = solution(_settlement, np.where(endless, np.nan, t), z)
+        return np.where(endless, np.where(slope > 0, np.inf, primary), finite)
+    cycles = np.log10(np.maximum((t - solution(_start, t)) / end_of_primary, 1.0))
+    total = primary + slope * np.where(slope > 0, cycles, 0.0)
+    pores = sum(x.thickness * x._at(0.5)._porosity for x in solution.column.materials)
+    if np.any((total > pores) & ~endless):
+        raise InputError("creep would close all the pores: C_alpha does not hold that long")
     return total
 
 
-def _soils(column: Column, ndim: int) -> list[_Soil]:
-    soils, top, units = [], 0.0, column.units
-    for first in sorted(set(units)):
-        deposit = column.materials[first]
-        thickness = sum(
-            x.thickness for x, i in zip(column.materials, units, strict=True) if i == first
+def creep_below(run: Run, t: Array, z: Array) -> Array:
+    """The settlement (m) by creep alone of the ground below `z`."""
+    return _interpolated(run, t, z, lambda nodes: _within_pores(run, nodes))
+
+
+def creep_strain(run: Run, t: float) -> Array:
+    """In each cell of a single sample."""
+    for nodes in _history(run, t):
+        if nodes.t[0] <= t < nodes.t[-1]:
+            node, weight = _position(nodes, np.array([t]))
+            creep = _within_pores(run, nodes)
+            return creep[node[0]] + weight * (creep[node[0] + 1] - creep[node[0]])
+    return np.zeros(run.cells.shape)
+
+
+def _settlement(run: Run, t: Array, z: Array) -> Array:
+    primary = run.settlement_below(t, z) if z.any() else run.settlement(t)
+    return primary + creep_below(run, t, z)
+
+
+def _slope(run: Run, t: Array, z: Array) -> Array:
+    """The settlement (m) per tenfold time, once every depth creeps."""
+    return _interpolated(run, t, z, lambda nodes: nodes.slope)
+
+
+def _start(run: Run, t: Array) -> Array:
+    """The time (s) at which the load on the creeping ground begins to rise."""
+    return np.minimum(_require_rising(run, t), t)
+
+
+def _require_rising(run: Run, t: Array) -> Array:
+    """Refuse a load that falls before the times `t`, and return when it first rises."""
+    cells = run.cells
+    rises, falls = load_checks.turns(cells, run.terms, cells.each(lambda x: x._CA) > 0, t.max())
+    if (fallen := falls < t.max(axis=1)).any():
+        sample = int(fallen.argmax())
+        raise InputError(
+            f"load falls at t = {falls[sample]:.6g} s{run.column.which(sample)}, {_ADVICE}"
         )
-        if np.any(deposit._creeps):
-            edges = top + thickness * _EDGES.reshape(-1, *[1] * ndim)
-            slope = deposit._CA
-            z = (edges[1:] + edges[:-1]) / 2
-            soils.append(_Soil(top, thickness, slope, edges, z, deposit.drained))
-        top = top + thickness
-    return soils
+    return rises[:, None]
 
 
-class _Added:
-    """The gain in effective stress at some depths, were the ground drained at each moment."""
-
-    def __init__(self, site: Drained, column: Column, load: Load, z: Array) -> None:
-        self._parts: list[tuple[tuple[Term, ...], Values]] = [
-            (terms, 1.0 + 0 * z if spread is None else spread(z, *arguments))
-            for terms, spread, arguments in column.stresses
-        ]
-        for places, terms in water_groups(load).items():
-            typical = np.asarray(column.initial_stress(column.thickness / 2))
-            ground = site.profile(typical, from_the_start(site.drains), whole=True)
-            self._parts.append(
-                (terms, -ground.pore_pressure(Water(Step(1.0), places), z, math.inf))
-            )
-
-    def at(self, t: Values, *, before: bool = False) -> Array:
-        """At one time, or one for each sample. At a jump it is the value after it, or `before`."""
-        time, total = np.asarray(t), 0.0
-        for terms, shape in self._parts:
-            for x in terms:
-                jump = x.scale * x.waveform.jumps(x.local_time(time)) if before else 0.0
-                total = total + (x(time) - jump) * shape
-        return np.asarray(total)
-
-    def slices(self, t: Array) -> Iterator[Values]:
-        """One depth after another, at any number of times."""
-        courses = [(sum(x(t) for x in terms), shape) for terms, shape in self._parts]
-        for i in range(len(_EDGES) - 1):
-            yield sum(course * shape[i] for course, shape in courses)
+def _interpolated(run: Run, t: Array, z: Array, strain: Callable[[_Nodes], Array]) -> Array:
+    """A strain, integrated below each depth."""
+    _require_rising(run, t)
+    mesh, result = run.mesh, np.zeros(t.shape)
+    cell = np.array([np.searchsorted(*x, "right") for x in zip(mesh.top, z, strict=True)]) - 1
+    for nodes in _history(run, float(t.max())):
+        here = np.nonzero((t >= nodes.t[0]) & (t < nodes.t[-1]))
+        if not here[0].size:
+            continue
+        (node, weight), sample, field = _position(nodes, t[here]), here[0], strain(nodes)
+        pair = np.stack((node, node + 1))
+        if z.any():
+            beneath = np.cumsum((field * mesh.height)[..., ::-1], axis=-1)[..., ::-1]
+            at = pair, sample, cell[here]
+            low, high = beneath[at] - (z[here] - mesh.top[at[1:]]) * field[at]
+        else:
+            low, high = np.einsum("nsc,sc->ns", field, mesh.height)[pair, sample]
+        result[here] = low + weight * (high - low)
+        if field is not nodes.slope:
+            latest = np.zeros(len(t), np.intp)
+            np.maximum.at(latest, sample, node)
+            whole = (nodes.primary + nodes.creep)[latest, np.arange(len(t))]
+            whole[np.setdiff1d(np.arange(len(t)), sample)] = 0.0
+            scale = run.scale("settlement", t).max(axis=1)
+            load_checks.require_pores(run.cells, whole.ravel(), scale, float(t[here].max()))
+    return result
 
 
-def _stages(added: _Added, soil: _Soil, knots: Array, latest: float) -> list[_Stage]:
-    """Each sample has its own. One with fewer than the others ends with empty ones."""
-    heights = np.diff(soil.edges, axis=0)
-    last, start, size = np.zeros(()), knots[0], 0.0
-    # Of the stage in hand: its number, its start, its end so far, and the load that it has placed.
-    number, began, ended, placed = (np.zeros(()) for _ in range(4))
-    pieces = []
-    for knot in knots:
-        for stress in (added.at(knot, before=True), added.at(knot)):
-            size = max(size, np.abs(stress).max())
-            change, slack = stress - last, _ROUNDING * size
-            if start < latest and np.any((change < -slack) & (last > slack)):
-                raise InputError(f"load falls at t = {start:.6g} s, {_ADVICE}")
-            if (rising := change.max(axis=0) > slack).any():
-                gain = (heights * np.maximum(change, 0.0)).sum(axis=0)
-                new, old = gain * (ended - began), placed * (knot - start)  # as the two rates
-                alike = np.maximum(new, old) <= _OTHER_RATE * np.minimum(new, old)
-                begins = rising & ~((number > 0) & (ended == start) & alike)
-                number, began = number + begins, np.where(begins, start, began)
-                ended, placed = np.where(rising, knot, ended), np.where(begins, 0.0, placed) + gain
-                pieces.append(np.stack(np.broadcast_arrays(number, began, ended, gain)[:3]))
-            last, start = stress, knot
-    if not pieces:
-        return []
-    numbers, starts, ends = np.stack(pieces, axis=1)
-    never, stages = knots[-1] + 1.0, []
-    for i in range(1, int(numbers.max()) + 1):
-        first = np.where(numbers == i, starts, never).min(axis=0)
-        stages.append((first, np.where(numbers == i, ends, first).max(axis=0)))
-    return stages
+def _within_pores(run: Run, nodes: _Nodes) -> Array:
+    left = run.cells.porosity.reshape(run.cells.shape) - nodes.primary
+    return np.minimum(nodes.creep, np.maximum(left, 0.0))
 
 
-def _faded(added: Values, initial: Array) -> Array:
-    """From 0 to 1 as the added stress becomes sizeable."""
-    x = np.clip(added / (_SIZEABLE * initial), 0.0, 1.0)
-    return x * x * (3 - 2 * x)
+def _position(nodes: _Nodes, t: Array) -> tuple[Array, Array]:
+    """The node before each time, and the weight of the next."""
+    node = np.searchsorted(nodes.t, t, side="right") - 1
+    start, age = nodes.t[node], nodes.age[node]
+    return node, np.log1p((t - start) / age) / np.log1p((nodes.t[node + 1] - start) / age)
 
 
-def _cycles(weight: Values, t: Array, end: Values) -> Array:
-    cycles = np.log10(np.maximum(t / end, 1.0))
-    return weight * np.where((weight == 0) & np.isinf(cycles), 0.0, cycles)
+def _history(run: Run, end: float) -> Iterator[_Nodes]:
+    """The creep up to a time. The solver's steps grow without limit once primary consolidation is
+    over, so each is cut into parts that are short beside the age."""
+    cells, times = run.cells, run.steps["t"]
+    count = min(int(np.searchsorted(times, end, side="right")), len(times) - 1)
+    CA, sizeable = cells.each(lambda x: x._CA), _SIZEABLE * cells.initial_stress
+    integral, creep = np.full(len(CA), _TINY), np.zeros(len(CA))
+    width = max(_BLOCK // len(CA), 1)
+    for first in range(0, count, width):
+        part = slice(first, min(first + width, count) + 1)
+        t = times[part]
+        added, strain = (run.steps[x][part].reshape(len(t), -1) for x in ("drained", "strain"))
+        lead = strain - _END_OF_PRIMARY * cells.soil.drained(added.astype(float))
+        loaded = (added[1:] > _FAINT * sizeable) & (CA > 0)
+        rising = np.maximum(added, _TINY, dtype=float)
+        ages = _integrated(t, rising, integral) / rising
+        least = np.where(loaded, np.minimum(ages[1:], ages[:-1]), np.inf).min(axis=1)
+        step, share, age = _cut(np.diff(t), np.clip(least, _YOUNGEST / 2, 1e30), run.resolution)
+
+        def between(x: Array, step: Array = step, share: Array = share[:, None]) -> Array:
+            return np.concatenate((x[:1], x[step] + share * (x[step + 1] - x[step])))
+
+        t = np.append(t[0], np.where(share < 1, t[step] + share * np.diff(t)[step], t[step + 1]))
+        added = np.maximum(between(added), _TINY, dtype=float)
+        integrals = _integrated(t, added, integral)
+        logs = np.log(integrals)
+        x = np.minimum(added / sizeable, 1.0)
+        slope = CA * x * x * (3 - 2 * x)
+        on = np.minimum(_positive(between(lead)), _positive(logs - np.log(_YOUNGEST * added)))
+        gained = on * np.minimum(np.diff(logs, axis=0), 1.0) * (slope[1:] + slope[:-1])
+        creeps = np.cumsum(np.vstack((creep, gained / (2 * math.log(10)))), axis=0)
+        integral, creep = integrals[-1], creeps[-1]
+        fields = creeps, slope * (added > _TINY), between(strain)
+        yield _Nodes(t, age, *(field.reshape(-1, *cells.shape) for field in fields))
 
 
-def _ends_of_primary(
-    site: Drained, soil: _Soil, stages: list[_Stage], stress: list[Array]
-) -> Array:
-    """For each stage by itself, along the first axis."""
-    heights = np.diff(soil.edges, axis=0)
-    reaching = (heights * site.influence_at(soil.z)).sum(axis=0)
-    q = np.stack(np.broadcast_arrays(*((heights * x).sum(axis=0) for x in stress)))
-    q = np.maximum(q, 0.0) / np.maximum(reaching, 1e-6 * soil.thickness)
-    last = np.stack([end for _, end in stages])
-    if soil.drained:
-        return last + _SEAM_PRIMARY + 0 * q
-    fields = [x for x in site.ground.drains if x is not None]
-    every = np.sort(np.broadcast_arrays(0.0, *(x.installed for x in fields)), axis=0)
-    dates = [x for i, x in enumerate(every) if i == 0 or np.any(x > every[i - 1])]
-    # From one date to the next, what is left goes at the rate of the drains installed so far.
-    end, left = last, 1.0
-    for date, following in zip(dates, [*dates[1:], math.inf], strict=True):
-        whole = _draining(
-            site.profile(q, from_the_start(site.drains, date), whole=True), site, soil
-        )
-        spent = np.clip(np.where(following > 0, following - end, 0.0), 0.0, left * whole)
-        end, left = end + spent, np.maximum(left - spent / whole, 0.0)
-    return end
+def _integrated(t: Array, added: Array, start: Array) -> Array:
+    pieces = (added[1:] + added[:-1]) * (np.diff(t)[:, None] / 2)
+    return np.cumsum(np.vstack((start, pieces)), axis=0)
 
 
-def _draining(ground: Profile, site: Drained, soil: _Soil) -> Array:
-    """The time in which a step compresses one soil by 95 %."""
-    if len(ground.strata) == 1:
-        return np.maximum(ground.time_to_degree(Step(1.0), _END_OF_PRIMARY), 1e-3)
-    blank = ground._blank
-    nodes, weights = (x.reshape(-1, *[1] * (blank.ndim + 1)) for x in _GAUSS)
-    z = soil.top + soil.thickness * (1 + nodes) / 2
-    whole = (weights * np.maximum(site.influence_at(z), 1e-6)).sum(axis=0)
-
-    def degree(t: Array) -> Array:
-        left = np.abs((weights * ground.pore_pressure(Step(1.0), z, t, tol=1e-8)).sum(axis=0))
-        return (1 - left / whole).reshape(np.broadcast_shapes(np.shape(t), blank.shape))
-
-    time = _degree.time_to_degree(degree, Step(1.0), _END_OF_PRIMARY, ground._drainage_time())
-    return np.maximum(time, 1e-3)
+def _cut(lengths: Array, ages: Array, resolution: float) -> tuple[Array, Array, Array]:
+    """Equal parts in log(age + t): each one's step, its end as a share of that, and its age."""
+    folds = np.maximum(np.log1p(lengths / ages), _TINY)
+    counts = np.ceil(folds * resolution / _OF_AGE).astype(np.intp)
+    step = np.repeat(np.arange(len(counts)), counts)
+    number = np.arange(len(step)) - (np.cumsum(counts) - counts)[step]
+    each = (folds / counts)[step]
+    share = np.where(
+        number + 1 < counts[step], np.expm1((number + 1) * each), np.expm1(folds[step])
+    )
+    return step, share / np.expm1(folds[step]), ages[step] * np.exp(number * each)
 
 
-def _put_off(
-    added: _Added, initial: Array, soil: _Soil, stages: list[_Stage], ends: Array
-) -> Array:
-    """The first stage's end of primary, put off by each later one as far as that is sizeable."""
-    end, wait, heights = ends[0], ends[0] - stages[0][1], np.diff(soil.edges, axis=0)
-    for (start, stop), own in zip(stages[1:], ends[1:], strict=True):
-        if not np.any(start < end):
-            break
-        old = added.at(start, before=True)
-        gain, its = (added.at(np.clip(end, start, x)) - old for x in (math.inf, stop))
-        size = (heights * _faded(gain, initial + old)).sum(axis=0) / soil.thickness
-        # Thin lifts that are sizeable together count in full. Slight ones share their joint size.
-        whole, part = ((heights * np.maximum(x, 0.0)).sum(axis=0) + 1e-100 for x in (gain, its))
-        size = size * np.minimum(part / whole, 1.0) ** (1 - size)
-        # Of a stage that is still going on, only what has been placed may count.
-        later = np.where((stop <= end) | (size > 1 - _ROUNDING), own, end + wait)
-        end = np.where(start < end, end + size * np.maximum(later - end, 0.0), end)
-    return end
+def _positive(values: Array) -> Array:
+    """The share of each interval in which a quantity that is linear there is above 0."""
+    above, size = np.maximum(values, 0.0), np.abs(values) + _TINY
+    return (above[1:] + above[:-1]) / (size[1:] + size[:-1])

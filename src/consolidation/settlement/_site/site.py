@@ -1,9 +1,8 @@
-"""Clay, peat and sand under a water table: settlement and pore pressure, and preloads."""
+"""Clay, peat and sand under a water table, and the column that the solver makes of them."""
 
 from __future__ import annotations
 
 import dataclasses
-import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY
 from functools import cached_property
@@ -14,32 +13,38 @@ from numpy.typing import ArrayLike
 
 from ..._base import checks
 from ..._base.checks import Array, InputError, Values
-from ..._base.records import Table, frozen
-from ..._clay import TOL, Column, Stress
+from ..._base.records import frozen
+from ..._base.warnings import collecting
+from ..._clay import TOL, Column, Stress, mapped, which_sample
 from ..._ground import degree
 from ..._ground import influence as _influence
 from ..._ground.base import Case, Initial
 from ..._ground.water import Place, as_load, check_water
 from ...drains import Drains
-from ...loads import Load
+from ...loads import Load, Step
 from ...profile import Profile, Stratum
 from ...soil import Soil
 from ...units import GAMMA_W
 from .._stress import footprint
-from . import water
+from . import excavation, secondary, water
 from .deposit import Deposit
 from .design import Preloads
-from .drained import Drained, from_the_start
-from .secondary import secondary
+from .drained import Drained, within
+from .remarks import remark_on
 from .submerging import Buoyancy
+from .tables import Tables
 
 _FINE = 1e-6  # deep strata get a hundredth of the load or less, and still need it accurately
 _LEAST_LOAD = 0.01  # kPa; at a surface without overburden, less would need a mesh without end
 _FEW_CORNERS = 24  # of a tabulated influence, each of which then gets a cell's edge
+_EXCAVATION = (
+    ". To model an excavation, take site.below(depth) and remove no more than its overburden, "
+    "which is an effective stress"
+)
 
 
 @frozen
-class Site(Preloads):
+class Site(Preloads, Tables):
     """Deposits of clay, peat and sand under a water table, with the methods of `Layer`.
 
     The soil remembers its largest stress and may creep. It takes any load, `Water` and
@@ -52,21 +57,23 @@ class Site(Preloads):
     deposits : sequence of Deposit
         The deposits, from the top down.
     water_table : array_like
-        Its depth (m). There is no suction above it.
+        Its depth (m). There is no suction above it. A negative depth is water that stands on the
+        ground; a load under that water is its buoyant weight.
     overburden : array_like
         Effective stress on the top of the first deposit before loading (kPa).
     influence : (depths, factors) or callable, optional
         The fraction of a load without a footprint that reaches each depth, as for `Profile`. A
         function is followed to 1e-6 of its largest value.
     drainage, drains, resistance
-        As for `Profile`. The drains may be `installed` at a later date.
+        As for `Profile`. The drains may be `installed` at a later date, and end at the base if they
+        are longer than the ground. Their water stands at the water table.
     gamma_w : array_like
         Unit weight of water (kN/m³).
     creep : {"secondary", "isotache"}
-        How deposits with a `C_alpha` creep. "secondary" adds Cα·log t to the settlement after each
-        deposit's primary consolidation, under a load that never falls. "isotache" (Bjerrum 1967)
-        creeps at all times, at a rate set by the overconsolidation, so it follows a surcharge that
-        is removed. It also creeps with no load, from t = 0.
+        How deposits with a `C_alpha` creep. "secondary" adds Cα·log t at each depth once that
+        depth is 95 % consolidated, under a load that never falls. "isotache" (Bjerrum 1967) creeps
+        at all times, at a rate set by the overconsolidation, so it follows a surcharge that is
+        removed. It also creeps with no load, from t = 0.
     large_strain : bool
         Whether drainage paths shorten as the ground compresses. Depths are those before loading.
     submerging : bool
@@ -98,6 +105,7 @@ class Site(Preloads):
     submerging: bool = False
     _sampled: ClassVar[bool]
     _kinds: ClassVar = ("water", "footprint")
+    _field_scale: ClassVar = 0.5
     _keywords: ClassVar = {"x": 0.0, "y": 0.0}
     _units: ClassVar = {"water_table": "m", "overburden": "kPa", "gamma_w": "kN/m³"}
 
@@ -111,11 +119,16 @@ class Site(Preloads):
             drains=tuple(self.drains) if isinstance(self.drains, Sequence) else self.drains,
             large_strain=checks.flag("large_strain", self.large_strain),
             submerging=checks.flag("submerging", self.submerging),
-            _sampled=callable(self.influence),
+            _sampled=callable(self.influence) or isinstance(self.influence, _influence.Sampled),
         )
         soil, blank = Soil(1.0, 1.0), self._soil_blank
-        strata = [Stratum(soil, x.thickness + blank, drained=x.drained) for x in self.deposits]
-        drains = from_the_start(self.drains)
+        if np.any(empty := self.thickness + blank == 0):
+            raise InputError(
+                f"no deposit has a thickness{which_sample(empty.shape, empty.argmax())}"
+            )
+        # A profile of the same shape checks the boundaries and the drains.
+        strata = [Stratum(soil, self.thickness + blank, drained=x.drained) for x in self.deposits]
+        drains = within(self.drains, self.thickness, installed=0.0)
         flow = Profile(strata, self.drainage, drains=drains, resistance=self.resistance)
         points = _influence.tabulated(self.influence, self.thickness, _FINE)
         if points is not None:
@@ -124,14 +137,25 @@ class Site(Preloads):
             if not points[1].any():
                 raise InputError("influence is 0 at every depth")
         self._set(influence=points, resistance=flow.resistance)
-        if found := self._drained.without_stress(np.zeros(())):
+        ground = self._ground
+        if any(x is not None and x.modulus is not None for x in ground.drains):
             raise InputError(
-                f"the effective stress falls to {found[1]:g} kPa in {found[0]}, and must stay "
-                "above 0: unit_weight is the total, not the submerged weight"
+                "a Site does not take stone columns (drains with a modulus); use a Profile"
             )
-        for i, deposit in enumerate(self.deposits):
+        if ground.seeps:
+            self._require_flow("for the seepage that a head drives")
+        if found := self._drained.without_stress(np.zeros(())):
+            cause = "unit_weight is the total, not the submerged weight"
+            if ground.seeps or self.deposits[found[0]]._consolidating:
+                cause = "the head or the excess_pressure lifts the soil above it, or " + cause
+            raise InputError(
+                f"the effective stress falls to {found[2]:g} kPa in {found[1]}, and must stay "
+                f"above 0: {cause}"
+            )
+        for name, deposit in zip(ground.names, self.deposits, strict=True):
             if self.creep == "isotache" and deposit.C_alpha is not None and deposit.Cr is None:
-                raise InputError(f"deposits[{i}] needs Cc and Cr for its isotache creep")
+                raise InputError(f"{name} needs Cc and Cr for its isotache creep")
+        remark_on(ground)
 
     @property
     def thickness(self) -> Values:
@@ -177,11 +201,14 @@ class Site(Preloads):
 
         Parameters
         ----------
-        load, t, initial, tol
+        load, t, tol
             As for `pore_pressure`.
+        initial : (top, bottom), optional
+            As for `pore_pressure`. It does not lower the initial effective stress, so for ground
+            that is still consolidating give a deposit's `excess_pressure` instead.
         end_of_primary : array_like, optional
             For secondary creep, the time (s) after the load begins at which all deposits start to
-            creep. By default each starts when its own primary consolidation is 95 % complete.
+            creep. That gives the textbook formula. By default each depth decides for itself.
         z : array_like
             Depth (m) of the point that settles: only the ground below it counts.
         x, y : array_like
@@ -199,58 +226,43 @@ class Site(Preloads):
                 raise InputError("end_of_primary is for creep='secondary'; isotaches have none")
             end = checks.positive("end_of_primary", end_of_primary, seconds=True)
             checks.broadcast_shape(end_of_primary=end, t=case.t, site=self._blank)
-        creep = 0.0
-        if self.creep == "secondary":
-            column = self._solution(case).column
-            creep = secondary(self._drained, column, case.load, case.t, case.z, end)
-        return checks.unwrap(self._settlement(case) + creep)
+        if self._creep_rule != "secondary":
+            return checks.unwrap(self._settlement(case) + (0.0 if end is None else 0 * end))
+        depth = case.depth * self.thickness
+        return checks.unwrap(secondary.settlement(self._timed(case), case.t, depth, end))
 
-    def by_deposit(self, load: Load, *, x: float = 0.0, y: float = 0.0) -> Table:
-        """Each deposit's part in the final settlement, and its secant modulus.
+    def below(self, depth: ArrayLike) -> Site:
+        """The ground below the floor of an excavation, with the soil above as its overburden.
+
+        Its depths count from that floor, which drains. Digging is then a negative load of up to
+        the `overburden`, and a raft is a positive load after it. Both are effective stresses, as
+        long as the pore pressure at the floor stays as it was. To lower that, add `Water` at
+        "top", and give the total stresses.
 
         Parameters
         ----------
-        load : Load
-            The load (kPa).
-        x, y : float
-            Plan coordinates (m), for a load with a `Footprint`.
+        depth : array_like
+            The depth of the floor (m).
 
         Returns
         -------
-        Table
-            ``top`` and ``bottom`` (m), ``initial_stress`` at the middle, the mean ``added_stress``
-            and the ``modulus`` (kPa), and the ``settlement`` (m), which leaves out creep.
+        Site
+            Its `water_table` is the level in a standpipe at the floor, so that any seepage is
+            kept. An `influence` counts from the new top.
+
+        Examples
+        --------
+        >>> site = Site([Deposit(10, 18, modulus=5000, cv=1e-6)], water_table=2).below(3)
+        >>> print(f"{site.thickness:g} m, under {site.overburden:.1f} kPa")
+        7 m, under 44.2 kPa
         """
-        point = {"x": checks.within("x", x), "y": checks.within("y", y)}
-        case = self._case(load, None, 0.0, 0.0, TOL, point)
-        q = np.asarray(case.load._reference())
-        if shape := (q + self._soil_blank + case.keywords["x"] + case.keywords["y"]).shape:
-            raise InputError(
-                "by_deposit is for one case, so each parameter and the load must be a single "
-                f"number; together they have the shape {shape}"
-            )
-        faces = np.cumsum([0.0, *(deposit.thickness for deposit in self.deposits)])
-        heights = np.diff(faces)
-        if degree.never_turns(case.load) and not self.submerging:
-            settlement = np.array(self._drained.settlements(q))
-            added = q * np.array(self._drained.influences()) / heights
-            modulus = np.array(self._drained.moduli(q))
-        else:
-            solution, end = self._at_peak_load(case), np.asarray(math.inf)
-            settlement = -np.diff(solution("settlement_below", end, faces))
-            nodes, weights = np.polynomial.legendre.leggauss(16)
-            z = faces[:-1] + heights * (1 + nodes[:, None]) / 2
-            added = weights @ solution("effective_stress", end, z) / 2
-            modulus = added * heights / np.where(settlement == 0, np.nan, settlement)
-        columns = {
-            "top": faces[:-1],
-            "bottom": faces[1:],
-            "initial_stress": self._ground.initial_stress(faces[:-1] + heights / 2),
-            "added_stress": added,
-            "modulus": modulus,
-            "settlement": settlement,
-        }
-        return Table(columns, dict(zip(columns, ("m", "m", "kPa", "kPa", "kPa", "m"), strict=True)))
+        floor = checks.non_negative("depth", depth)
+        checks.broadcast_shape(depth=floor, site=self._blank)
+        checks.between("depth", floor, 0.0, self.thickness * (1 - 1e-9), "[)", "it is in the site")
+        with collecting():  # this site has given the warnings
+            lower = dataclasses.replace(self, **excavation.below(self._ground, floor))
+        excavation.require_same_water(self._ground, lower._ground, floor)
+        return lower
 
     def profile(self, load: Load) -> Profile:
         """The linear `Profile` with each deposit's secant modulus under a load.
@@ -274,18 +286,34 @@ class Site(Preloads):
                 "load rises and falls, and no linear profile remembers the largest stress; "
                 "use the site's own methods"
             )
+        if self._groundwater:
+            raise InputError(
+                "a Profile has no head or excess_pressure; use the site's own methods, or leave "
+                "them out"
+            )
         self._drained.settlements(q)
         self._require_flow()
-        return self._drained.profile(q, self.drains)
+        return self._drained.profile(q)
 
     def _sample(self, shape: tuple[int, ...], index: tuple[int, ...]) -> Site:
         if not self._blank.ndim:
             return self
-        raise NotImplementedError
+        names = "deposits", "water_table", "overburden", "drains", "resistance", "gamma_w"
+
+        def pick(array: Array) -> float:
+            return float(np.broadcast_to(array, shape)[index])
+
+        with collecting():
+            return dataclasses.replace(self, **{x: mapped(getattr(self, x), pick) for x in names})
 
     @property
-    def _creep_rule(self) -> str | None:
-        creeps = any(np.any(x._creeps) for x in self.deposits)
+    def _groundwater(self) -> bool:
+        """Whether the water is not at rest before loading."""
+        return any(x.head is not None or x._consolidating for x in self.deposits)
+
+    @cached_property
+    def _creep_rule(self) -> str | None:  # type: ignore[override]
+        creeps = any(np.any(x._at(0.5)._creeps) for x in self.deposits)
         return self.creep if creeps else None
 
     @cached_property
@@ -300,8 +328,8 @@ class Site(Preloads):
         return np.zeros(self._ground.shape)
 
     @cached_property
-    def _drained(self) -> Drained:
-        return Drained(self.deposits, self._ground, self.drains, self.influence, self._sampled)
+    def _drained(self) -> Drained:  # type: ignore[override]
+        return Drained(self._ground, self.influence, self._sampled)
 
     @cached_property
     def _ground(self) -> Column:
@@ -309,7 +337,10 @@ class Site(Preloads):
         count, drains = len(self.deposits), self.drains
         return Column(
             tuple(self.deposits),
-            tuple(f"deposits[{i}]" for i in range(count)),
+            tuple(
+                f"deposits[{i}]" + (f" ({x.name})" if x.name else "")
+                for i, x in enumerate(self.deposits)
+            ),
             water_table=self.water_table,
             overburden=self.overburden,
             gamma_w=self.gamma_w,
@@ -319,31 +350,33 @@ class Site(Preloads):
             creep=self._creep_rule == "isotache",
             large_strain=self.large_strain,
             reduction=Buoyancy if self.submerging else None,
+            secondary=self._creep_rule == "secondary",
+            lifting=_EXCAVATION,
         )
 
-    def _require_flow(self) -> None:
-        for i, deposit in enumerate(self.deposits):
+    def _require_flow(self, purpose: str = "for results against time") -> None:
+        for name, deposit in zip(self._ground.names, self.deposits, strict=True):
             if deposit.cv is None and deposit.permeability is None and not deposit.drained:
-                raise InputError(
-                    f"deposits[{i}] needs a cv or a permeability for results against time"
-                )
+                raise InputError(f"{name} needs a cv or a permeability {purpose}")
 
     def _drainage_time(self) -> Values:
         self._require_flow()
-        slowness = sum(x.thickness / np.sqrt(x._typical_cv(self.gamma_w)) for x in self.deposits)
+        slowness = sum(
+            x.thickness / np.sqrt(x._at(0.5)._typical_cv(self.gamma_w)) for x in self.deposits
+        )
         return (slowness * self.drainage_length / self.thickness) ** 2
 
     def _check_water(self, place: Place) -> None:
         seams = [seam.depths for seam in water.seams(self._ground)]
         check_water(place, self.drainage, drains=any(self._ground.drains), seams=seams)
 
-    def _case(self, *arguments: Any) -> Case:  # type: ignore[override]
-        case = super()._case(*arguments)
+    def _case(self, load: Load | None, *arguments: Any) -> Case:  # type: ignore[override]
+        case = super()._case(Step(0.0) if load is None and self._groundwater else load, *arguments)
         plan = {
             name: np.array(checks.within(name, x, nan_ok=True)) for name, x in case.keywords.items()
         }
-        load = case.load._reference()
-        checks.broadcast_shape(**plan, z=case.z, t=case.t, load=load, site=self._blank)
+        size = case.load._reference()
+        checks.broadcast_shape(**plan, z=case.z, t=case.t, load=size, site=self._blank)
         if (missing := np.isnan(plan["x"] + plan["y"])).any():
             case = case._replace(t=np.where(missing, np.nan, case.t))
         return case._replace(keywords=plan)
@@ -365,19 +398,20 @@ class Site(Preloads):
             corners = np.unique(depths) if few else np.asarray(depths)[1:][steep][:_FEW_CORNERS]
         wide = Stress(case.load._terms(), lambda z, x, y: self._drained.influence_at(z), (x, y))
         local = footprint.stresses(case.load, x, y)
+        lightest = np.maximum(footprint.lightest(local), water.relieved(self._ground))
         levels = footprint.levels(case.load)
         for depth in levels:
             checks.between("depth", depth, 0.0, self.thickness, "[)", "a load acts within the site")
         return dataclasses.replace(
             self._ground,
-            stresses=(wide, *local),
-            least_load=np.maximum(footprint.lightest(local), _LEAST_LOAD),
+            stresses=(wide, *local, *water.excess(self._ground)),
+            least_load=np.maximum(lightest, _LEAST_LOAD),
             pressures=water.pressures(self._ground, case.load),
             corners=(*corners.tolist(), *levels),
         )
 
     def _exact_final(self, case: Case) -> Values:
-        if self.submerging:
+        if self.submerging or self._groundwater:
             return None
         q = case.load._reference() + 0 * case.keywords["x"] + 0 * case.keywords["y"]
         return sum(self._drained.settlements(np.asarray(q)))

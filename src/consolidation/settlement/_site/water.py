@@ -1,16 +1,17 @@
-"""Where a `Water` load acts on a site."""
+"""The water in a site: where a `Water` load acts, and what its groundwater adds to the load."""
 
 from __future__ import annotations
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.checks import InputError, Values
-from ..._clay import Column, Pressure
+from ..._base.checks import Array, InputError, Values
+from ..._clay import Column, Pressure, Stress
 from ..._ground.water import OPEN_FACES, seam_at, water_groups
 from ..._ground.waveforms import Polyline
-from ...loads import Load
+from ...loads import Load, Step
 
 
 class Seam(NamedTuple):
@@ -60,3 +61,22 @@ def pressures(column: Column, load: Load) -> tuple[Pressure, ...]:
                 f"installed at {np.max(date):g} s"
             )
     return tuple(found)
+
+
+def excess(column: Column) -> tuple[Stress, ...]:
+    """The initial excess pressure, as a step of total stress that the water still carries."""
+    if not any(x._consolidating for x in column.materials):
+        return ()
+    return (Stress(Step(1.0)._terms(), _excess, (column,)),)
+
+
+def _excess(z: Array, column: Column) -> Array:
+    return column.excess_pressure(z)
+
+
+def relieved(column: Column) -> Values:
+    """The size (kPa) of the steady pressure that drains, at the water table, act against."""
+    if not column.seeps or not any(column.drains):
+        return 0.0
+    tops = np.cumsum(np.broadcast_arrays(0.0, *(x.thickness for x in column.materials)), axis=0)
+    return reduce(np.maximum, (np.abs(column.seepage(z)) for z in tops))
