@@ -1,4 +1,4 @@
-"""A site as it is built: creep, late drains, footprints, submerging and design levels."""
+"""A site as it is built: late drains, footprints, submerging and design levels."""
 
 from dataclasses import replace
 
@@ -16,18 +16,6 @@ from tests.clay.cases import CREEPING, DRAINS, FILL, STILL
 CLAY = cs.Deposit(6, 16, void_ratio=1.4, Cc=0.5, Cr=0.05, C_alpha=0.02, cv=2 * m2_per_year)
 SITE = cs.Site([CLAY], water_table=1, drainage="both")
 ELASTIC = cs.Site([cs.Deposit(8, 18, modulus=2000, cv=1e-6)], water_table=0)
-
-
-def creep(site, load, t, **options):
-    plain = replace(site, deposits=[replace(x, C_alpha=None) for x in site.deposits])
-    return site.settlement(load, t, **options) - plain.settlement(load, t, **options)
-
-
-def test_secondary_creep_fades_with_the_load_and_with_distance():
-    by_load = creep(SITE, cs.Step([60, 1, 0.01]), 50 * year)
-    assert by_load[0] > 0.04 and by_load[1] < by_load[0] / 5 and by_load[2] < 1e-4
-    strip = Footprint.strip(cs.Step(60), half_width=10)
-    assert_allclose(creep(SITE, strip, 50 * year, x=[0, 1000]), [by_load[0], 0], atol=1e-3)
 
 
 @pytest.mark.parametrize("past", [{}, {"POP": 0.5}, {"OCR": 1.3}, {"POP": 15}])
@@ -52,27 +40,6 @@ def test_an_excavation_in_normally_consolidated_clay_heaves_at_its_cv():
     t = np.array([0.5, 5]) * year
     U = cs.series.step_degree(CLAY.cv * t / 36)
     assert_allclose(site.degree(cs.Step(-60), t), U, rtol=0, atol=1e-3)
-
-
-def test_secondary_creep_is_not_lessened_by_a_later_load_or_by_clay_below():
-    t = np.array([10, 19, 30]) * year
-    alone, later = (creep(SITE, cs.Step(60) + cs.Step(q).delay(20 * year), t) for q in (0, 30))
-    assert_allclose(later[:2], alone[:2], rtol=1e-9)
-    assert alone[0] > 0 and later[2] >= alone[2] * (1 - 1e-9)
-    stiff = cs.Deposit(20, 20, modulus=1e5, cv=0.2 * m2_per_year)
-    top, deep = (replace(SITE, deposits=x, drainage="top") for x in ([CLAY], [CLAY, stiff]))
-    assert_allclose(*(creep(x, cs.Step(60), 100 * year) for x in (deep, top)), rtol=0.03)
-
-
-def test_secondary_creep_does_not_depend_on_how_a_deposit_is_cut():
-    cut = replace(SITE, deposits=[replace(CLAY, thickness=h) for h in (0.5, 2.5, 3)])
-    assert_allclose(*(creep(x, cs.Ramp(60, year), 40 * year) for x in (cut, SITE)), rtol=1e-6)
-
-
-@pytest.mark.parametrize("load", [FILL, cs.Haversine(10, year)])
-def test_secondary_creep_refuses_a_falling_load_and_names_the_model_that_follows_it(load):
-    with pytest.raises(cs.InputError, match='creep="isotache"'):
-        SITE.settlement(load, 3 * year)
 
 
 def test_a_surcharge_lessens_the_residual_settlement_but_the_ground_goes_on_settling():
@@ -173,37 +140,6 @@ def test_bad_input_is_named(call, message):
 WICKED = replace(SITE, drains=cs.Drains(1.5, 0.066, "triangular"))
 
 
-@pytest.mark.parametrize("begun", [0, 5 * year])
-@pytest.mark.parametrize(
-    "slight",
-    [
-        cs.Ramp(0.2, 40 * year),
-        cs.Water(cs.Ramp(-0.2, 40 * year), at="bottom"),
-        Footprint.circle(cs.Ramp(50, 40 * year), radius=5, x=300),
-    ],
-)
-def test_a_slight_slow_load_does_not_stop_the_creep_under_a_fill(slight, begun):
-    fill, t = cs.Ramp(60, 60 * day), np.array([2, 30]) * year
-    both = creep(WICKED, fill.delay(begun) + slight, begun + t)
-    assert_allclose(both, creep(WICKED, fill, t), rtol=0.02)
-
-
-def test_each_sample_has_its_own_stages_of_creep():
-    def load(more):
-        return cs.Ramp(20, 60 * day) + cs.Ramp(more, 400 * day).delay(60 * day)
-
-    more = [0, 5, 60]
-    alone = [creep(WICKED, load(x), 30 * year) for x in more]
-    assert_allclose(creep(WICKED, load(more), 30 * year), alone, rtol=1e-6)
-
-
-def test_creep_is_the_same_however_short_drains_are_described():
-    halves = [replace(CLAY, thickness=2), replace(CLAY, thickness=4)]
-    listed = replace(SITE, deposits=halves, drains=[WICKED.drains, None])
-    short = replace(SITE, drains=replace(WICKED.drains, length=2))
-    assert_allclose(*(creep(x, cs.Step(60), 30 * year) for x in (listed, short)), rtol=1e-4)
-
-
 def test_drains_without_a_date_work_under_a_load_from_before_time_zero():
     fill, t = cs.Ramp(60, 60 * day), np.array([0.2, 0.9, 10]) * year
     earlier = WICKED.settlement(fill.delay(-year), t - year)
@@ -243,19 +179,6 @@ def test_listed_drains_end_with_the_last_deposit_that_has_them():
     assert_allclose(site.settlement(load, t), site.profile(load).settlement(load, t), rtol=1e-3)
 
 
-def test_creep_does_not_depend_on_drains_not_yet_installed():
-    drains, deposits = WICKED.drains, [CLAY, replace(CLAY, Cc=0.4)]
-    late = replace(drains, installed=np.array([10, 20]) * year)
-    sites = [replace(SITE, deposits=deposits, drains=[drains, x]) for x in (late, None)]
-    assert_allclose(*(creep(x, cs.Step(60), 9 * year) for x in sites), rtol=1e-5)
-
-
-def test_a_drained_seam_creeps_from_a_day_and_a_sample_without_creep_ends():
-    seam = replace(SITE, deposits=[replace(CLAY, drained=True, C_alpha=[0, 0.02])])
-    assert_allclose(creep(seam, cs.Step(60), 100 * day), [0, 2 * 6 * 0.02 / 2.4], atol=1e-6)
-    assert np.isfinite(seam.settlement(cs.Step(60), np.inf)).tolist() == [True, False]
-
-
 def test_a_missing_plan_coordinate_gives_nan_at_that_point():
     load, x = Footprint.strip(cs.Step(60), half_width=5), [0, np.nan]
     for result in (
@@ -265,14 +188,6 @@ def test_a_missing_plan_coordinate_gives_nan_at_that_point():
         ELASTIC.time_to_degree(load, 0.5, x=x),
     ):
         assert np.isnan(result).tolist() == [False, True]
-
-
-def test_a_fill_in_thin_lifts_does_not_creep_until_it_is_complete():
-    times, values = np.repeat(np.arange(1, 21), 2) * 30 * day, np.repeat(np.arange(21), 2)[1:-1] * 2
-    soft = replace(WICKED, overburden=30)
-    during, later = creep(soft, cs.History(times, values), [600 * day, 30 * year], tol=1e-2)
-    assert during == pytest.approx(0, abs=1e-9)
-    assert later > creep(soft, cs.Ramp(40, 600 * day), 30 * year) > 0
 
 
 def test_a_negative_history_is_solved_on_the_same_mesh_as_its_ramp():

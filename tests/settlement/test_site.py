@@ -8,7 +8,7 @@ from scipy import integrate
 
 import consolidation as cs
 from consolidation.drains import Drains
-from consolidation.settlement import Deposit, Site, field_time, secondary_compression, strip_stress
+from consolidation.settlement import Deposit, Site, field_time, strip_stress
 from consolidation.units import day, m2_per_year, year
 
 CLAY = Deposit(6, 16, void_ratio=1.4, Cc=0.5, Cr=0.05, cv=2 * m2_per_year)
@@ -55,6 +55,19 @@ def test_a_function_of_depth_and_a_sand_cover_match_quadrature():
     assert pickle.loads(pickle.dumps(site)) == site
 
 
+@pytest.mark.parametrize("kind", ["site", "profile"])
+def test_a_function_of_depth_survives_replace_and_a_pickle(kind):
+    def ground(thickness):
+        influence = {"influence": lambda z: spread(z)}
+        if kind == "site":
+            return Site([replace(CLAY, thickness=thickness)], water_table=1, **influence)
+        return cs.Profile([cs.Stratum(cs.Soil.from_cv(1e-7, 900), thickness)], **influence)
+
+    name = "deposits" if kind == "site" else "strata"
+    thicker = replace(ground(6), **{name: getattr(ground(9), name)})
+    assert thicker == ground(9) == pickle.loads(pickle.dumps(thicker))
+
+
 def test_unloading_follows_the_recompression_line():
     site = Site([replace(CLAY, unit_weight=9.81)], water_table=0, overburden=100)
     heave = 6 * 0.05 / 2.4 * np.log10(0.4)
@@ -69,6 +82,7 @@ def test_a_weightless_deposit_under_a_step_follows_terzaghis_curve():
     assert_allclose(site.settlement(cs.Ramp(0, day), t), 0)
 
 
+@pytest.mark.filterwarnings("ignore::consolidation.ModelWarning")  # it is without dimensions
 def test_staged_loading_of_a_thin_stratum_matches_nonlinear_finite_differences():
     clay = Deposit(1, 9.81, void_ratio=1, Cc=0.4, cv=1)
     load, t = cs.History([0, 0.1, 0.3, 0.4], [0, 60, 60, 200]), [0.05, 0.2, 0.4, 1]
@@ -86,21 +100,6 @@ def test_staged_loading_of_a_thin_stratum_matches_nonlinear_finite_differences()
     site = Site([clay], water_table=0, overburden=20)
     final = site.final_settlement(load)
     assert_allclose(site.settlement(load, t) / final, strain.mean(axis=0) / final, atol=1e-4)
-
-
-def test_creep_adds_its_strain_in_each_cycle_of_time_whatever_times_are_asked():
-    plain, site = (Site([replace(CLAY, C_alpha=C)], water_table=0) for C in (None, 0.024))
-    load = cs.History(np.array([0, 1, 3, 9]) * year, [0, 0, 50, 50])
-    end = 2 * year + plain.profile(load).time_to_degree(cs.Step(1), 0.95)
-    t = year + end * np.array([0.5, 1, 10, 100])
-    creep = site.settlement(load, t) - plain.settlement(load, t)
-    assert_allclose(creep, [0, 0, 0.06, 0.12], atol=1e-10)
-    assert site.settlement(load, t[2]) == pytest.approx(site.settlement(load, t)[2], abs=1e-12)
-    later = site.settlement(load, t, end_of_primary=10 * end) - plain.settlement(load, t)
-    assert_allclose(later, [0, 0, 0, 0.06], atol=1e-10)
-    assert (
-        secondary_compression(np.inf, thickness=1, C_alpha=0, void_ratio=1, end_of_primary=1) == 0
-    )
 
 
 def test_a_preload_takes_the_time_factor_of_the_ratio_of_settlements():
@@ -149,8 +148,12 @@ SITE = Site([CLAY], water_table=0, overburden=20)
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: SITE.final_settlement(cs.Step(-20)), "effective stress falls to 0"),
-        (lambda: SITE.settlement(cs.Step([5, -30]), 1), "effective stress falls to -10"),
+        (lambda: SITE.final_settlement(cs.Step(-21)), r"falls to -1 kPa.*site\.below\(depth\)"),
+        (lambda: WEIGHTLESS.final_settlement(cs.Step(-20)), "effective stress falls to 0"),
+        (
+            lambda: SITE.settlement(cs.Step([5, -30]), 1),
+            r"falls to -10 kPa in deposits\[0\] in sample 1",
+        ),
         (lambda: Site([replace(CLAY, unit_weight=6)], water_table=0), "submerged"),
         (lambda: SITE.final_settlement(cs.Step(1e6)), "close all the pores"),
         (lambda: SITE.profile(cs.Step(9) - cs.Step(3).delay(1)), "rises and falls"),

@@ -76,28 +76,30 @@ class ClayGround(GroundBase):
         column = self._column(self._case(load, None, 0.0, 0.0, tol, keywords))
         return ClaySolution(column, checked_tol(tol), resolution)
 
-    def _timed(self, case: Case, *, sudden: bool = False) -> ClaySolution:
-        """The solution, with a warning if the times seem not to be in seconds."""
+    def _timed(self, case: Case, result: Values, *, sudden: bool = False) -> Values:
+        """The `result`, with a warning if the times seem not to be in seconds."""
         solution = self._solution(case)
         if not solution.cyclic and np.min(self.thickness, initial=np.inf) > self._field_scale:
+            sudden = sudden or bool(solution.column.pressures)  # such as a tide
             slips.of_times(case.t, solution.last_corner, self._drainage_time, sudden=sudden)
-        return solution
+        return result
 
     def _pressure(self, case: Case) -> Values:
-        return self._timed(case, sudden=True)("pore_pressure", case.t, case.depth * self.thickness)
+        u = self._solution(case)("pore_pressure", case.t, case.depth * self.thickness)
+        return self._timed(case, u, sudden=True)
 
     def _effective(self, case: Case) -> Values:
-        solution = self._timed(case, sudden=True)
-        return solution("effective_stress", case.t, case.depth * self.thickness)
+        increase = self._solution(case)("effective_stress", case.t, case.depth * self.thickness)
+        return self._timed(case, increase, sudden=True)
 
     def _settlement(self, case: Case) -> Values:
-        solution = self._timed(case)
+        solution, z = self._solution(case), case.depth * self.thickness
         if case.z.ndim or case.z != 0:
-            return solution("settlement_below", case.t, case.depth * self.thickness)
+            return self._timed(case, solution("settlement_below", case.t, z))
         settlement = solution("settlement", case.t)
         if solution.column.creep and not solution.fixed:
             _remark_on_creep(solution, case)
-        return settlement
+        return self._timed(case, settlement)
 
     def _final(self, case: Case) -> Values:
         plain = case.initial is None and degree.never_turns(case.load)
@@ -133,7 +135,9 @@ class ClayGround(GroundBase):
         return degree.not_zero(solution("settlement", np.asarray(math.inf)), self.thickness)
 
     def _degree(self, case: Case) -> Values:
-        return self._timed(case)("drained_settlement", case.t) / self._whole(case)
+        return self._timed(
+            case, self._solution(case)("drained_settlement", case.t) / self._whole(case)
+        )
 
     def _time_to_degree(self, case: Case, U: ArrayLike) -> Values:
         target = checks.fraction("U", U, nan_ok=True)
@@ -225,7 +229,8 @@ def final_stress(column: Column, z: Array) -> Values:
 
 def _drained_below(run: Run, t: Array, z: Array) -> Array:
     cells, mesh = run.cells, run.mesh
-    strain = load_checks.require_room(cells, cells.spread(final_stress(run.column, mesh.z)))
+    added = cells.spread(final_stress(run.column, mesh.z))
+    strain = load_checks.require_room(cells, added, added)
     parts = mesh.height * strain.reshape(cells.shape)
     return (parts[:, None] * (mesh.z[:, None] > z[..., None])).sum(axis=-1)
 

@@ -62,15 +62,20 @@ def require_bearable(cells: Cells, values: Array, intake: Array | None, before: 
         raise lifted_ground(cells.column, _place(cells, cell), final[cell])
     if (unknown := (added < before - slack) & ~cells.swells).any():
         raise unknown_swelling(_place(cells, unknown.argmax()))
-    require_room(cells, np.maximum(added, 0.0))
+    require_room(cells, np.maximum(added, 0.0), most)
     return added
 
 
-def require_room(cells: Cells, added: Array) -> Array:
-    """The drained strain under a stress `added` (kPa), if the pores can give it."""
+def require_room(cells: Cells, added: Array, most: Array) -> Array:
+    """The drained strain under a stress `added` (kPa), if the pores can give it.
+
+    With a load of water the stress is not known, but lies between `added` and `most`.
+    """
     strain = cells.soil.drained(added)
-    if (cell := _closed_cell(cells, strain, 0.0)) is not None:
-        raise closed_pores(_place(cells, cell), added[cell])
+    if _closed_cell(cells, strain, 0.0) is not None:
+        scale = cells.total(cells.height * cells.soil.drained(np.maximum(most, 0.0)))
+        if (cell := _closed_cell(cells, strain, scale)) is not None:
+            raise closed_pores(_place(cells, cell), added[cell])
     return strain
 
 

@@ -40,7 +40,8 @@ def remark_on(ground: Column) -> None:
     if _sealed_sand(ground):
         reasons.append(
             f"{ground.names[-1]} is far more permeable than the soil above it, but lies on a "
-            "sealed base, so no water leaves through it. If it drains sideways, give it drained=True"
+            "sealed base, so no water leaves through it. If it drains sideways, give it "
+            "drained=True"
         )
     warn(reasons, ModelWarning)
 

@@ -228,8 +228,8 @@ class Site(Preloads, Tables):
             checks.broadcast_shape(end_of_primary=end, t=case.t, site=self._blank)
         if self._creep_rule != "secondary":
             return checks.unwrap(self._settlement(case) + (0.0 if end is None else 0 * end))
-        depth = case.depth * self.thickness
-        return checks.unwrap(secondary.settlement(self._timed(case), case.t, depth, end))
+        total = secondary.settlement(self._solution(case), case.t, case.depth * self.thickness, end)
+        return checks.unwrap(self._timed(case, total))
 
     def below(self, depth: ArrayLike) -> Site:
         """The ground below the floor of an excavation, with the soil above as its overburden.

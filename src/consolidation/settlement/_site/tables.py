@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -173,13 +174,17 @@ def _by_depth(site: Any, solution: ClaySolution, case: Case, z: Array) -> dict[s
     present = np.flatnonzero(np.diff(faces))
     strata = present[np.searchsorted(faces[present], z, side="right") - 1]
     initial, excess = column.initial_stress(z), column.excess_pressure(z)
-    u, increase = solution("pore_pressure", t, z), solution("effective_stress", t, z)
+    # The pressure decides how far the solution is refined. Strains have corners in depth.
+    refined = partial(solution, t=t, plan={})
+    u, increase = refined("pore_pressure", z=z), refined("effective_stress", z=z)
     added, effective = increase + u - excess * (t >= 0), initial + increase
     u = u + excess * (t < 0)
-    largest = np.maximum(effective, initial + solution(effective_stress, t, z))
+    largest = np.maximum(effective, initial + refined(_largest_at, z=z))
     creep_strain, creep = np.zeros((2, len(z)))
     if column.creep or column.secondary:
-        creep_strain, creep = np.maximum([solution(f, t, z) for f in (strain, _creep_below)], 0.0)
+        creep_strain, creep = np.maximum(
+            (refined(_creep_at, z=z), solution(_creep_below, t, z)), 0.0
+        )
     past, yielding, total = np.full((3, len(z)), np.nan)
     for i in np.unique(strata):
         deposit, rows = column.materials[i], strata == i
@@ -187,9 +192,9 @@ def _by_depth(site: Any, solution: ClaySolution, case: Case, z: Array) -> dict[s
         past[rows] = deposit._past(initial[rows])
         yielding[rows] = np.maximum(past[rows], largest[rows])
         if column.creep and np.any(deposit._creeps):
-            yielding[rows] = np.maximum(past[rows], solution("yield_stress", t, z[rows]))
+            yielding[rows] = np.maximum(past[rows], refined("yield_stress", z=z[rows]))
         if np.any(deposit._law.hysteresis):  # its strain depends on the whole path
-            total[rows] = solution("strain", t, z[rows])
+            total[rows] = refined("strain", z=z[rows])
         else:
             with np.errstate(divide="ignore", invalid="ignore"):  # at a surface without stress
                 soil = Skeleton([(None, deposit._law)], initial[rows], past[rows])
@@ -215,16 +220,15 @@ def _by_depth(site: Any, solution: ClaySolution, case: Case, z: Array) -> dict[s
     }
 
 
-# Quantities of a run with one sample, at one time. The solver measures an error by the name.
+# Quantities of a run with one sample, at one time.
 
 
-def effective_stress(run: Run, t: Array, z: Array) -> Array:
+def _largest_at(run: Run, t: Array, z: Array) -> Array:
     """The largest increase in effective stress (kPa) so far."""
     return np.maximum(_at_depths(run, _largest(run, t), z), run.effective_stress(t, z))
 
 
-def strain(run: Run, t: Array, z: Array) -> Array:
-    """The strain by creep."""
+def _creep_at(run: Run, t: Array, z: Array) -> Array:
     return _at_depths(run, _creep_strain(run, t), z)
 
 
