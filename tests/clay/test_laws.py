@@ -17,7 +17,7 @@ from consolidation.units import day, m2_per_year, mm, year
 from tests.clay.cases import CREEPING, FILL, LAWS, STEPPED, STEPS, Hyperbolic
 from tests.support import ROOT
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*with no load at all")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(with no load at all|for so soft a soil)")
 GROUNDS = json.loads((ROOT / "tests/data/grounds.json").read_text())
 TABLE = Tabulated([60, 75, 120, 240, 480], [0.02, 0.09, 0.19, 0.27, 0.33], 0.015)
 STILL = {

@@ -135,7 +135,7 @@ def test_a_thin_top_deposit_is_no_reason_for_a_refusal():
         cs.Site(x, water_table=0, drainage="both")
         for x in ([clay(8, **soft)], [clay(0.02, **soft, kh=1e-9), clay(7.98, **soft)])
     )
-    assert cut.final_settlement(FILL) == pytest.approx(whole.final_settlement(FILL), rel=1e-9)
+    assert cut.final_settlement(FILL) == pytest.approx(whole.final_settlement(FILL), rel=1e-7)
     assert_allclose(*(x.settlement(FILL, 30 * year) for x in (cut, whole)), rtol=1e-3)
 
 

@@ -16,7 +16,6 @@ _GAP = 0.25  # of the settlement: how far ground that floats may open before it 
 # Of the settlement: how much may be strain beyond the porosity. A logarithmic law always brings
 # some, at a surface without overburden. A uniform deposit has this much as its pores close.
 _BEYOND = 0.08
-_EARLY = 0.25  # the least share of the final settlement that the solver's scale is
 
 
 def lifted_ground(column: Column, place: str, stress: float) -> InputError:
@@ -72,31 +71,33 @@ def require_room(cells: Cells, added: Array, most: Array) -> Array:
     With a load of water the stress is not known, but lies between `added` and `most`.
     """
     strain = cells.soil.drained(added)
-    if _closed_cell(cells, strain, 0.0) is not None:
-        scale = cells.total(cells.height * cells.soil.drained(np.maximum(most, 0.0)))
-        if (cell := _closed_cell(cells, strain, scale)) is not None:
-            raise closed_pores(_place(cells, cell), added[cell])
+    if (cell := _closed_cell(cells, strain, most)) is not None:
+        raise closed_pores(_place(cells, cell), added[cell])
     return strain
 
 
-def require_pores(cells: Cells, strain: Array, scale: Array, t: float) -> None:
-    """Refuse a strain that creep has taken beyond the pores. `scale` is the solver's."""
-    if (cell := _closed_cell(cells, strain, scale / _EARLY)) is not None:
+def require_pores(cells: Cells, strain: Array, load: Array, t: float) -> None:
+    """Refuse a strain that creep has taken beyond the pores, under each sample's `load` (kPa)."""
+    if (cell := _closed_cell(cells, strain, np.repeat(load, cells.shape[1]))) is not None:
         raise InputError(
             f"creep would close all the pores of {_place(cells, cell)} by t = {t:.3g} s: the rate "
             "of creep does not hold that long"
         )
 
 
-def _closed_cell(cells: Cells, strain: Array, scale: Values) -> int | None:
+def _closed_cell(cells: Cells, strain: Array, load: Array) -> int | None:
+    """The worst cell of the first sample whose pores close. Early on, the strain beyond them is
+    measured by the settlement that the `load` (kPa) on each cell will bring."""
     if not (strain >= cells.porosity).any():
         return None
     beyond = np.maximum(strain - cells.porosity, 0.0)
-    totals = (cells.total(cells.height * x) for x in (strain, cells.porosity, beyond))
-    if not (closed := closes(*totals, scale)).any():
+    totals = [cells.integral(x) for x in (strain, cells.porosity, beyond)]
+    if not closes(*totals).any():
         return None
+    closed = closes(*totals, cells.integral(cells.soil.drained(np.maximum(load, 0.0))))
     first = int(closed.argmax()) * cells.shape[1]
-    return first + int((cells.height * beyond)[first : first + cells.shape[1]].argmax())
+    worst = first + int((cells.height * beyond)[first : first + cells.shape[1]].argmax())
+    return worst if closed.any() else None
 
 
 def _place(cells: Cells, cell: int | np.intp) -> str:

@@ -16,7 +16,7 @@ from ..units import hour
 
 _STRESS = 100.0  # kPa, at which a soil's modulus tells clay from sand
 _SOFT = 1000.0  # kPa. Soil up to this modulus is clay or peat, and a stiffer one may drain faster:
-_FASTEST = 1e-3  # the limit on c_v (m²/s) and k (m/s) is this, times (modulus/_SOFT)^2.5
+_FASTEST = 1e-3  # the limit on c_v (m²/s) and k (m/s) is this, times (modulus/_SOFT)^3
 _CENTURY = 4e4  # in days, and about 11 hours in seconds
 _BARELY_BEGUN = 0.05  # as a time factor
 _NO_FILL = 5.0, hour  # s: too long to stand for a step, and too short to build anything
@@ -33,7 +33,7 @@ def of_soil(soil: Any) -> None:
     """The parameters of a `Material` that a `Deposit` and a `ClayLayer` share."""
     rates = [x for x in ("cv", "cvr", "ch", "permeability", "kh") if _plain(getattr(soil, x))]
     if not soil.drained and any(np.any(getattr(soil, x) > _FASTEST) for x in rates):
-        limit = _FASTEST * np.maximum(soil._virgin_modulus(_STRESS) / _SOFT, 1.0) ** 2.5
+        limit = _FASTEST * np.maximum(soil._virgin_modulus(_STRESS) / _SOFT, 1.0) ** 3
         for name in rates:
             value, area = getattr(soil, name), name.startswith("c")
             likely = (

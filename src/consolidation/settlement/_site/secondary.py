@@ -123,8 +123,8 @@ def _interpolated(run: Run, t: Array, z: Array, strain: Callable[[_Nodes], Array
             np.maximum.at(latest, sample, node)
             whole = (nodes.primary + nodes.creep)[latest, np.arange(len(t))]
             whole[np.setdiff1d(np.arange(len(t)), sample)] = 0.0
-            scale = run.scale("settlement", t).max(axis=1)
-            load_checks.require_pores(run.cells, whole.ravel(), scale, float(t[here].max()))
+            load = run.scale("pressure", t).max(axis=1)
+            load_checks.require_pores(run.cells, whole.ravel(), load, float(t[here].max()))
     return result
 
 
