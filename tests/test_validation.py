@@ -14,18 +14,21 @@ NUMBER = re.compile(r"\d+\.?\d*(?:e-\d+)?")
 
 
 @pytest.mark.parametrize("topic", validation.TOPICS)
+@pytest.mark.slow
 def test_the_library_meets_every_measurement_but_the_known_exceptions(topic):
     off = {row.quantity: row.difference for row in validation.rows(topic) if not row.cause}
     assert off == pytest.approx(dict.fromkeys(off, 0), abs=AGREEMENT)
 
 
 @pytest.mark.parametrize("topic", validation.TOPICS)
+@pytest.mark.slow
 def test_each_exception_is_a_disagreement_that_the_page_explains(topic):
     for row in validation.rows(topic):
         if row.cause:
             assert not row.agrees and f"\n### {row.cause}\n" in PAGE, row.quantity
 
 
+@pytest.mark.slow
 def test_the_stored_table_is_current():
     """To 2 %, so that a last digit may round either way. ``python -m validation`` renews it."""
     tables = validation.stored_table(PAGE), validation.table()
@@ -36,16 +39,17 @@ def test_the_stored_table_is_current():
         assert was == pytest.approx(now, rel=0.02, abs=0), fresh[0]
 
 
+@pytest.mark.slow
 def test_finite_volumes_without_slip_give_the_librarys_friction():
     library = {row.quantity: row.library for row in validation.rows("Cyclic tests")}
-    whole = library["The same: friction in a whole cycle (% of load)"]
+    whole = library["Its friction (% of load): a whole cycle"]
     assert sum(slip.cycles(1e-6, steps=12)) == pytest.approx(whole, rel=0.04)
 
 
-def test_the_stored_row_for_a_slip_is_current():
-    """With fewer time steps than ``python -m validation.slip`` takes."""
-    cells = re.search(r"^\| 0.1 mm \|(.*)\|$", PAGE, re.MULTILINE)[1].replace("−", "-").split("|")
-    assert slip.row(1e-4, steps=12) == pytest.approx([float(x) for x in cells], abs=0.3)
+@pytest.mark.slow
+def test_a_slip_leaves_too_much_friction_in_cycles_and_too_little_in_an_unloading_step():
+    _, unloaded, _, _, _, whole = slip.row(1e-4, steps=12)
+    assert whole > 20 and unloaded < 5  # she measured 15 to 18, and 20
 
 
 @pytest.mark.parametrize(

@@ -86,12 +86,13 @@ def load_steps(slip, Cr):
 
 
 def row(slip, **options):
-    """The figures for one slip, as in the validation page's table."""
+    """Friction (%) at 400 kPa; back at 200 kPa for two Cr; at a peak, a trough, and their sum."""
     (loaded, soft), (_, stiff) = load_steps(slip, 0.066), load_steps(slip, KAOLIN.Cr)
     peak, trough = cycles(slip, **options)
     return loaded, soft, stiff, peak, trough, peak + trough
 
 
 if __name__ == "__main__":
+    print("| Slip | 400 kPa | 200 kPa, Cr = 0.066 | Cr = 0.016 | Peak | Trough | Cycle |")
     for slip in SLIPS:
-        print(f"| {slip / mm:g} mm |", *(f"{x:.1f} |".replace("-", "−") for x in row(slip)))
+        print(f"| {slip / mm:g} mm |", *(f"{x:.1f} |" for x in row(slip)))

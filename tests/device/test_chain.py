@@ -8,6 +8,7 @@ import pytest
 
 import consolidation as cs
 from consolidation import device
+from tests import oedometer_records as independent
 from tests.cyclic_records import HEIGHT, MODULUS, PERIOD, simulate, true_cv
 
 SOIL = cs.Soil.from_cv(4e-7, 20_000)
@@ -159,3 +160,62 @@ def test_the_phase_method_says_what_the_record_lacks():
     assert fit.responses.cycles[0] == near(3, 0.02) and fit.period == near(PERIOD, 1e-3)
     with pytest.raises(cs.InputError, match="needs the stress channel"):
         PLAIN.correct(t, pore_pressure=pressure).phase()
+
+
+def recovers(fit, clay, names, rel):
+    found = {name: getattr(fit, name) for name in names.split()}
+    return found == near({name: getattr(clay, name) for name in found}, rel)
+
+
+@pytest.mark.slow
+def test_both_routes_fit_the_clay_of_an_independent_solver_through_offsets_and_a_frame():
+    clay = independent.Clay(compliance=2e-9)
+    t, stress, settlement, pressure = independent.noisy(independent.cyclic(clay, 8), 0)
+    frame = device.SelfDeformation(2e-5, 0.5)
+    cell = device.Oedometer(0.07, 0.02, compliance=clay.compliance, self_deformation=frame)
+    rest = np.zeros(20)
+    clean = cell.correct(
+        np.r_[np.arange(-20, 0), t],
+        stress=np.r_[rest + 10, stress] + 3,
+        settlement=np.r_[rest, settlement + frame(stress) - frame(10)] - 5e-3,
+        pore_pressure=np.r_[rest, pressure] + 200,
+        initial_stress=10,
+        initial_void_ratio=clay.void_ratio,
+        zero=(-20, -1),
+    )
+    with pytest.warns(cs.FitWarning, match="stationary state|too little of the consolidation"):
+        test = pickle.loads(pickle.dumps(clean.cycles()))
+    for source in (clean, test):
+        fit = source.fit_clay(fixed={"CA": 0})
+        assert recovers(fit, clay, "Cc Cr permeability Ck preconsolidation compliance", 0.05)
+
+
+@pytest.mark.slow
+def test_a_step_that_is_already_on_at_the_first_reading_starts_from_the_initial_stress():
+    known = {"Cc": 0.3, "Cr": 0.03, "permeability": 2e-9, "Ck": 0.5}
+    clay = cs.nonlinear.ClayLayer(
+        0.02, initial_stress=50, void_ratio=1.0, large_strain=True, **known
+    )
+    raw = PLAIN.simulate(clay, cs.Step(150), np.geomspace(20, 3e4, 60))
+    clean = PLAIN.correct(**raw, **START)
+    fit = clean.fit_clay(fixed={"CA": 0, "Cr": 0.03, "preconsolidation": 50})
+    assert fit.initial_stress == 50 and recovers(fit, clay, "Cc permeability Ck", 0.02)
+
+
+@pytest.mark.filterwarnings("ignore::consolidation.FitWarning")
+def test_a_clay_fit_says_what_the_record_lacks():
+    t, stress, pressure, settlement = simulate(2.0, 6)
+    with pytest.raises(cs.InputError, match="needs the settlement"):
+        PLAIN.correct(t, stress=stress, pore_pressure=pressure).fit_clay()
+    for options in ({}, {"height": HEIGHT, "friction": (5, -5)}):
+        with pytest.raises(cs.InputError, match="settlement and height, and without friction="):
+            cs.cycles.reduce(t, stress, pressure, settlement, **options).fit_clay()
+
+
+@pytest.mark.slow
+def test_a_clay_fit_of_cycles_that_began_before_the_record_warns():
+    t, stress, settlement, pressure = independent.cyclic(independent.Clay(), 6)[:, 300:]
+    with pytest.warns(cs.FitWarning) as caught:
+        fit = cs.cycles.reduce(t, stress, pressure, settlement, height=0.02).fit_clay()
+    assert "seems to begin after the load did" in fit.warnings[0]
+    assert fit.warnings[0] in [str(w.message) for w in caught]

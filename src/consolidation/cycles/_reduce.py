@@ -218,6 +218,14 @@ def reduce(
         mean = progress.channel, start, curve.T0, progress.eta, curve.factors
     table = {"cycle": number, "start": edges[:-1], "stationary": stationary} | columns.values
     cycle = np.searchsorted(edges, record.t + 1e-9 * length) % len(edges)
+    specimen: dict[str, Any] | None = None
+    if settlement is not None and height is not None and losses is None:
+        whole = {"t": t, "stress": stress if base_stress is None else base_stress}
+        whole |= {name: y for name in CHANNELS if (y := given[name]) is not None}
+        specimen = {name: checks.floats(name, y, seconds=name == "t") for name, y in whole.items()}
+        area = math.pi / 4 * optional_number("diameter", diameter) ** 2
+        specimen |= {"height": size, "initial_void_ratio": voids, "drainage": drainage}
+        specimen |= {} if diameter is None else {"area": area, "compliance": storage * area}
     return Reduction(
         period=length,
         stationary_cycle=None if progress.first is None else progress.first + 1,
@@ -236,6 +244,8 @@ def reduce(
         table=Table({name: values[load.whole] for name, values in table.items()}, columns.units),
         readings=Table({"t": record.t, "cycle": cycle} | signals, {"t": "s"} | UNITS),
         _mean=mean,
+        _specimen=specimen,
+        _late=bool(late or progress.age > 1),
     )
 
 

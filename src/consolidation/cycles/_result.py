@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from dataclasses import field
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
-from .._base.checks import Values
+from .._base.checks import InputError, Values
 from .._base.records import Table, frozen
+from .._base.warnings import warn
+from .._readings.clay_fit import ClayFit, Progress, fit_corrected
 from .._readings.cyclic.mean_curve import shapes
 from .._readings.fitting import Fitted
+from ..units import GAMMA_W
 
 
 @frozen
@@ -64,6 +68,9 @@ class Reduction(Fitted):
     _mean: tuple[str, float, float, float, tuple[float, ...]] | None = field(
         default=None, repr=False, compare=False
     )
+    # The whole record and the specimen, as `fit_corrected` takes them, and whether it begins late.
+    _specimen: dict[str, Any] | None = field(default=None, repr=False, compare=False)
+    _late: bool = field(default=False, repr=False, compare=False)
     _positive: ClassVar = ("cv",)
     _units: ClassVar = {
         "period": "s",
@@ -94,3 +101,47 @@ class Reduction(Fitted):
         channel, began, T0, eta, (offset, *factors) = self._mean
         terms = shapes(channel, (time - began) / self.period, T0, 1.0, eta)
         return checks.unwrap(offset + sum(a * x for a, x in zip(factors, terms, strict=False)))
+
+    def fit_clay(
+        self,
+        *,
+        curved: bool = False,
+        vary: str | Iterable[str] = (),
+        fixed: Mapping[str, float] | None = None,
+        progress: Progress = None,
+        gamma_w: float = GAMMA_W,
+    ) -> ClayFit:
+        """Fit the non-linear model to the whole record, which must begin with the specimen at rest.
+
+        It needs the `settlement` and the `height` in `reduce`, and takes the `compliance` and the
+        `diameter` from there too. A `base_stress` stands for the specimen's stress.
+
+        Parameters
+        ----------
+        curved, vary, fixed, progress, gamma_w
+            As for `consolidation.fit_clay`.
+
+        Returns
+        -------
+        incremental.ClayFit
+            The clay's parameters, with standard errors.
+        """
+        if not self._specimen:
+            raise InputError(
+                "fit_clay needs a reduction with settlement and height, and without friction=, "
+                "which holds only at the peaks and troughs; Oedometer.correct takes friction off "
+                "the whole record"
+            )
+        late = (
+            "the record seems to begin after the load did, but the fit takes the specimen as at "
+            "rest at the first reading, so all parameters may be wrong"
+        )
+        return fit_corrected(
+            **self._specimen,
+            gamma_w=gamma_w,
+            curved=curved,
+            vary=vary,
+            fixed=fixed,
+            progress=progress,
+            warnings=warn([late] * self._late),
+        )

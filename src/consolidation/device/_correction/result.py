@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from collections.abc import Iterable, Mapping
 from dataclasses import field
 from typing import Literal
 
@@ -15,9 +16,11 @@ from ..._base import checks
 from ..._base.checks import Array, InputError
 from ..._base.records import Record, Table, frozen
 from ..._base.warnings import collecting, warn
+from ..._readings.clay_fit import ClayFit, Progress, fit_corrected
 from ...units import GAMMA_W
 from .._apparatus.inputs import UNITS
 from .._apparatus.parts import Apparatus
+from .._simulation.linear import remaining
 from .soil_fit import SoilFit, fit_soil
 
 _FEWEST_CYCLES = 3  # that the phase method is given
@@ -218,6 +221,53 @@ class Corrected(Record):
             diameter=device.diameter,
         )
         return dataclasses.replace(fit, warnings=self.warnings + warn(reasons) + fit.warnings)
+
+    def fit_clay(
+        self,
+        *,
+        curved: bool = False,
+        vary: str | Iterable[str] = (),
+        fixed: Mapping[str, float] | None = None,
+        progress: Progress = None,
+        gamma_w: float = GAMMA_W,
+    ) -> ClayFit:
+        """Fit the non-linear model to the whole record, which must begin with the specimen at rest.
+
+        It takes the corrected stress and settlement, the pore pressure, and the device's size,
+        drainage and compliance. The load may be steps, a steady rise or cycles.
+
+        Parameters
+        ----------
+        curved, vary, fixed, progress, gamma_w
+            As for `consolidation.fit_clay`.
+
+        Returns
+        -------
+        incremental.ClayFit
+            The clay's parameters, with standard errors.
+        """
+        device, stress = self._loaded("fit_clay")
+        if self._model is None or self.settlement is None:
+            raise InputError("fit_clay needs the settlement or the volume; give one to correct")
+        height, void_ratio = self._start(device)
+        return fit_corrected(
+            self.t,
+            stress,
+            self.settlement,
+            self.pore_pressure,
+            height=device.height,
+            initial_void_ratio=void_ratio and (1 + void_ratio) * device.height / height - 1,
+            drainage=device.drainage,
+            area=device.area,
+            compliance=device.compliance,
+            gamma_w=gamma_w,
+            initial_stress=self._model[2] * remaining(device._decay) or None,
+            curved=curved,
+            vary=vary,
+            fixed=fixed,
+            progress=progress,
+            warnings=self.warnings,
+        )
 
     def _loaded(self, purpose: str) -> tuple[Apparatus, Array]:
         """The device, and the specimen's stress."""
