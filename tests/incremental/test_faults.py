@@ -72,14 +72,16 @@ def test_steps_of_a_sand_that_start_afresh_are_not_taken_to_carry_on():
     readings = sizes[:, None] * (USUAL > 0) * (1 + 0.01 * np.log10(1 + USUAL))
     test = reduce(readings)[0]
     assert test.table.settlement == pytest.approx(readings[:, -1])
-    assert "they may carry on" in test.table.warnings[1]
+    assert "may be cumulative" in test.table.warnings[1]
 
 
-def test_a_gauge_with_another_zero_and_no_reading_of_it_is_refused_or_reported():
-    with pytest.raises(cs.InputError, match=r"increment 1: .* do not start from 0"):
-        from_increments([(USUAL[1:], 9e-4 - dial()[0, 1:])], [25], height=HEIGHT)
-    with pytest.warns(cs.FitWarning, match="is far from 0"):
-        from_increments([(USUAL[1:], 5e-3 + dial()[0, 1:])], [25], height=HEIGHT)
+def test_a_gauge_with_another_zero_and_no_reading_of_it_is_extrapolated_aloud():
+    for stated, expected in ((None, SETTLEMENT[0]), ("restarting", 5e-3 + SETTLEMENT[0])):
+        with collecting() as issued:
+            step = USUAL[1:], 5e-3 + dial()[0, 1:]
+            test = from_increments([step], [25], height=HEIGHT, readings=stated)
+        assert test.table.settlement == pytest.approx([expected], rel=1e-3)
+        assert ("far from 0" if stated else "extrapolated") in issued[0]
 
 
 @pytest.mark.parametrize("size", [-0.3, 0.6])

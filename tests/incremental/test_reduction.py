@@ -63,8 +63,9 @@ def test_a_dial_that_runs_on_or_lacks_its_zero_gives_the_same_test(exact):
     for readings in (running, increments(USUAL[1:])):
         table = from_increments(readings, STRESS, **SPECIMEN).table
         assert table.void_ratio == pytest.approx(VOID_RATIO)
-    with pytest.raises(cs.InputError, match=r"increment 2: .* carry on"):
-        from_increments([(t[1:], s[1:]) for t, s in running], STRESS, **SPECIMEN)
+    with pytest.warns(cs.RecordWarning, match="increment 1: .* extrapolated"):
+        table = from_increments([(t[1:], s[1:]) for t, s in running], STRESS, **SPECIMEN).table
+    assert table.void_ratio == pytest.approx(VOID_RATIO, abs=1e-4)
 
 
 def test_creep_is_reported_in_void_ratio_and_in_strain():

@@ -139,8 +139,8 @@ def test_layouts_whose_reading_is_reported(warning):
     ],
 )
 def test_ways_to_write_a_load(load, kpa):
-    (test,) = cs.io.read_tests(text([[S], [T, "1 kPa", load], *wide(DIAL[:2])], ";,"))
-    assert_allclose(test.stress, [1, kpa])
+    (test,) = cs.io.read_tests(text([[S], [T, "5 kPa", load], *wide(DIAL[:2])], ";,"))
+    assert_allclose(test.stress, [5, kpa])
 
 
 def test_sheets_go_by_their_numbers_and_the_height_is_that_at_the_start():

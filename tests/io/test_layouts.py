@@ -163,7 +163,7 @@ def test_a_position_that_is_also_another_sheets_name_is_pointed_out():
 
 def test_a_hidden_sheet_is_read_only_by_name_and_a_visible_one_is_not_passed_over():
     other = [["Waktu (s)", "Penurunan (mm)"], *ROWS[1:]]
-    with pytest.raises(cs.InputError, match=r"Waktu.*hidden sheets \['old'\]"):
+    with pytest.raises(cs.InputError, match=r"(?s)hidden sheets \['old'\].*Waktu"):
         cs.io.read_increment(workbook(hidden=["old"], new=other, old=ROWS))
     assert (
         len(cs.io.read_increment(workbook(hidden=["old"], new=other, old=ROWS), sheet="old").time)
@@ -265,7 +265,7 @@ def test_a_scale_above_the_header_is_applied_and_one_in_words_refused():
 def test_a_second_specimen_without_a_label_is_suspected_but_a_reloading_is_not(read):
     loads = [10, 20, 40] * 2
     read(text([["p (kPa)", "e"], *zip(loads, [1, 0.9, 0.8, 0.84, 0.82, 0.79], strict=True)]))
-    with pytest.warns(cs.FitWarning, match="line 5: .*another specimen"):
+    with pytest.warns(cs.FitWarning, match="step 4, .*another specimen"):
         read(text([["p (kPa)", "e"], *zip(loads, [1, 0.9, 0.8, 2, 1.9, 1.7], strict=True)]))
 
 

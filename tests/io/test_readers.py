@@ -116,7 +116,7 @@ def test_layouts_give_the_same_readings(text):
         ),
         (
             "time (min),Gauge B (mm)\n" + BODY,
-            "'Gauge B \\(mm\\)'.*columns=",
+            "(?s)1: Gauge B \\(mm\\).*columns=",
             {"columns": {"settlement": "gauge b"}},
         ),
         (
@@ -126,7 +126,7 @@ def test_layouts_give_the_same_readings(text):
         ),
         (
             BODY,
-            "no header.*columns=",
+            "(?s)no header.*columns=",
             {
                 "columns": {"time": 0, "settlement": -1},
                 "units": {"time": "min", "settlement": "mm"},
@@ -189,7 +189,7 @@ def test_a_row_without_a_reading_is_left_out_aloud(row):
         ("Date,Time,settlement_mm\n2024-01-01,930,0\n", "'Time' gives no unit"),
         ("time_s,Dial 0.01 mm\n0,500\n", "no column of settlement"),
         ("Reading,time_s,Other (mm)\n1,0,0\n", "no column of settlement"),
-        ("time_s,25 kPa,50 kPa\n0,0,0\n1,1,1\n", "the headers are 'time_s', '25 kPa'"),
+        ("time_s,25 kPa,50 kPa\n0,0,0\n1,1,1\n", "0: time_s .*\n +1: 25 kPa"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "old .xls"),
         (b"time_s,settlement_mm\n0,\x000\n", "zero byte in line 2"),
     ],

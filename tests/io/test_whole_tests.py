@@ -264,7 +264,7 @@ def changed(readings, where, value):
         (10 - DIAL, "fall under load"),
         (10 - OWN, "fall under load"),
         (-DIAL, "fall under load"),
-        (np.r_[DIAL[:4], DIAL[4:] - DIAL[4, 0]], "increment 5: .*set back to 0"),
+        (np.r_[DIAL[:4], DIAL[4:] - DIAL[4, 0]], "increment 5: .*reset"),
         (np.r_[DIAL[:4] + 3, DIAL[4:] + 0.5], "increment 5: .*reset"),
     ],
 )

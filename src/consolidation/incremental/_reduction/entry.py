@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._base import checks
-from ..._base.checks import InputError, checked_initial_stress
-from ..._base.warnings import collecting
+from ..._base.checks import InputError, RecordWarning, checked_initial_stress
+from ..._base.warnings import Reason, collecting
 from ..._readings.fitting import complete_rows
+from ..._readings.zeros import RESET, Dial, find_zeros
 from ...device import Oedometer
 from ...units import GAMMA_W
 from .reduce import reduce
 from .result import Reduction
 from .split import LoadStep, split
-from .zeros import Dial, zeros
 
 
 def _dial(increment: Any) -> tuple[Dial, list[str]]:
@@ -31,13 +31,9 @@ def _dial(increment: Any) -> tuple[Dial, list[str]]:
         )
     given = checks.floats("t", increment[0], seconds=True)
     (t, dial), _, reasons = complete_rows(1, t=given, settlement=increment[1])
-    loaded = t > 0
-    if not loaded.any():
+    if not (t > 0).any():
         raise InputError("it has no reading after t = 0")
-    before = None if (given > 0).all() else np.nan
-    if not loaded.all():  # of several readings stamped 0, the first precedes the load
-        before = float(dial[np.argmax(t == t[~loaded].max())])
-    return Dial(t[loaded], dial[loaded], before), reasons
+    return Dial.of(t, dial), reasons
 
 
 def from_increments(
@@ -69,8 +65,9 @@ def from_increments(
     increments : sequence
         In the order of the test, each a pair ``(t, settlement)`` or the result of
         `io.read_increment`. Time (s) counts from the change of load. Settlement (m) is positive
-        in compression, and counts from the reading at t = 0 or, without one, from zero. NaN is
-        left out, with a warning.
+        in compression, and counts from the reading at t = 0. Without one, it counts from 0, or
+        from the end of the increment before if the gauge carries on. NaN is left out, with a
+        warning.
     stress : array_like
         The stress (kPa) during each increment.
     height : float
@@ -138,10 +135,11 @@ def from_increments(
         dials.append(dial)
         notes.append(reasons)
     steps = []
-    for i, (zero, reasons) in enumerate(zeros(dials, np.sign(np.diff(loads)), readings)):
-        own = np.r_[0.0, dials[i].time], np.r_[0.0, dials[i].readings - zero]
+    for i, zero in enumerate(find_zeros(dials, np.sign(np.diff(loads)), readings)[0]):
+        own = np.r_[0.0, dials[i].time], np.r_[0.0, dials[i].readings - zero.value]
         steps.append(LoadStep(*own, loads[i], loads[i + 1]))
-        notes[i] += reasons
+        if zero.remark not in ("", RESET):  # each increment may have a gauge setting of its own
+            notes[i].append(Reason(zero.remark, RecordWarning, "zero"))
     return reduce(
         steps,
         notes,

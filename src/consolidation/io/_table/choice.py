@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from .._text.numbers import RANGE, is_stamp, lone_number
 from .._text.units import DIMENSIONS, Unit, scale_named, unit_given, unit_named
@@ -13,18 +13,23 @@ from .layout import Layout
 from .options import Call, quoted
 from .vocabulary import QUANTITIES
 
-_LISTED_HEADERS = 20
+#: The columns that say which step or specimen a row belongs to.
+LABELS = ("stage", "specimen")
+_COLUMNS = (
+    "In columns=, give the position or the header of each quantity, or None if the file does not "
+    "have it; a key may be changed to another quantity named above. In units=, give a name such as "
+    "'min', or a multiplier into m, s or kPa."
+)
+_STEPS = " If each step has its own column, list them. With one row for each load, 'time' is None."
 _MEAN = re.compile(
     r"(?:mean|average|avg\.?|mittel(?:wert)?|moyenne|m[eé]dia|promedio|gemiddelde)"
     r"(?: (?:dial|gauge|lvdt|reading))*"
 )
-_CLOCK_ONLY = re.compile(r"\d+:")
 # Beside hours, these are not lengths.
 _CLOCK_FIELDS = {"hh": "h", "m": "min", "mm": "min", "mn": "min", "ss": "s"}
 
 
-@dataclass(frozen=True)
-class Wanted:
+class Wanted(NamedTuple):
     """The quantities that a reader looks for."""
 
     #: One of each group must be there, and the first that is will be read.
@@ -36,8 +41,6 @@ class Wanted:
     #: Whether a row counts even if only its first needed quantity has a value, and whether
     #: ``columns=`` may add quantities.
     log: bool = False
-    #: Whether the time since the start of a stage is better than that of the whole test.
-    staged: bool = False
 
     @property
     def names(self) -> list[str]:
@@ -53,7 +56,8 @@ def candidates(call: Call, name: str, header: list[str]) -> dict[int, int]:
     """The positions at which `name` may be, and how surely."""
     if name not in call.columns:
         return {i: rank for i, cell in enumerate(header) if (rank := meanings(cell).get(name))}
-    given = call.columns[name]
+    given: Any = call.columns[name]
+    given = given[0] if isinstance(given, list) else given
     if not isinstance(given, str):
         inside = given is not None and -len(header) <= given < len(header)
         return {int(given or 0) % len(header): 0} if inside else {}
@@ -79,7 +83,8 @@ def judge(call: Call, wanted: Wanted, cells: list[str]) -> tuple[int, set[int]]:
         rank, position = max(((r, i) for r, i in ranks if -i not in positions), default=(-1, 0))
         if rank < 0:
             return 0, set()
-        score += rank
+        # Also where the caller gives positions, the header is the row that has the names.
+        score += rank or any(meanings(cell).keys() & group for cell in cells)
         positions.add(-position)
     return score, positions
 
@@ -91,18 +96,35 @@ class Chooser:
         self.call, self.layout, self.header = call, layout, layout.header
         #: Where one time stands in several columns: the position and the unit (s) of each.
         self.time_parts: dict[int, float] = {}
+        #: The quantities whose column was not found, and for which any column stands in.
+        self.missing: list[str] = []
+        #: For each quantity that was read: its unit, as the file or the caller spells it.
+        self.units: dict[str, str] = {}
 
-    def label(self, i: int) -> str:
-        cell = self.header[i]
-        if cell and self.header.count(cell) == 1:
+    def label(self, i: int, placed: bool = False) -> str:
+        """What to call a column in a message: its header, its position or both."""
+        cell, column = self.header[i], f"column {(self.layout.positions or range(i + 1))[i]}"
+        if cell and self.header.count(cell) == 1 and not (placed or self.layout.positions):
             return quoted(cell)
-        return f"column {i} ({quoted(cell)})" if cell else f"column {i}"
+        return f"{column} ({quoted(cell)})" if cell else column
+
+    def source(self, name: str, i: int) -> str:
+        """Where the quantity `name` was read, and in which unit."""
+        sheet, unit = self.layout.grid.label, self.units.get(name)
+        return f"sheet {sheet!r}, " * bool(sheet) + self.label(i, True) + f" in {unit}" * bool(unit)
+
+    def labelled(self, *kinds: str) -> list[int]:
+        """The columns that say which stage or specimen a row belongs to."""
+        return [i for i, cell in enumerate(self.header) if label_kind(cell) in kinds]
 
     def first_values(self, i: int) -> list[str]:
         return [row.cells[i] for row in self.layout.sample if i in row.values]
 
     def holds_stamps(self, i: int) -> bool:
         return any(map(is_stamp, self.first_values(i)))
+
+    def holds_clocks(self, i: int) -> bool:
+        return any(re.match(r"\d+:", cell) for cell in self.first_values(i))
 
     def holds_ranges(self, i: int) -> bool:
         rows = (row.cells for row in self.layout.sample if i < len(row.cells))
@@ -116,27 +138,16 @@ class Chooser:
                 found = [*candidates(call, name, self.header)]
                 if len(found) != 1:
                     fault = "matches several columns" if found else "matches no column"
-                    raise call.error(f"columns[{name!r}] = {given!r} {fault}; {self.listing()}")
-                for other in (other for other, i in picks.items() if i == found[0]):
+                    call.ask(f"columns[{name!r}] = {given!r} {fault}", columns={name: ...})
+                for other in (other for other, i in picks.items() if [i] == found):
                     raise call.error(f"columns gives {other!r} and {name!r} the same column")
-                picks[name] = found[0]
+                picks |= zip([name], found, strict=False)
         for group in wanted.needed:
             if "date" in group:
-                self.choose_time(picks, group[0] == "date", wanted.staged)
+                self.choose_time(picks, group[0] == "date")
             for name in group:
                 if not picks.keys() & group:
                     self.pick(picks, name, self.best(picks, name))
-            if not picks.keys() & group:
-                name = "time" if "time" in group else group[0]
-                raise call.error(
-                    f"found no column of {' or '.join(group[:4])}; {self.listing()}. Pass "
-                    f"columns={{{name!r}: ...}} with its header or its position, counted from 0"
-                    + (
-                        ", or delimiter= if the columns were not told apart"
-                        * (len(self.header) < 2)
-                    )
-                    + call.hidden_sheets()
-                )
         for name in names:
             if name not in picks and name in wanted.optional + wanted.spare:
                 found = self.best(picks, name)
@@ -144,12 +155,33 @@ class Chooser:
                     self.pick(picks, name, found)
                 elif len(found) == 1 and self.stated_unit(name, found[0], strict=False):
                     picks[name] = found[0]
+        if lacking := [group for group in wanted.needed if not picks.keys() & group]:
+            self.ask_columns(picks, lacking, wanted.optional + LABELS * call.staged)
         return picks
 
-    def listing(self) -> str:
-        if not any(self.header):
-            return f"the file has {len(self.header)} columns and no header"
-        return f"the headers are {', '.join(map(quoted, self.header[:_LISTED_HEADERS]))}"
+    def ask_columns(self, picks: dict[str, int], lacking: Any, optional: tuple[str, ...]) -> None:
+        """Ask for the `lacking` columns and for the `optional` ones, and pick stand-ins."""
+        call, taken = self.call, {*picks.values(), *self.time_parts}
+        free = [i for i in range(len(self.header)) if i not in taken and self.first_values(i)]
+        stamps = [i for i in free if self.holds_stamps(i)]
+        self.missing = names = [group[0] for group in lacking]
+        if "date" in lacking[0]:
+            names = ["time", *["date"] * (len(stamps) > 1), *names[1:]]
+        if len(self.header) > len(taken) + len(names):
+            names = names + [name for name in optional if name not in (*picks, *call.columns)]
+        reason = "found no column of " + ", and none of ".join(" or ".join(g[:4]) for g in lacking)
+        reason += f"; {self.layout.fault or 'the file has no header'}" * (not any(self.header))
+        reason += ". If the columns were not told apart, pass delimiter=" * (len(self.header) < 2)
+        call.ask(reason + call.hidden_sheets(), columns=dict.fromkeys(names, ...))
+        stated = [[*filter(None, map(unit_named, self.spellings(i)))] for i in {*free} - {*stamps}]
+        kinds = {None, *(unit.dimension for units in stated for unit in units if all(stated))}
+        units = [name for name in names if dimension_of(name) not in kinds and name != "date"]
+        call.offered[_COLUMNS + _STEPS * call.staged] = {"units": dict.fromkeys(units, ...)}
+        for name in self.missing:  # to find out what else the rows need
+            dated = stamps if name in ("time", "date") else []
+            if not (others := dated or [i for i in free if i not in stamps]):
+                raise call.error(reason)
+            picks[name] = others[0 if dated else -1]
 
     def free(self, picks: dict[str, int], name: str) -> dict[int, int]:
         taken = {*picks.values(), *self.time_parts}
@@ -182,6 +214,8 @@ class Chooser:
             if len(means) == 1 and means[0] == max(found) + 1:
                 self.call.note(f"{self.label(means[0])} was read, as the mean of the gauges")
                 return means
+            totals = [i for i in found if not of_step(self.header[i])]
+            found = totals if len(found) == 2 * len(totals) == 2 else found
         # "Displacement 2" is a spare channel beside "Displacement".
         first = [i for i in found if not re.search(r"\d", _bare(self.header[i]))]
         names = {re.sub(r"[\d\s_]", "", _bare(self.header[i])) for i in found}
@@ -195,9 +229,7 @@ class Chooser:
             if 3600.0 in run.values() or texts[-1] == "hh":
                 texts = [_CLOCK_FIELDS.get(text.lower().strip("()[]"), text) for text in texts]
             factors = [u.factor for u in map(unit_named, texts) if u and u.dimension == "time"]
-            timed = (
-                not cell or "time" in meanings(cell) or unit_named(cell) or cell in _CLOCK_FIELDS
-            )
+            timed = cell in ("", *_CLOCK_FIELDS) or "time" in meanings(cell) or unit_named(cell)
             factor = factors[0] if factors and timed and not self.holds_stamps(i) else 0.0
             if run and not 0 < factor < run[i - 1]:
                 if len(run) > 1 and self.add_up(run):
@@ -220,17 +252,16 @@ class Chooser:
 
     def pick(self, picks: dict[str, int], name: str, found: list[int]) -> None:
         if len(found) > 1:
-            first = self.header[found[0]]
-            example = found[0] if self.header.count(first) > 1 else first
-            raise self.call.error(
-                f"{' and '.join(map(self.label, found))} could each be the {name}; choose one, as "
-                f"in columns={{{name!r}: {example!r}}}"
-            )
+            advice = "choose one with columns="
+            advice += ", or give a list of positions if each is a load step" * self.call.staged
+            which = " and ".join(map(self.label, found))
+            self.call.ask(f"{which} could each be the {name}; {advice}", columns={name: ...})
         if found:
             picks[name] = found[0]
 
-    def choose_time(self, picks: dict[str, int], dates_first: bool, staged: bool) -> None:
+    def choose_time(self, picks: dict[str, int], dates_first: bool) -> None:
         """Elapsed time if there is a column of it; otherwise dates, clock times or both."""
+        call = self.call
         if "time" not in picks:
             times = self.free(picks, "time")
             settled = "time" in self.call.units or "time" in self.call.columns
@@ -239,78 +270,64 @@ class Chooser:
                 if parts and not parts.keys() & picks.values():
                     self.time_parts, picks["time"] = parts, min(parts)
                     return
-            if staged:
+            if self.call.staged:
                 times = {i: rank for i, rank in times.items() if of_step(self.header[i])} or times
             clocks = {i: rank for i, rank in times.items() if self.holds_stamps(i)}
             elapsed = _highest({i: rank for i, rank in times.items() if i not in clocks})
             dates = "date" in picks or (dates_first and self.free(picks, "date"))
-            usable = "time" in self.call.units or any(
-                self.stated_unit("time", i, strict=False) for i in elapsed
-            )
+            usable = any(self.stated_unit("time", i, strict=False) for i in elapsed)
             timed = any(":" in c for i in self.free(picks, "date") for c in self.first_values(i))
-            if elapsed and not dates and (usable or not (clocks or timed)):
-                bare = [
-                    i for i, cell in enumerate(self.header) if cell.lower() in ("h", "min", "s")
-                ]
-                elapsed = bare if elapsed[0] in bare else elapsed  # one time in three columns
-                self.pick(picks, "time", elapsed)
+            if elapsed and not dates and (usable or "time" in call.units or not (clocks or timed)):
+                bare = [i for i, x in enumerate(self.header) if x.lower() in ("h", "min", "s")]
+                self.pick(picks, "time", bare if elapsed[0] in bare else elapsed)
             else:
                 counted = [i for i in clocks if counts_from_start(self.header[i])]
                 of_day = {i: rank for i, rank in clocks.items() if i not in counted}
                 self.pick(picks, "time", counted if counted and not dates else _highest(of_day))
-        if "time" in picks and "date" not in picks:
-            i = picks["time"]
-            clock = any(_CLOCK_ONLY.match(cell) for cell in self.first_values(i))
-            if not clock or counts_from_start(self.header[i]):
-                return
+        i = picks.get("time")
+        if i is not None and (not self.holds_clocks(i) or counts_from_start(self.header[i])):
+            return
         if "date" not in picks:
             self.pick(picks, "date", self.best(picks, "date"))
         if "date" in picks and "time" not in picks and "time" not in self.call.columns:
             timed = any(":" in cell for cell in self.first_values(picks["date"]))
-            for i in range(0 if timed else len(self.header)):
-                if any(map(_CLOCK_ONLY.match, self.first_values(i))):
-                    self.call.note(
-                        f"only the dates were read; if {self.label(i)} is their time of day, pass "
-                        f"columns={{'time': {i}}}"
-                    )
+            for i in filter(self.holds_clocks, range(0 if timed else len(self.header))):
+                advice = f"if {self.label(i)} is their time of day, pass columns={{'time': {i}}}"
+                call.note(f"only the dates were read; {advice}")
 
     def spellings(self, i: int) -> list[str]:
         """Whatever the header and the rows below it offer as the column's unit."""
         below = [row[i] for row in self.layout.below if i < len(row) and row[i]]
-        below += [
-            unit for cell in below if not unit_named(cell) for unit in parse_header(cell).units
-        ]
+        below += [unit for x in below if not unit_named(x) for unit in parse_header(x).units]
         if meanings(self.header[i]).get("time") == 1:
             below += parse_header(self.header[i]).words  # "Minutes"
         return [*parse_header(self.header[i]).units, *below]
 
     def stated_unit(self, name: str, i: int, strict: bool = True) -> Unit | None:
         """The unit that the file gives to the column."""
-        fitting = {
-            unit: text
-            for text in self.spellings(i)
-            if (unit := unit_named(text)) and dimension_of(name) in (None, unit.dimension)
-        }
-        if len({unit.factor for unit in fitting}) > 1:
-            if not strict:
-                return None
-            both = " and ".join(map(quoted, fitting.values()))
-            raise self.call.error(f"{self.label(i)} is given in both {both}; {ask_unit(name)}")
-        unit = next(iter(fitting), Unit("ratio", 1.0) if name == "void_ratio" else None)
+        named = filter(None, map(unit_named, self.spellings(i)))
+        fitting = {u.factor: u for u in named if dimension_of(name) in (None, u.dimension)}
+        if len(fitting) > 1:
+            both = " and ".join(quoted(unit.text) for unit in fitting.values())
+            return self.ask_unit(name, i, f"is given in both {both}") if strict else None
+        unit = next(iter(fitting.values()), Unit("ratio", 1.0) if name == "void_ratio" else None)
         for text in self.scales(i):
             scale = scale_named(text)
             if unit and scale and unit.scale == 1:
-                unit = unit._replace(factor=unit.factor * scale, scale=scale)
-            elif strict and not (
-                unit is None and scale
-            ):  # "×1000" may have been done to the numbers, or be left to do
-                raise self.call.error(
-                    f"{self.label(i)} has the scale {text.lstrip('~')!r}, which can be "
-                    f"meant in two ways; {ask_unit(name)}"
-                )
-            else:
-                return None
+                unit = Unit(unit[0], unit.factor * scale, False, scale, f"{scale:g} {unit.text}")
+                continue
+            # "×1000" may have been done to the numbers, or be left to do.
+            if strict and not (unit is None and scale):
+                fault = f"has the scale {text.lstrip('~')!r}, which can be meant in two ways"
+                self.ask_unit(name, i, fault)
+            return None
         return unit
+
+    def ask_unit(self, name: str, i: int, fault: str) -> Any:
+        """Have the file refused for the unit of a column."""
+        key = "time" if name == "date" else name
+        if name not in self.missing:
+            self.call.ask(f"{self.label(i)} {fault}; {unit_advice(name)}", units={key: ...})
 
     def scales(self, i: int) -> list[str]:
         """The factors that stand beside the column's unit, in its header or below."""
@@ -318,9 +335,7 @@ class Chooser:
         lines = [row for row in self.layout.grid.head if row.line <= self.layout.after]
         above = [row.cells for row in lines[: -1 - len(self.layout.below)][-1:]]
         # Above the header only a factor with its sign counts, since 0.002 may be anything.
-        below += [
-            row[i] for row in above if i < len(row) and not row[i - 1] and row[i][:1] in ("x", "×")
-        ]
+        below += [r[i] for r in above if i < len(r) and not r[i - 1] and r[i][:1] in ("x", "×")]
         return [text for cell in (self.header[i], *below) for text in parse_header(cell).scales]
 
     def unit(self, name: str, i: int) -> Unit | None:
@@ -329,6 +344,7 @@ class Chooser:
         if key not in self.call.units:
             return self.stated_unit(name, i)
         value = self.call.units[key]
+        self.call.used.add(f"units[{key!r}]")
         given, stated = unit_given(key, value, dimension_of(name)), self.stated_unit(name, i, False)
         if stated and isinstance(value, str) and not given.clock and stated.factor != given.factor:
             self.call.note(f"{self.label(i)} has another unit than {value!r}, which was used")
@@ -341,7 +357,7 @@ def _highest(ranks: dict[int, int]) -> list[int]:
     return [i for i, rank in ranks.items() if rank == max(ranks.values())]
 
 
-def ask_unit(name: str) -> str:
+def unit_advice(name: str) -> str:
     """The end of a message about a unit."""
     library, usual = DIMENSIONS.get(dimension_of(name) or "", ("", "kPa"))
     name, usual = ("time", "day") if name == "date" else (name, usual)

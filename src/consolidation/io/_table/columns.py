@@ -1,29 +1,25 @@
-"""From a file to the quantities that a reader wants, in the library's units."""
+"""From the cells of the chosen columns to numbers in the library's units."""
 
 from __future__ import annotations
 
-import datetime
 import numbers
 import re
 from collections import Counter
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._base.checks import Array, InputError
 from ..._readings.fitting import extent
 from ...units import day, hour
-from .._text.files import Source
 from .._text.grid import carried_on
 from .._text.numbers import LARGEST, PRIMES, RANGE, Numbers, decimal_marks, parse_numbers
 from .._text.times import parse_times, with_dates
 from .._text.units import DIMENSIONS, Unit, unit_given, unit_named
-from .choice import Chooser, Wanted, ask_unit, dimension_of, judge
+from .choice import Chooser, Wanted, dimension_of, unit_advice
 from .details import gauge_unit, scale_remark
-from .gather import Cells, gather
-from .headers import all_words, counts_from_start, label_kind
-from .layout import find_table
+from .gather import Cells
+from .headers import all_words, counts_from_start
 from .options import Call, quoted
 from .vocabulary import FINAL_WORDS
 
@@ -34,55 +30,6 @@ _CODES, _APART = (*_NO_READING, -999.0, -999.9, -9999.9, -32768.0, 9999.0, 99999
 _DIVISIONS = 10
 #: Readings with no unit may be in mm if they span this much: from a stiff clay to a peat.
 MILLIMETRES = (0.05, 25.0)
-_REPEATED = 3  # loads that must come again for a second specimen to be suspected
-
-
-class Found(NamedTuple):
-    """The quantities that were read."""
-
-    values: dict[str, Any]
-    units: dict[str, str]
-    headers: dict[str, str]
-    unread: tuple[str, ...]
-    start: datetime.datetime | None
-
-
-def read_columns(call: Call, source: Source, wanted: Wanted) -> Found:
-    """Find, parse and convert the `wanted` quantities. Warnings are left in ``call.notes``."""
-    names = check_arguments(call, wanted)
-    layout = find_table(call, source, lambda cells: judge(call, wanted, cells))
-    table = Chooser(call, layout)
-    picks = table.choose(wanted, names)
-    labels = [i for i in label_columns(table, "specimen") if i not in picks.values()]
-    positions = [*picks.values(), *table.time_parts, *labels]
-    cells = gather(call, layout.grid, layout.after, layout.header, positions)
-    for i in labels:
-        if len(found := distinct(cells.text[i])) > 1:
-            call.note(
-                f"{table.label(i)} names {len(found)} specimens, which were read as one; use "
-                f"read_tests, or pass rows={{{layout.header[i]!r}: {found[0]!r}}}"
-            )
-    headers = {name: layout.header[i] for name, i in picks.items()}
-    unread = unread_columns(table, [*picks.values(), *table.time_parts])
-    values, units, bad, start = convert(table, picks, cells)
-    groups = wanted.needed[:1] if wanted.log else wanted.needed
-    needed = [next(name for name in group if name in values) for group in groups]
-    keep = usable_rows(call, values, needed, bad, cells.lines)
-    if "time" not in values and not any(len(distinct(cells.text[i])) > 1 for i in labels):
-        note_second_specimen(call, {name: v[keep] for name, v in values.items()}, cells.lines[keep])
-    if "time" in values:
-        keep = keep[time_order(call, values["time"][keep], cells.lines[keep])]
-    return Found({name: v[keep] for name, v in values.items()}, units, headers, unread, start)
-
-
-def given_factor(call: Call, name: str) -> float:
-    """The multiplier of the caller's unit."""
-    return unit_given(name, call.units[name], dimension_of(name)).factor
-
-
-def label_columns(table: Chooser, *kinds: str) -> list[int]:
-    """The columns that say which stage or specimen a row belongs to."""
-    return [i for i, cell in enumerate(table.header) if label_kind(cell) in kinds]
 
 
 def distinct(text: str) -> list[str]:
@@ -92,22 +39,6 @@ def distinct(text: str) -> list[str]:
     return found if 2 * len(found) <= len(labels) else []
 
 
-def note_second_specimen(call: Call, values: dict[str, Array], lines: Any) -> None:
-    """Point to where the first loads come again, at a void ratio that no unloading leads to."""
-    stress, e = values["stress"], values.get("void_ratio")
-    if e is None or len(stress) < 2 * _REPEATED or not stress[0] < stress[1]:
-        return
-    again = (sliding_window_view(stress, _REPEATED)[1:] == stress[:_REPEATED]).all(axis=1)
-    rows = np.flatnonzero(again) + 1
-    call.note(
-        "the loads begin again, as if for another specimen; if so, choose one with rows=, or pass "
-        "read_tests the column of their names as columns={'specimen': ...}",
-        lines[
-            rows[(e[rows] > np.minimum(e[0], (e[0] + e[rows - 1]) / 2)) | (e[rows] < e[rows - 1])]
-        ],
-    )
-
-
 def unread_columns(table: Chooser, read: list[int]) -> tuple[str, ...]:
     """The headers of the other columns. Readings that have no header are reported as well."""
     header, sample = table.header, table.layout.sample
@@ -115,9 +46,9 @@ def unread_columns(table: Chooser, read: list[int]) -> tuple[str, ...]:
     nameless = sorted(i for i in filled if i >= len(header) or not header[i])
     beside = [i for i in nameless if i > min(read) and 2 * filled[i] > len(sample)]
     if beside and any(header) and not table.call.columns:
+        advice = "if each is a load step, use read_tests"
         table.call.note(
-            f"the columns {beside} (from 0) have no header of their own, and were not read; if "
-            "each is a load step, use read_tests"
+            f"the columns {beside} (from 0) have no header, and were not read; {advice}"
         )
     named = [cell for i, cell in enumerate(header) if cell and i not in read]
     return (*named, *(f"column {i}" for i in nameless))
@@ -130,9 +61,13 @@ def check_arguments(call: Call, wanted: Wanted) -> list[str]:
         for name in given:
             if name not in names or not isinstance(name, str):
                 raise InputError(f"{argument} has the key {name!r}, which is not one of {names}")
-    for name, column in call.columns.items():
-        if isinstance(column, bool) or not isinstance(column, str | numbers.Integral | None):
-            raise InputError(f"columns[{name!r}] = {column!r} is not a header, a position or None")
+    lists = {q: [*at] for q, at in call.columns.items() if isinstance(at, list | tuple | range)}
+    lists = lists if call.staged and len({0, *map(len, lists.values())}) == 2 else {}
+    call.columns = {**call.columns, **lists}
+    for name, at in ((q, at) for q, x in call.columns.items() for at in lists.get(q, [x])):
+        if isinstance(at, bool) or not isinstance(at, str | numbers.Integral | None):
+            kinds = "a header, a position or None" + "; lists must be of one length" * call.staged
+            raise InputError(f"columns[{name!r}] = {at!r} is not {kinds}")
     for name, unit in call.units.items():
         unit_given(name, unit, dimension_of(name))
     return names
@@ -151,7 +86,7 @@ def convert(table: Chooser, picks: dict[str, int], cells: Cells) -> tuple[Any, .
         times = parse_times(call, text, cells.lines, table.header[i], table.unit("time", i))
         values["time"], units["time"], start = times.values, "s", times.start
         bad.append((times.bad, text, f"under {table.label(i)} is not a date or a time"))
-    elif call.start is not None:
+    elif call.start is not None and not table.missing:
         raise call.error("start= needs dates or clock times, but the time is a plain number")
     if table.time_parts:
         values["time"], units["time"], stamps = _added_up(table, cells, bad), "s", ["time"]
@@ -177,11 +112,8 @@ def _spelled(table: Chooser, name: str, i: int, cells: Cells) -> str:
     """A column with 90 s for 1'30'', 24 h for "Final (24 h)", and 100 for the stresses "50-100"."""
     text = cells.text[i]
     if name == "time" and any(mark in text for mark in "'′’\"″”"):
-        text = re.sub(
-            rf"(?m)^ *(?=\d){PRIMES} *$",
-            lambda m: f"{60 * int(m[1] or 0) + int(m[2] or 0)} s",
-            text,
-        )
+        primes = re.compile(rf"(?m)^ *(?=\d){PRIMES} *$")
+        text = primes.sub(lambda m: f"{60 * int(m[1] or 0) + int(m[2] or 0)} s", text)
     if name == "time" and "(" in text:
         text = re.sub(rf"(?im)^ *(?:{FINAL_WORDS.replace(' ', '|')}) ?\((.*)\) *$", r"\1", text)
     if name == "stress" and table.holds_ranges(i):
@@ -201,29 +133,25 @@ def _spelled(table: Chooser, name: str, i: int, cells: Cells) -> str:
     return text
 
 
-def _remarked_unit(table: Chooser, i: int, values: Array, cells: Cells) -> Unit | None:
-    """The unit of the settlement, which a remark gives if the column's headings do not."""
-    call, unit, label = table.call, table.unit("settlement", i), table.label(i)
-    rows = [row.cells for row in cells.foot]
-    if unit is None:
-        rows += [row.cells for row in table.layout.grid.head if row.line < table.layout.after]
+def remarked_unit(table: Chooser, i: int, values: Array, rows: list[list[str]]) -> Unit | None:
+    """The unit of the settlement, which a remark in `rows` gives if its headings do not."""
+    call, unit = table.call, table.unit("settlement", i)
     remark, scale = gauge_unit(rows), scale_remark(rows)
     named = unit_named(remark[0]) if remark else None
     # The size of a division may be just the resolution of a gauge that is read in mm.
-    counted = extent(values) > MILLIMETRES[1]
-    if remark and named and (counted or not remark[1]):
+    if remark and named and (extent(values) > MILLIMETRES[1] or not remark[1]):
         if unit is None and not (scale and not remark[1]):
             call.note(f"the readings were taken to be in {remark[0]}, from a remark in the file")
             return named
         if unit and not np.isclose(unit.factor / named.factor, 1):
             scale = scale or remark[0]
     if scale and unit is None:
-        raise call.error(f"{label} has only the remark {quoted(scale)}; {ask_unit('settlement')}")
-    if scale and unit and unit.scale == 1:
+        table.ask_unit("settlement", i, f"has only the remark {quoted(scale)}")
+    elif scale and unit and unit.scale == 1:
         call.note(
             f"a note below the table gives the readings another unit or scale ({quoted(scale)}) "
             "than their header, and was not applied. If it holds, every settlement is wrong; "
-            + ask_unit("settlement")
+            + unit_advice("settlement")
         )
     return unit
 
@@ -237,10 +165,8 @@ def _without_codes(table: Chooser, name: str, i: int, values: Array, lines: Any)
     apart &= table.call.staged  # the readers of one table keep the file's numbers
     where = f"the number under {table.label(i)}"
     table.call.note(f"{where} is a code for no reading, and was taken as missing", lines[apart])
-    table.call.note(
-        f"{where} was kept, but looks like a code for no reading",
-        lines[np.isin(values, _NO_READING) & ~apart],
-    )
+    kept = np.isin(values, _NO_READING) & ~apart
+    table.call.note(f"{where} was kept, but looks like a code for no reading", lines[kept])
     return np.where(apart, np.nan, values)
 
 
@@ -262,69 +188,62 @@ def _added_up(table: Chooser, cells: Cells, bad: list[Any]) -> Array:
 
 
 def _scaled(table: Chooser, name: str, i: int, parsed: Numbers, cells: Cells) -> tuple[Array, str]:
-    values = _without_codes(table, name, i, parsed.values, cells.lines)
-    remarked = name == "settlement" and name not in table.call.units and not parsed.own
-    unit = _remarked_unit(table, i, values, cells) if remarked else table.unit(name, i)
+    call, values = table.call, _without_codes(table, name, i, parsed.values, cells.lines)
+    unit, stated = table.unit(name, i), name not in call.units
+    if name == "settlement" and stated and not parsed.own:
+        rows = [*cells.foot, *([] if unit else table.layout.above)]
+        unit = remarked_unit(table, i, values, [row.cells for row in rows])
     dimension = dimension_of(name) or (unit.dimension if unit else None)
     factors = np.full(len(values), np.nan if unit is None or unit.clock else unit.factor)
-    for text, rows in parsed.own.items():
+    table.units[name] = " or ".join([*parsed.own, *([unit.text] if unit else [])])
+    for text, at in parsed.own.items():
         own = unit_named(text)
         if own is None or own.dimension != (dimension := dimension or own.dimension):
             reason = f"{quoted(text)} under {table.label(i)} is not a unit of {dimension}"
-            raise table.call.error(reason, cells.lines[rows[0]])
-        factors[rows] = own.factor
-    if parsed.own:
-        factors[values == 0] = 1.0
+            raise call.error(reason, cells.lines[at[0]])
+        factors[at], factors[values == 0] = own.factor, 1.0
+    known, scale = values[~np.isnan(values)], unit.scale if unit else 1
     if (np.isnan(factors) & ~np.isnan(values)).any():
-        offered = [text for text in table.spellings(i) if text not in ("-", "", "t")]
         fault = "gives no unit"
-        if offered:
+        if offered := [text for text in table.spellings(i) if text not in ("-", "", "t")]:
             fault = f"is in {quoted(offered[-1])}, which is not a known unit of {dimension}"
         if name == "date":
             fault = "holds plain numbers, such as a spreadsheet's day numbers"
-        raise table.call.error(f"{table.label(i)} {fault}; {ask_unit(name)}")
-    if name == "strain" and name not in table.call.units and (abs(values[factors == 1]) > 1).any():
-        raise table.call.error(
-            f"{table.label(i)} exceeds 1, so it is no fraction; {ask_unit(name)}"
-        )
-    if unit and unit.scale != 1 and name == "settlement" and name not in table.call.units:
-        known = values[~np.isnan(values)]
-        if (
-            (known % 1).any()
-            and known.max() < known.min() + _DIVISIONS
-            and abs(known).max() < 1 / unit.scale
-        ):
-            raise table.call.error(
-                f"the scale {unit.scale:g} of {table.label(i)} may be the gauge's resolution, "
-                f"since the readings are too small for divisions; {ask_unit(name)}"
-            )
-    with np.errstate(over="ignore"):
-        values = values * factors + 0.0  # a negative multiplier would leave -0.0
+        table.ask_unit(name, i, fault)
+    elif name == "strain" and stated and (abs(values[factors == 1]) > 1).any():
+        table.ask_unit(name, i, "exceeds 1, so it is no fraction")
+    elif name == "settlement" and stated and scale != 1 and _too_small(known, scale):
+        fault = "may be the gauge's resolution, since the readings are too small for divisions"
+        table.ask_unit(name, i, f"has the scale {scale:g}, which {fault}")
+    values = values * np.nan_to_num(factors, nan=1.0) + 0.0  # a negative factor would leave -0.0
     if (huge := abs(values) > LARGEST).any():
         line = cells.lines[huge.argmax()]
-        raise table.call.error(f"the number under {table.label(i)} is too large", line)
+        raise call.error(f"the number under {table.label(i)} is too large", line)
     return values, DIMENSIONS.get(dimension or "", ("",))[0]
 
 
-def usable_rows(
-    call: Call, values: dict[str, Array], needed: list[str], bad: Any, lines: Any
-) -> Any:
+def _too_small(readings: Array, scale: float) -> Any:
+    """Whether `readings` cannot be counts of a dial's divisions of this size."""
+    return (readings % 1).any() and np.ptp(readings) < _DIVISIONS and max(abs(readings)) < 1 / scale
+
+
+def usable_rows(table: Chooser, values: Any, needed: list[str], bad: Any, lines: Any) -> Any:
     """The positions of the rows that are readable and have the `needed` quantities."""
-    keep = np.ones(len(lines), bool)
+    call, keep = table.call, np.ones(len(lines), bool)
     for rows, text, fault in bad:
         if rows.size:
             cell = text.split("\n", rows[0] + 1)[rows[0]]
             call.bad_rows(f"{quoted(cell)} {fault}", lines[rows])
             keep[rows] = False
+    if table.missing:
+        raise call.error("the columns that stand in for the missing ones can show no more")
     for name in needed:
         gaps = keep & np.isnan(values[name])
         call.note(f"left out, because the {name} is missing", lines[gaps])
         keep &= ~gaps
         if not keep.any():
-            raise call.error(
-                f"no row has a {name}; if the column holds formulas, save the file from a "
-                "spreadsheet program so that it has their values"
-            )
+            advice = "if they are formulas, save the file from a spreadsheet program, which adds"
+            raise call.error(f"no row has a {name}; {advice} their values")
     for name, column in values.items():
         call.note(f"there is no {name}, so it is NaN", lines[keep & np.isnan(column)])
     return np.flatnonzero(keep)
@@ -335,14 +254,14 @@ def time_order(call: Call, time: Array, lines: Any) -> Any:
     steps = np.diff(time)
     if not (steps < 0).any():
         return slice(None)
-    if call.sort:
-        return np.argsort(time, kind="stable")
-    if not (steps > 0).any():  # the newest reading first
+    if not (call.sort or (steps > 0).any()):  # the newest reading first
         return slice(None, None, -1)
-    i = int((steps < 0).argmax())
-    raise call.error(
-        f"the time runs backwards, from {time[i]:.10g} s to {time[i + 1]:.10g} s; pass sort=True "
-        "if the rows are merely out of order. If each stage restarts the clock, use read_tests, or "
-        "choose a running time with columns=",
-        lines[i + 1],
-    )
+    if not call.sort:
+        i = int((steps < 0).argmax())
+        reason = (
+            f"the time runs backwards, from {time[i]:.10g} to {time[i + 1]:.10g} s; pass sort=True "
+            "if the rows are merely out of order. If each stage restarts the clock, use read_tests "
+            "with columns={'stage': ...}, or choose a running time with columns="
+        )
+        call.ask(reason, lines[i + 1], sort=...)
+    return np.argsort(time, kind="stable")

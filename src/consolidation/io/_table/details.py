@@ -46,7 +46,7 @@ def _is_step(word: str) -> bool:
     return bool(letters := all_words(word)) and _NOT_A_NAME.issuperset(letters)
 
 
-def details(rows: Iterable[list[str]]) -> dict[str, Any]:
+def details(rows: Iterable[list[str]], decimal: str | None = None) -> dict[str, Any]:
     """The details that `rows` give beyond doubt, in the library's units.
 
     The keys are those of `OedometerTest`, with "stress" for the load of one step.
@@ -54,16 +54,15 @@ def details(rows: Iterable[list[str]]) -> dict[str, Any]:
     found: dict[str, set[Any]] = {}
     for cells in _label_beside_value(list(rows)):
         for label, value, following in _pairs(cells):
-            kind = _kind(label)
+            kind = kind_of(label)
             if kind == "name":
                 found.setdefault(kind, set()).add(value.replace(STORED_POINT, "."))
-            elif kind and (number := _measured(kind, label, value, following)) is not None:
+            elif kind and (number := _measured(kind, label, value, following, decimal)) is not None:
                 kind = "ring" if kind == "height" and _RING & {*all_words(label)} else kind
                 found.setdefault(kind, set()).add(number)
         if len(filled := [cell for cell in cells if cell]) <= 2:  # a title, such as "50 kPa"
-            load, rest = load_in(
-                re.sub(r"^(\d+)\n(?=\d)", r"\1, ", "\n".join(filled)).replace("\n", " ")
-            )
+            title = re.sub(r"^(\d+)\n(?=\d)", r"\1, ", "\n".join(filled)).replace("\n", " ")
+            load, rest = load_in(title, decimal)
             words = all_words(rest)
             of_a_step = of_step(rest) and _SEATING.isdisjoint(words)
             if load is not None and (of_a_step or _NOT_A_NAME.issuperset(words)):
@@ -76,7 +75,7 @@ def heads_details(cells: list[str]) -> bool:
     """Whether a row names several details, whose values are then in the row below."""
     if len(cells) < 2 or any(is_value(cell) or re.search("[:=]", cell) for cell in cells):
         return False
-    kinds = set(map(_kind, cells)) - {None}
+    kinds = set(map(kind_of, cells)) - {None}
     return len(kinds) > 1 and "stress" not in kinds
 
 
@@ -130,7 +129,7 @@ def _pairs(cells: list[str]) -> Iterator[tuple[str, str, str]]:
     filled = [part.strip() for cell in cells for part in re.split(";|, ", cell[:_LONGEST])]
     filled = [*filter(None, filled), "", ""]
     for cell, second, third in zip(filled, filled[1:], filled[2:], strict=False):
-        match = _PAIR.fullmatch(cell.replace(STORED_POINT, "."))
+        match = _PAIR.fullmatch(cell)
         label, _, name = cell.partition(" ")
         if label_kind(label) == "specimen" and re.fullmatch(r"[^\s:=]*\d[^\s:=]*", name):
             yield label, name, second  # as in "Specimen K1"
@@ -142,7 +141,8 @@ def _pairs(cells: list[str]) -> Iterator[tuple[str, str, str]]:
             yield cell.rstrip(":= "), second, third
 
 
-def _kind(label: str) -> str | None:
+def kind_of(label: str) -> str | None:
+    """The detail that a label announces."""
     header = parse_header(label)
     words = set(all_words(label)) - {word for unit in header.units for word in all_words(unit)}
     symbol = re.match(r"[he]_?[0o₀](?![^\W_])", label.strip().lower())
@@ -163,8 +163,8 @@ def _kind(label: str) -> str | None:
     return "height" if "height" in named else "initial_void_ratio" * ("void_ratio" in named) or None
 
 
-def _measured(kind: str, label: str, value: str, following: str) -> float | None:
-    number, own = lone_number(value)
+def _measured(kind: str, label: str, value: str, following: str, mark: Any) -> float | None:
+    number, own = lone_number(value, mark)
     units = [unit_named(text) for text in (own, *parse_header(label).units, following) if text]
     if kind == "initial_void_ratio":
         return number if number > 0 and not own else None

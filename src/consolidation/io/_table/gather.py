@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import functools
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import compress, islice, takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._text.grid import COMMENT, Batch, Grid, Row, head_rows
+from .._text.grid import COMMENT, Batch, Row, head_rows
 from .._text.numbers import STORED_POINT, is_value, lone_number
 from .headers import is_remark, split_unit
+from .layout import Layout
 from .options import Call, quoted
 
 _BLANK_OR_COMMENT = re.compile(r"\n[^\S\n]*[\n#%/`]")
@@ -22,24 +23,19 @@ _FOOT = 12  # rows at the end that may be notes
 class Cells(NamedTuple):
     """Columns by position. Each is one string, a cell a line: far smaller than a list."""
 
-    lines: NDArray[np.int64]
+    lines: Any  # the number of each row's line
     text: dict[int, str]
     foot: Sequence[Row] = ()  # the last rows, if they begin with words and hold one number at most
 
 
-def gather(
-    call: Call,
-    grid: Grid,
-    after: int,
-    header: list[str],
-    picks: Iterable[int],
-    labels: bool = False,
-) -> Cells:
-    """The columns at `picks` below line `after`. With `labels`, "#1" may begin a row of data."""
+def gather(call: Call, layout: Layout, picks: Iterable[int], labels: bool = False) -> Cells:
+    """The columns at `picks`. With `labels`, "#1" may begin a row of data."""
+    grid, header, _, after, *_ = layout
     pieces: dict[int, list[str]] = {pick: [] for pick in picks}
     numbers, sieve = [], _Sieve(header, grid.delimiter, labels)
     last: list[tuple[int, list[str]]] = []
-    for lines, rows in _chosen(call, grid.batches(after, len(header)), header):
+    batches = grid.batches(after, len(header))
+    for lines, rows in batches if call.rows is None else _chosen(call, batches, header):
         if not all(rows):
             lines, rows = list(compress(lines, rows)), list(filter(None, rows))
         last = [*last, *zip(lines[-_FOOT:], rows[-_FOOT:], strict=True)][-_FOOT:]
@@ -74,49 +70,38 @@ def _is_note(row: Row) -> bool:
 
 def _chosen(call: Call, batches: Iterator[Batch], header: list[str]) -> Iterator[Batch]:
     """The rows that ``rows=`` asks for."""
-    if call.rows is None:
-        yield from batches
-        return
     by_value = isinstance(call.rows, Mapping)
     first, last = (None, None) if by_value else call.rows
-    filters = [_Filter(call, header, *pair) for pair in call.rows.items()] if by_value else []
+    filters = [_filter(call, header, *pair) for pair in call.rows.items()] if by_value else []
     for lines, rows in batches:
-        kept = [
-            # A list, since every filter must see every row to carry its label down.
-            all([wanted(row) for wanted in filters]) and (first or line) <= line <= (last or line)
-            for line, row in zip(lines, rows, strict=True)
-        ]
+        # Lists, since every filter must see every row to carry its label down.
+        within = [(first or line) <= line <= (last or line) for line in lines]
+        kept = [*map(all, zip(within, *([*map(passes, rows)] for passes in filters), strict=True))]
         yield list(compress(lines, kept)), list(compress(rows, kept))
 
 
-class _Filter:
+def _filter(call: Call, header: list[str], column: Any, values: Any) -> Callable[[list[str]], bool]:
     """Passes the rows that have a value in one column. A blank cell repeats the one above."""
+    names = [(cell, split_unit(cell)[0]) for cell in map(str.casefold, header)]
+    found = [i for i, own in enumerate(names) if column == i or str(column).casefold() in own]
+    if len(found) != 1:
+        headers = ", ".join(map(quoted, header))
+        raise call.error(f"rows has the key {column!r}, which is not one column of {headers}")
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    wanted, last = {_key(str(value)) for value in (values if several else [values])}, [""]
 
-    def __init__(self, call: Call, header: list[str], column: Any, values: Any) -> None:
-        found = [
-            i
-            for i, cell in enumerate(header)
-            if column == i
-            or str(column).casefold() in (cell.casefold(), split_unit(cell.casefold())[0])
-        ]
-        if len(found) != 1:
-            headers = ", ".join(map(quoted, header))
-            raise call.error(f"rows has the key {column!r}, which is not one column of {headers}")
-        several = isinstance(values, Iterable) and not isinstance(values, str)
-        self.wanted = {self._key(str(value)) for value in (values if several else [values])}
-        self.position, self.cell, self.passes = found[0], "", False
+    def passes(row: list[str]) -> bool:
+        last[0] = "".join(row[found[0] : found[0] + 1]).strip() or last[0]
+        return bool(last[0]) and _key(last[0]) in wanted
 
-    @staticmethod
-    def _key(cell: str) -> str | float:
-        number, unit = lone_number(cell)
-        plain = number == number and not unit
-        return number if plain else cell.strip().replace(STORED_POINT, ".").casefold()
+    return passes
 
-    def __call__(self, row: list[str]) -> bool:
-        cell = row[self.position].strip() if self.position < len(row) else ""
-        if cell and cell != self.cell:
-            self.cell, self.passes = cell, self._key(cell) in self.wanted
-        return self.passes
+
+@functools.lru_cache(maxsize=256)
+def _key(cell: str) -> str | float:
+    number, unit = lone_number(cell)
+    text = cell.strip().replace(STORED_POINT, ".").casefold()
+    return number if number == number and not unit else text
 
 
 class _Sieve:
@@ -124,8 +109,7 @@ class _Sieve:
 
     def __init__(self, header: list[str], delimiter: str, labels: bool) -> None:
         self.header, self.labels, self.spaced = header, labels, delimiter == " "
-        self.commented: list[int] = []
-        self.ragged: list[int] = []
+        self.commented, self.ragged = list[int](), list[int]()
 
     def is_plain(self, rows: list[list[str]]) -> bool:
         """Whether all of `rows` can be kept as they are, which is far quicker to tell at once."""

@@ -7,7 +7,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from .._text.numbers import STORED_POINT, lone_number, typed_number
+from .._text.numbers import STORED_POINT, lone_number
 from .._text.units import unit_named
 from . import vocabulary
 from .vocabulary import QUANTITIES
@@ -15,6 +15,7 @@ from .vocabulary import QUANTITIES
 _FILLERS = frozenset(vocabulary.FILLERS.split())
 _STEP = frozenset(vocabulary.STEP_WORDS.split())
 _OF_STEP = _STEP | frozenset(vocabulary.SINCE_WORDS.split())
+_SINCE = frozenset(("since", "after", "seit", "depuis", "desde", "vanaf"))
 _NUMBERING = frozenset(vocabulary.NUMBER_WORDS.split())
 _LABELS = {
     "stage": _STEP,
@@ -41,7 +42,7 @@ _BARE_SCALE = re.compile(
     r"|thousand|hundred|centi[eè]m|cent[eé]sim|mil[eé]sim",
     re.IGNORECASE,
 )
-_NUMBER = r"\d+(?:[.,]\d+)*"
+_NUMBER = rf"\d+(?:[.,{STORED_POINT}]\d+)*"
 _UNIT = r"[^\W\d_]+(?:\s?/\s?(?:sq\.? ?)?[^\W\d_]+(?:\^?2)?|_c?m2)?"
 _LOAD = re.compile(rf"(?<![\d.,])({_NUMBER})[ _\xa0]?({_UNIT})|^({_NUMBER}) ?[(\[]({_UNIT})[)\]]")
 # Thousands, as in "1 600 kPa" but not in "Step 1 600 kPa".
@@ -101,10 +102,9 @@ def as_decimals(text: str) -> str:
 
 def load_in(text: str, decimal: str | None = None) -> tuple[float | None, str]:
     """The last stress (kPa) that a title such as "Step 3, 50 kPa" names, and the rest of it."""
-    given = text[:_LONGEST].replace(STORED_POINT, decimal or ".")
-    text = _SPACED.sub(lambda digits: digits[0][:-1], as_decimals(given))
-    text = text.replace(STORED_POINT, decimal or ".")
-    text = re.sub(r"(?<=\d)p(?=\d)", decimal or ".", text)  # as in a sheet named "12p5 kPa"
+    given = text[:_LONGEST].replace(STORED_POINT, ".")
+    text = _SPACED.sub(lambda digits: digits[0][:-1], as_decimals(text[:_LONGEST]))
+    text = re.sub(r"(?<=\d)p(?=\d)", STORED_POINT, text)  # as in a sheet named "12p5 kPa"
     matches = reversed(list(_LOAD.finditer(text)))
     # Beside another load, one in brackets is a remark: "50 kPa (+25 kPa)".
     for match in sorted(
@@ -113,10 +113,10 @@ def load_in(text: str, decimal: str | None = None) -> tuple[float | None, str]:
         unit, digits = unit_named(match[2] or match[4]), match[1] or match[3]
         if unit and unit.factor > _LARGE_UNIT and not decimal:
             digits = digits.replace(",", ".")
-        number = (typed_number(digits, decimal) if decimal else lone_number(digits))[0]
+        number = lone_number(digits, decimal)[0]
         if unit and unit.dimension == "stress" and number == number:
             rest = f"{text[: match.start()]} {text[match.end() :]}"
-            rest = re.sub(r"[(\[]\s*[)\]]|@", " ", rest)
+            rest = re.sub(r"[(\[]\s*[)\]]|@", " ", rest.replace(STORED_POINT, "."))
             return number * unit.factor, " ".join(rest.split()).strip(" _,:=-")
     return None, given
 
@@ -167,7 +167,8 @@ def meanings(cell: str) -> dict[str, int]:
             found[name] = 2
         elif whole in hints or (stem in hints and symbol in hints):
             found[name] = 1
-    if of_step(cell) or "end" in words:  # "Increment time"; a "stress increment" is not the stress
+    # "Increment time" is a time, but a "stress increment" is not the stress.
+    if of_step(cell) or "end" in words or _SINCE & {*words}:
         rest = "".join(word for word in words if word not in _OF_STEP)
         for name in QUANTITIES if "end" in words else ("time", "settlement", "strain"):
             if any(rest in keys for keys in _KEYS[name]):
@@ -197,7 +198,7 @@ def label_kind(cell: str) -> str | None:
     """Whether a header announces the "stage", the "specimen" or its "depth"."""
     stated = {unit.dimension for unit in map(unit_named, parse_header(cell).units) if unit}
     words = set(all_words(_BRACKETS.sub(" ", cell[:_LONGEST]))) - _NUMBERING
-    if not words and not stated and cell.strip(" .:").lower() in ("id", "name", "ref"):
+    if not words and stated <= {"ratio"} and all_words(cell) in (["id"], ["name"], ["ref"]):
         return "specimen"
     if words & _LABELS["depth"] and words <= _LABELS["depth"] | _LABELS["specimen"] | {"m", "ft"}:
         return "depth"

@@ -4,21 +4,25 @@ from __future__ import annotations
 
 import statistics
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from itertools import islice, pairwise, zip_longest
+from typing import Any, NamedTuple
 
 from .._text import files, workbook
-from .._text.grid import HEAD_ROWS, Grid, Listed, Row, series_label, text_grids, transposed
-from .._text.numbers import is_missing
+from .._text.grid import HEAD_ROWS, Framed, Grid, Listed, Row, series_label, text_grids, transposed
+from .._text.numbers import is_missing, proven_mark
 from .._text.units import unit_named
 from .headers import is_remark, load_in, meanings, parse_header
-from .options import Call
+from .options import Call, quoted
 
 #: For a row of cells: how well it names the columns that are needed (0: not at all), and where.
 Judge = Callable[[list[str]], tuple[int, set[int]]]
 
 _NEAR = 12  # rows below a header in which its readings must show
 _TABLE_ROWS = 3  # fewer rows of numbers are details, and not a table
+_SHOWN, _SHOWN_COLUMNS, _SHOWN_ROWS = "The columns, by their positions, begin:", 40, 4
+# The arguments that apply to any table.
+_OF_TABLES = "columns header_row rows across decimal start sort skip_bad_rows"
 
 
 class Layout(NamedTuple):
@@ -29,51 +33,106 @@ class Layout(NamedTuple):
     below: list[list[str]]  # rows of units or symbols under the header
     after: int  # the last line before the readings
     sample: list[Row]  # the first readings
+    fault: str = ""  # why the file's header is not used
+    positions: Sequence[int] = ()  # of its columns, if it is a part of a wide table
+
+    @property
+    def above(self) -> list[Row]:
+        """The rows before the last of the headings."""
+        return [row for row in self.grid.head if row.line < self.after]
+
+    def decimal(self, call: Call) -> str | None:
+        """The mark for numbers in titles: the caller's, or the comma if the readings have it."""
+        proven = proven_mark(cell for row in self.sample for cell in row.cells)
+        return call.decimal or (proven if proven == "," else None)
 
 
-def open_grids(call: Call, content: bytes | str, labels: bool) -> Iterable[Grid]:
-    """A workbook's sheets, or the ways to split a text. With `labels`, its letters matter."""
-    if workbook.is_workbook(content):
+def opened(call: Call, source: Any, labels: bool = True) -> list[Grid] | str:
+    """A DataFrame or the sheets of a workbook, or else a text. With `labels`, letters matter."""
+    content = None if hasattr(source, "items") else files.load(source)
+    if content is not None and workbook.is_workbook(content):
+        call.used.add("sheet")
         return workbook.sheets(call, content)
     if call.sheet is not None:
         raise call.error("sheet= was given, but this is not a workbook")
+    if content is None:
+        return [Framed(call, source)]
+    call.used.add("encoding")
     text, reasons = files.decode(content, call.name, call.encoding)
     call.notes += reasons if labels else []
-    return text_grids(call, text)
+    return text
 
 
-def find_table(call: Call, source: files.Source, judge: Judge | None) -> Layout:
-    """The table whose header `judge` accepts, or failing that the likeliest block of numbers."""
-    tried, found = [], []
-    for grid in open_grids(call, files.load(source), labels=judge is None):
+def grids_in(call: Call, content: list[Grid] | str) -> Iterable[Grid]:
+    """The sheets, or the ways to split a text."""
+    call.used.update(_OF_TABLES.split())
+    return text_grids(call, content) if isinstance(content, str) else content
+
+
+def search(grids: Iterable[Grid], find: Callable[[Grid], Any]) -> tuple[list[Grid], dict[str, Any]]:
+    """The grids that were tried, and what `find` gives for each sheet, or for the text."""
+    tried, found = [], {}
+    for grid in grids:
         tried.append(grid)
-        if judge and not call.across and (layout := by_names(call, grid, judge)):
-            found.append(layout)
+        if result := find(grid):
+            found[grid.label] = result
             if grid.delimiter:
                 break
-    if not found and judge:
-        turned = (by_names(call, grid, judge) for grid in turned_grids(call, tried, judge))
-        found = list(filter(None, turned))
-    found = found or by_shapes(call, tried)
-    if len(found) > 1:
-        labels = [layout.grid.label for layout in found]
-        raise call.error(
-            f"the sheets {labels} all hold readings; pass sheet={labels[0]!r}, or read a whole "
-            "test with read_tests"
-        )
-    note_other_sheets(call, tried, [found[0].grid.label])
-    note_numbers_above(call, found[0])
-    return found[0]
+    return tried, found
 
 
-def turned_grids(call: Call, grids: list[Grid], judge: Judge) -> Iterator[Listed]:
-    """Those of `grids` whose rows begin with the names that `judge` wants, on their side."""
-    for grid in grids if call.across is not False else []:
-        labels = [series_label(row.cells)[0] for row in grid.head if len(row.values - {0}) > 1]
-        if judge(labels)[0]:
-            yield transposed(call, grid)
-            if grid.delimiter:
-                return
+def find_table(call: Call, source: Any, judge: Judge | None) -> Layout:
+    """The table whose header `judge` accepts, or failing that the likeliest block of numbers."""
+    grids = grids_in(call, opened(call, source, labels=judge is None))
+    tried, found = search(grids, lambda g: judge and not call.across and by_names(call, g, judge))
+    if judge and not found:
+        found = search(tried, lambda g: (x := turned(call, g, judge)) and by_names(call, x, judge))[
+            1
+        ]
+    first, *others = found.values() or by_shapes(call, tried)
+    labels = [layout.grid.label for layout in (first, *others)]
+    if others:
+        advice = f"choose one, as in sheet={labels[0]!r}, or read a whole test with read_tests"
+        call.ask(f"the sheets {labels} all hold readings; {advice}", sheet=...)
+    note_other_sheets(call, tried, labels)
+    note_numbers_above(call, first)
+    return show(call, matched(call, first) if judge else first)
+
+
+def matched(call: Call, layout: Layout) -> Layout:
+    """`layout`, without its header if the names cannot be told to stand over their columns."""
+    header, rows, delimiter = layout.header, layout.sample, layout.grid.delimiter
+    if not (delimiter and any(header) and rows):
+        return layout
+    width = max(row.width for row in rows)
+    fault = f"the header has {len(header)} cells, but the rows have {width}"
+    shorter = width < len(header) - is_remark(header[-1])
+    # Rows may stop short of the last columns, unless a blank in the header accounts for that.
+    shifted = shorter and (delimiter == " " or not all(header[i] for i in rows[0].values))
+    if shifted or all(len(header) in row.values for row in rows):
+        fault += " (decimal commas need another delimiter)" * (delimiter == ",")
+        fault += f", so it was not used: {', '.join(map(quoted, header[:_SHOWN_COLUMNS]))}"
+        return layout._replace(header=[""] * width, below=[], fault=fault)
+    if shorter and not call.columns:
+        advice = "if another column is the missing one, give the positions and units with columns="
+        call.note(f"{fault}, so its last names were taken to have no readings; {advice} and units=")
+    return layout
+
+
+def show(call: Call, layout: Layout) -> Layout:
+    """`layout`, whose first rows are kept at hand for a message."""
+    rows = [layout.header, *layout.below, *(row.cells for row in layout.sample[:_SHOWN_ROWS])]
+    columns = islice(zip_longest(*filter(any, rows), fillvalue=""), _SHOWN_COLUMNS)
+    texts = (" | ".join(quoted(cell)[1:-1] for cell in column) for column in columns)
+    lines = [f"{i:>4}: {text}" for i, text in enumerate(texts)]
+    call.shown[:] = call.shown if call.asked and call.shown else [_SHOWN, *lines]
+    return layout
+
+
+def turned(call: Call, grid: Grid, judge: Callable[[list[str]], Any]) -> Listed | None:
+    """`grid` on its side, if its rows begin with the names that `judge` wants."""
+    labels = [series_label(row.cells)[0] for row in grid.head if len(row.values - {0}) > 1]
+    return transposed(call, grid) if call.across is not False and judge(labels)[0] else None
 
 
 def by_shapes(call: Call, grids: list[Grid]) -> list[Layout]:
@@ -91,9 +150,7 @@ def by_shapes(call: Call, grids: list[Grid]) -> list[Layout]:
         return [_by_shape(grid) for grid in chosen]
     given = [(g, i) for g in chosen for i, row in enumerate(g.head) if is_header(call, row)]
     if not given:
-        raise call.error(
-            f"header_row = {call.header_row} is blank, or not in the first {HEAD_ROWS} rows"
-        )
+        raise call.error(f"header_row = {call.header_row} is blank, or below row {HEAD_ROWS}")
     return [_layout(grid, i, named=False) for grid, i in given]
 
 
@@ -104,38 +161,34 @@ def is_header(call: Call, row: Row) -> bool:
 
 def note_other_sheets(call: Call, grids: list[Grid], read: list[str]) -> None:
     """Report the sheets that hold a table of numbers, and were not `read`."""
-    others = [
-        grid.label
-        for grid in grids
-        if grid.label not in read and sum(len(row.values) > 1 for row in grid.head) >= _TABLE_ROWS
-    ]
-    if others:
+    tables = [g for g in grids if sum(len(row.values) > 1 for row in g.head) >= _TABLE_ROWS]
+    if others := [grid.label for grid in tables if grid.label not in read]:
         call.note(f"the sheets {others} hold numbers too, and were not read; choose with sheet=")
 
 
 def note_numbers_above(call: Call, layout: Layout) -> None:
     """Report rows above the header that look like readings."""
-    if call.header_row is not None:
-        return
-    call.note(
-        "numbers above the header were not read",
-        [
-            row.line
-            for row in layout.grid.head
-            if row.line <= layout.after
-            and not row.comment
-            and len(row.values) == sum(map(bool, row.cells)) > 1
-        ],
-    )
+    rows = [row for row in layout.above if not row.comment and call.header_row is None]
+    lines = [row.line for row in rows if len(row.values) == sum(map(bool, row.cells)) > 1]
+    call.note("numbers above the header were not read", lines)
 
 
 def by_names(call: Call, grid: Grid, judge: Judge) -> Layout | None:
     """The table under the first row that `judge` accepts and that has readings below it."""
-    scores = [judge(row.cells) if is_header(call, row) else (0, set()) for row in grid.head]
+    headers = [row.cells for row in grid.head]
+    for i, (upper, row) in enumerate(pairwise(grid.head), 1):
+        # A cell that is merged over two rows has its text in the upper one.
+        two = sum(map(bool, upper.cells)) > 1 and not (row.values or upper.values)
+        if two and "" in row.cells and not (judge(row.cells)[0] or judge(upper.cells)[0]):
+            pairs = zip(row.cells, upper.cells + [""] * len(row.cells), strict=False)
+            headers[i] = [cell or over * bool(meanings(over)) for cell, over in pairs]
+    offers = zip(headers, grid.head, strict=True)
+    scores = [judge(cells) if is_header(call, row) else (0, set()) for cells, row in offers]
     for i, (score, needed) in enumerate(scores):
         if not score:
             continue
         layout = _layout(grid, i, named=True)
+        layout.header[: len(headers[i])] = headers[i]
         rows = [row for row in grid.head[i + 1 :] if not row.comment][:_NEAR]
         first = next((row for row in rows if row.values and row.line > layout.after), None)
         if first is None or not needed & first.values:
@@ -166,12 +219,8 @@ def _aligned(layout: Layout) -> bool:
 def _is_ruled(grid: Grid) -> bool:
     """Whether a delimiter other than a comma cuts every row alike, and leaves no cell blank."""
     rows = [row.cells for row in grid.head if not row.comment]
-    widths = {len(cells) for cells in rows}
-    return (
-        grid.delimiter in ("\t", ";", "|")
-        and len(widths) == 1 < max(widths)
-        and all(map(all, rows))
-    )
+    alike = len({*map(len, rows)}) == 1 < len(rows[0]) and all(map(all, rows))
+    return grid.delimiter in ("\t", ";", "|") and alike
 
 
 def _merit(grid: Grid) -> tuple[float, bool, int]:
@@ -197,16 +246,16 @@ def _by_shape(grid: Grid) -> Layout:
     numeric = Counter(grid.head[i].values for i in data[-_NEAR:]).most_common(1)[0][0]
     clean = next(i for i in data if numeric <= grid.head[i].values | _gaps(grid.head[i]))
 
-    def names(row: Row) -> int:
-        return sum(not is_missing(cell) for cell in row.cells)
-
+    names = [sum(not is_missing(cell) for cell in row.cells) for row in grid.head]
+    # In a lone column that has words among its numbers, only the first row is a header.
+    order = -1 if least == 1 and not all(row.values for row in grid.head[first:]) else 1
     above = [
-        (not holds_units(row.cells), names(row), not row.comment, i)
+        (not holds_units(row.cells), names[i], not row.comment, order * i)
         for i, row in enumerate(grid.head[: max(first, clean)])
-        if not row.values and names(row) >= (least if i < first else max(least, len(numeric)))
+        if not row.values and names[i] >= (least if i < first else max(least, len(numeric)))
     ]
     if above:
-        return _layout(grid, max(above)[-1], named=False)
+        return _layout(grid, abs(max(above)[-1]), named=False)
     first = next((i for i in data[: data.index(first)] if 0 in grid.head[i].values), first)
     sample = [grid.head[i] for i in data if i >= first][:_NEAR]
     width = statistics.mode(len(row.cells) for row in sample)
@@ -231,10 +280,7 @@ def _layout(grid: Grid, index: int, named: bool) -> Layout:
     last, below = grid.head[index], list[list[str]]()
     header = last.cells
     # The unit of a ratio may be written "1".
-    ratios = {
-        i for i, cell in enumerate(header) if meanings(cell).keys() & {"void_ratio", "strain"}
-    }
-    ratios = ratios if named else set()
+    ratios = {i for i, x in enumerate(header * named) if {"void_ratio", "strain"} & {*meanings(x)}}
     for row in grid.head[index + 1 : index + _NEAR]:
         ones = {i for i, cell in enumerate(row.cells) if cell == "1"} & ratios
         if (row.values - ones and not _holds_scales(row)) or (below and not named):
@@ -268,8 +314,7 @@ def _holds_names(row: Row) -> bool:
 def holds_units(cells: Sequence[str]) -> bool:
     """Whether a row gives the units of the columns."""
     filled = [cell for cell in cells if cell not in ("", "-", "1")]
-    units = sum(
-        bool(unit_named(cell) or parse_header(cell).scales) or cell[0] + cell[-1] in ("()", "[]")
-        for cell in filled
+    known = (
+        unit_named(x) or parse_header(x).scales or x[0] + x[-1] in ("()", "[]") for x in filled
     )
-    return 2 * units >= len(filled) > 0 or set(cells) - {""} == {"-"}
+    return 2 * sum(map(bool, known)) >= len(filled) > 0 or set(cells) - {""} == {"-"}

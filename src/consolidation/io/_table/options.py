@@ -1,9 +1,11 @@
-"""The options that all table readers share, and the state of one reading."""
+"""The options that all table readers share, and the state of one call."""
 
 from __future__ import annotations
 
+import contextlib
 import datetime
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any, Literal, TypeAlias, TypedDict
@@ -11,14 +13,17 @@ from typing import Any, Literal, TypeAlias, TypedDict
 import numpy as np
 
 from ..._base import checks
-from ..._base.checks import InputError
+from ..._base.checks import FileWarning, InputError
+from ..._base.warnings import warn
+from .._text.files import name_of
 
-Columns: TypeAlias = Mapping[str, str | int | None]
+Columns: TypeAlias = Mapping[str, str | int | Sequence[int] | None]
 Units: TypeAlias = Mapping[str, str | float]
 Rows: TypeAlias = tuple[int | None, int | None] | range | Mapping[str | int, Any]
 Instant: TypeAlias = str | datetime.date | datetime.time | np.datetime64
 
 _LISTED_LINES = 8  # enough to find the trouble, and short enough to read
+_CHOICES = {"decimal": ". ,", "date_order": "dmy mdy ymd", "readings": "cumulative restarting"}
 
 
 class FileOptions(TypedDict, total=False):
@@ -44,7 +49,10 @@ class TimeOptions(FileOptions, total=False):
 
 @dataclass
 class Call:
-    """One reading of one file: what the caller asked for, and the warnings so far."""
+    """One call of a reader: its arguments, and what has come up so far.
+
+    A copy under another `name`, for a sheet or a specimen, shares the lists and sets.
+    """
 
     name: str
     columns: Columns = field(default_factory=dict)
@@ -60,44 +68,39 @@ class Call:
     date_order: str | None = None
     start: Instant | None = None
     sort: bool = False
+    stress: Any = None
+    readings: str | None = None
     staged: bool = False  # whether the clock may restart with each load
-    underscores: bool = False  # whether a sheet named "0_25 bar" has a decimal mark
     notes: list[str] = field(default_factory=list)
     hidden: list[str] = field(default_factory=list)  # the names of a workbook's hidden sheets
+    used: set[str] = field(default_factory=set)  # the arguments that had an effect
+    asked: list[tuple[str, dict[str, Any]]] = field(default_factory=list)  # reasons, arguments
+    offered: dict[str, dict[str, Any]] = field(default_factory=dict)  # likewise, if it is refused
+    shown: list[str] = field(default_factory=list)  # the first rows of the table, by column
 
     def __post_init__(self) -> None:
-        for name, example in (("columns", "'Zeit'"), ("units", "'min'")):
-            if not isinstance(getattr(self, name), Mapping):
-                raise InputError(f"{name} must be a dict, such as {{'time': {example}}}")
-        if self.decimal is not None:
-            checks.choice("decimal", self.decimal, (".", ","))
-        if self.date_order is not None:
-            checks.choice("date_order", self.date_order, ("dmy", "mdy", "ymd"))
-        mark = self.delimiter
-        if mark is not None and (not isinstance(mark, str) or len(mark) != 1 or mark in '"\r\n'):
-            raise InputError(f"delimiter = {mark!r} must be one character, such as ';' or ' '")
-        if self.header_row is not None and not _is_row(self.header_row):
-            raise InputError(f"header_row = {self.header_row!r} must be a row's number, from 1")
+        for name, choices in _CHOICES.items():
+            if getattr(self, name) is not None:
+                checks.choice(name, getattr(self, name), tuple(choices.split()))
         for name in ("skip_bad_rows", "sort"):
             checks.flag(name, getattr(self, name))
-        if self.across not in (None, True, False):
-            raise InputError(f"across = {self.across!r} must be True, False or None")
-        if isinstance(self.sheet, bool) or not isinstance(self.sheet, str | Integral | None):
-            raise InputError(f"sheet = {self.sheet!r} must be a name or a position, from 0")
         if isinstance(self.rows, range) and self.rows.step == 1:
             self.rows = (self.rows.start, self.rows.stop - 1)
-        span = isinstance(self.rows, tuple | list) and len(self.rows) == 2
-        if not isinstance(self.rows, Mapping | None) and not (
-            span and all(row is None or _is_row(row) for row in self.rows)
-        ):
-            raise InputError(
-                f"rows = {self.rows!r} must be the first and last row, counted from 1, such as "
-                "(12, 26), or a column's value, such as {'Specimen': 'K1'}"
-            )
+        for name, (sound, meaning) in _SOUND.items():
+            if (value := getattr(self, name)) is not None and not sound(value):
+                raise InputError(f"{name} = {value!r} must be {meaning}")
 
     def error(self, reason: str, line: int | None = None) -> InputError:
         """An error that names the file and the line."""
         return InputError(f"{self.name}{'' if line is None else f', line {line}'}: {reason}")
+
+    def ask(self, reason: str, line: int | None = None, **arguments: Any) -> None:
+        """Have the file refused for want of `arguments`, in which ... is for the user to fill in.
+
+        The reader goes on with a stand-in, so that one refusal names all that is missing.
+        """
+        if all(arguments != earlier for _, earlier in self.asked):
+            self.asked.append((f"{self.error(reason, line)}.", arguments))
 
     def hidden_sheets(self) -> str:
         """The end of a message about readings that were not found."""
@@ -112,27 +115,73 @@ class Call:
 
     def bad_rows(self, reason: str, lines: Any) -> None:
         """Refuse unreadable rows, or note that they are skipped. `reason` is the first one's."""
-        if not self.skip_bad_rows:
-            others = f" and {len(lines) - 1} more like it" if len(lines) > 1 else ""
-            raise self.error(
-                f"{reason}; correct it, or pass skip_bad_rows=True to leave out this row{others}",
-                lines[0],
-            )
-        self.note(f"left out as unreadable ({reason})", lines)
+        if self.skip_bad_rows:
+            return self.note(f"left out as unreadable ({reason})", lines)
+        advice = f"correct it, or pass skip_bad_rows=True to leave out {listed(lines)}"
+        self.ask(f"{reason}; {advice}", lines[0], skip_bad_rows=True)
 
 
 def _is_row(number: Any) -> bool:
     return isinstance(number, Integral) and not isinstance(number, bool) and int(number) > 0
 
 
-def known_options(options: Mapping[str, Any], kind: type) -> Any:
-    """`options`, if all of them belong to `kind`."""
+def _are_rows(rows: Any) -> bool:
+    pair = isinstance(rows, tuple | list) and len(rows) == 2
+    return all(row is None or _is_row(row) for row in rows) if pair else isinstance(rows, Mapping)
+
+
+_SOUND: dict[str, tuple[Any, str]] = {
+    "columns": (lambda x: isinstance(x, Mapping), "a dict, such as {'time': 'Zeit'}"),
+    "units": (lambda x: isinstance(x, Mapping), "a dict, such as {'time': 'min'}"),
+    "delimiter": (lambda x: isinstance(x, str) and re.fullmatch('[^"\r\n]', x), "one character"),
+    "header_row": (_is_row, "a row's number, from 1"),
+    "across": (lambda x: x in (True, False), "True, False or None"),
+    "sheet": (
+        lambda x: isinstance(x, str | Integral) and type(x) is not bool,
+        "a name or a position",
+    ),
+    "rows": (_are_rows, "the first and last row, from 1, or a value such as {'Specimen': 'K1'}"),
+}
+
+
+@contextlib.contextmanager
+def reading(reader: str, path: Any, options: Any, kind: type, **arguments: Any) -> Iterator[Call]:
+    """The call of a `reader`. It ends in one refusal for all that was asked, or in its warnings."""
     for name in options.keys() - kind.__annotations__.keys():
-        raise TypeError(
-            f"unexpected keyword argument {name!r}; units go in units={{...}}, and the options "
-            f"are {', '.join(kind.__annotations__)}"
-        )
-    return options
+        known = f"units go in units={{...}}, and the options are {', '.join(kind.__annotations__)}"
+        raise TypeError(f"unexpected keyword argument {name!r}; {known}")
+    given = {name: value for name, value in (arguments | options).items() if value is not None}
+    for name, value in given.items():
+        if value is ... or (isinstance(value, Mapping) and any(v is ... for v in value.values())):
+            raise InputError(f"{name}= still has a ... in it; replace that by a value, or by None")
+    call = Call(name_of(path), staged=reader == "read_tests", **given)
+    absent = {name for name, column in call.columns.items() if column is None}
+    call.units = {q: unit for q, unit in call.units.items() if unit is not None and q not in absent}
+    try:
+        with np.errstate(all="ignore"):
+            yield call
+    except InputError:
+        if not call.asked:  # or else it may be the fault of a stand-in
+            raise
+    if call.asked:
+        raise _refusal(call, reader, given)
+    idle = [name for name, value in given.items() if name != "units" and value not in (False, {})]
+    for name in (*idle, *(f"units[{name!r}]" for name in call.units)):
+        if name not in call.used:
+            call.note(f"the argument {name} had no effect: nothing that was read depends on it")
+    call.notes[:] = warn(call.notes, FileWarning)
+
+
+def _refusal(call: Call, reader: str, given: dict[str, Any]) -> InputError:
+    """Every reason, the first rows, and the call to complete."""
+    reasons = [*call.asked, *call.offered.items()]
+    for _, arguments in reasons:
+        for name, value in arguments.items():
+            given[name] = {**given.get(name, {}), **value} if isinstance(value, dict) else value
+    spelled = "".join(f", {name}={value!r}" for name, value in given.items() if value != {})
+    last = "Replace each ... in this call:" if "Ellipsis" in spelled else "The call is then:"
+    lines = [*(reason for reason, _ in reasons), *call.shown, last]
+    return InputError("\n".join([*lines, f"  {reader}(path{spelled.replace('Ellipsis', '...')})"]))
 
 
 def listed(lines: Sequence[int]) -> str:
@@ -143,5 +192,5 @@ def listed(lines: Sequence[int]) -> str:
 
 def quoted(cell: str) -> str:
     """A cell for a message."""
-    cell = cell.strip()
+    cell = cell.strip().replace("\u2024", ".")  # the point of a number that a workbook stores
     return repr(cell if len(cell) <= 60 else cell[:57] + "...")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import re
 from collections.abc import Mapping
 from dataclasses import field
 from typing import Any, ClassVar, Unpack
@@ -12,11 +13,14 @@ from numpy.typing import NDArray
 
 from ..._base.checks import Array
 from ..._base.records import Record, Table, frozen
-from ..._base.warnings import warn
-from .._text.files import Source, name_of
-from .choice import Wanted
-from .columns import Found, read_columns
-from .options import Call, Columns, FileOptions, TimeOptions, Units, known_options
+from .._text.files import Source
+from .choice import Chooser, Wanted, judge
+from .columns import check_arguments, convert, distinct, time_order, unread_columns, usable_rows
+from .gather import gather
+from .headers import label_kind
+from .layout import find_table
+from .options import Columns, FileOptions, TimeOptions, Units, reading
+from .plausible import check_loads, check_readings
 
 _TIME = ("time", "date")
 _MAIN_CHANNELS = ("settlement", "stress", "pore_pressure")
@@ -165,17 +169,49 @@ class Monitoring(_Readings):
 
 
 def _read(
-    path: Source, wanted: Wanted, columns: Columns | None, units: Units | None, options: Any
-) -> tuple[Found, dict[str, Any]]:
-    """The columns, and the fields that all results have."""
-    timed = "time" in wanted.names
-    options = known_options(options, TimeOptions if timed else FileOptions)
-    call = Call(
-        name_of(path), {} if columns is None else columns, {} if units is None else units, **options
+    reader: str, path: Any, wanted: Wanted, columns: Any, units: Any, options: Any
+) -> tuple[Any, dict[str, Any]]:
+    """The `wanted` quantities, as a `Table` has them, and the fields that all results have."""
+    timed, lone = "time" in wanted.names, reader == "read_increment"
+    kind = TimeOptions if timed else FileOptions
+    with reading(reader, path, options, kind, columns=columns, units=units) as call:
+        names = check_arguments(call, wanted)
+        layout = find_table(call, path, lambda cells: judge(call, wanted, cells))
+        table = Chooser(call, layout)
+        picks = table.choose(wanted, names)
+        read = [*picks.values(), *table.time_parts]
+        labels = [i for i in table.labelled("specimen", *["stage"] * lone) if i not in read]
+        cells = gather(call, layout, read + labels)
+        for i in labels:
+            if len(found := distinct(cells.text[i])) > 1:
+                which = f"{table.label(i)} names {len(found)} {label_kind(layout.header[i])}s"
+                advice = f"use read_tests, or pass rows={{{layout.header[i]!r}: {found[0]!r}}}"
+                call.note(f"{which}, which were read as one; {advice}")
+        values, units, bad, start = convert(table, picks, cells)
+        needed = [next(name for name in group if name in values) for group in wanted.needed]
+        keep = usable_rows(table, values, needed[: 2 - wanted.log], bad, cells.lines)
+        if timed:
+            keep = keep[time_order(call, values["time"][keep], cells.lines[keep])]
+        values = {name: column[keep] for name, column in values.items()}
+        moved = values[needed[1]] * (-1 if needed[1] in ("height", "void_ratio") else 1)
+        if lone:
+            check_readings(call, [values["time"]], moved - moved[0], np.nan)
+        elif not timed and not any(len(distinct(cells.text[i])) > 1 for i in labels):
+            check_loads(call, values["stress"], moved)
+        elif wanted.log and {"stress", "pore_pressure"} <= picks.keys() - {*call.columns}:
+            _note_effective(table, picks["stress"])
+        common: dict[str, Any] = {"unread": unread_columns(table, read)}
+    common["headers"] = {name: layout.header[i] for name, i in picks.items()}
+    return Table(values, units), common | {"warnings": (*call.notes,)} | dict(
+        [("start", start)] * timed
     )
-    found = read_columns(call, path, wanted)
-    common = {"headers": found.headers, "unread": found.unread, "warnings": warn(call.notes)}
-    return found, common | ({"start": found.start} if timed else {})
+
+
+def _note_effective(table: Chooser, i: int) -> None:
+    """Report an effective stress in a log, whose analyses take the pore pressure off the stress."""
+    if re.search("eff?e[ck]?tiv|wirksam", table.header[i].lower()):
+        advice = f"if it is not, pass columns={{'effective_stress': {i}}}"
+        table.call.note(f"{table.label(i)} was read as the total stress; {advice}")
 
 
 def read_increment(
@@ -249,11 +285,10 @@ def read_increment(
     >>> read_increment(file)
     Increment(time=[0, 15, 60], settlement=[0, 0.00012, 0.00023])
     """
-    found, common = _read(path, Wanted((_TIME, ("settlement", "height"))), columns, units, options)
-    settlement = found.values.get("settlement")
-    if settlement is None:
-        settlement = found.values["height"][0] - found.values["height"]
-    return Increment(found.values["time"], settlement, **common)
+    wanted = Wanted((_TIME, ("settlement", "height")))
+    found, common = _read("read_increment", path, wanted, columns, units, options)
+    settlement = found.settlement if "settlement" in found else found.height[0] - found.height
+    return Increment(found.time, settlement, **common)
 
 
 def read_curve(
@@ -288,8 +323,8 @@ def read_curve(
     """
     measures = ("void_ratio", "strain", "settlement", "height")
     wanted = Wanted((("stress",), measures), spare=measures)
-    found, common = _read(path, wanted, columns, units, options)
-    return CurvePoints(**found.values, **common)
+    found, common = _read("read_curve", path, wanted, columns, units, options)
+    return CurvePoints(**found, **common)
 
 
 def read_log(
@@ -327,9 +362,10 @@ def read_log(
     added = tuple(columns) if isinstance(columns, Mapping) else ()
     channels = tuple(n for n in _MAIN_CHANNELS + _DEVICE_CHANNELS + added if n not in _TIME)
     wanted = Wanted((_TIME, channels), _MAIN_CHANNELS, _DEVICE_CHANNELS, log=True)
-    found, common = _read(path, wanted, columns, units, options)
-    main: Any = {n: found.values.pop(n, None) for n in ("time", *_MAIN_CHANNELS)}
-    return Log(**main, channels=Table(found.values, found.units), **common)
+    found, common = _read("read_log", path, wanted, columns, units, options)
+    others = dict(found)
+    main: Any = {name: others.pop(name, None) for name in ("time", *_MAIN_CHANNELS)}
+    return Log(**main, channels=Table(others, found.units), **common)
 
 
 def read_monitoring(
@@ -363,5 +399,5 @@ def read_monitoring(
     wanted = Wanted(
         (("date", "time"), ("settlement",)), ("fill_thickness",), ("stress", "pore_pressure")
     )
-    found, common = _read(path, wanted, columns, units, options)
-    return Monitoring(**found.values, **common)
+    found, common = _read("read_monitoring", path, wanted, columns, units, options)
+    return Monitoring(**found, **common)

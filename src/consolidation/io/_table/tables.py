@@ -13,13 +13,12 @@ import numpy as np
 from ..._base import checks
 from ..._base.checks import InputError
 from ..._base.records import Table
-from ..._base.warnings import warn
-from .._text.files import Path, Source, name_of, write_whole
+from .._text.files import Path, Source, write_whole
 from .._text.numbers import STORED_POINT, decimal_marks, is_missing, is_value, parse_numbers
 from .gather import gather
 from .headers import split_unit
 from .layout import find_table
-from .options import Call, FileOptions, known_options
+from .options import Call, FileOptions, reading
 
 # A spreadsheet runs a cell that begins like this as a formula, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*(?:\s*[-=+@＝＋－＠]|[\t\r])")
@@ -57,10 +56,13 @@ def read_table(path: Source, **options: Unpack[FileOptions]) -> Table:
        007  12.5
        008    25
     """
-    call = Call(name_of(path), **known_options(options, FileOptions))
+    with reading("read_table", path, options, FileOptions) as call:
+        return _table(call, path)
+
+
+def _table(call: Call, path: Source) -> Table:
     layout = find_table(call, path, None)
-    positions = range(len(layout.header))
-    cells = gather(call, layout.grid, layout.after, layout.header, positions, labels=True)
+    cells = gather(call, layout, range(len(layout.header)), labels=True)
     numeric = {f"column {i}": text for i, text in cells.text.items() if _holds_numbers(text)}
     marks = decimal_marks(call, numeric, layout.grid.delimiter)
     columns, units = dict[str, Any](), {}
@@ -76,7 +78,6 @@ def read_table(path: Source, **options: Unpack[FileOptions]) -> Table:
         columns[name] = _labels(text) if column is None else column
         if column is None:
             _note_strays(call, name, columns[name], cells.lines)
-    warn(call.notes)
     return Table(columns, units)
 
 

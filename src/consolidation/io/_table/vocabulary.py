@@ -43,7 +43,7 @@ QUANTITIES = {
         "hoehenaenderung, tassement, tassements, deplacement, variation hauteur, asentamiento, "
         "asentamientos, asiento, asientos, deformacion, desplazamiento, variacion altura, "
         "recalque, recalques, assentamento, deslocamento, deformacao, variacao altura, zetting, "
-        "zakking, verplaatsing",
+        "zakking, verplaatsing, vervorming",
         "s, d, delta, delta h, dh, disp, dial, dial gauge, dial gage, gauge, lvdt, reading, "
         "readings, dial readings, dial gauge readings, deflection, weg, messuhr, ablesung, "
         "messuhrablesung, wegaufnehmer, stauchung, lecture, comparateur, lecture comparateur, "
@@ -126,18 +126,18 @@ FILLERS = """vertical vert axial normal effective eff corrected final net applie
     cumulative excess specimen sample reading value of in at the and v z vertikal vertikale axiale
     effektive wirksame gemessene gesamt der und de des du en et l la verticale normale appliquee
     mesure cumule cumulee corrige eprouvette echantillon del y efectiva efectivo aplicada aplicado
-    acumulado acumulada corregida muestra probeta do da em efetiva corrigida amostra rdg"""
+    acumulado acumulada corregida muestra probeta do da em efetiva corrigida amostra rdg
+    monster proefstuk"""
 #: Words for a load step.
 STEP_WORDS = """stage step increment incremental inc phase stufe laststufe lastschritt palier etape
-    etapa escalon incremento estagio escalao trap stap"""
+    etapa escalon incremento estagio escalao trap stap trapnummer stapnummer"""
 #: Words that join those to a time, as in "Time since start of load step".
-SINCE_WORDS = (
-    "since from start end after load per current this seit depuis debut desde inicio carga"
-)
+SINCE_WORDS = """since from start end after load per current this seit depuis debut desde inicio
+    carga vanaf proef loading was put on application"""
 #: Words for what tells one specimen from another.
 SPECIMEN_WORDS = """specimen sample test borehole hole bh boring location loca probe probekoerper
     versuch bohrung eprouvette echantillon essai sondage muestra probeta ensayo sondeo amostra
-    ensaio furo cp monster proef soil material"""
+    ensaio furo cp monster proef proefstuk soil material"""
 DEPTH_WORDS = "depth tiefe profondeur profundidad profundidade diepte"
 #: Words that follow a label, as in "Sample no.".
 NUMBER_WORDS = "no nr n num number id ref reference name label code nummer numero de do da"

@@ -3,61 +3,48 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
-from itertools import takewhile
-from typing import NamedTuple
+from itertools import groupby, takewhile
 
 from .._table.details import details
 from .._table.headers import load_in, meanings
 from .._table.layout import Layout, first_readings, holds_units
 from .._text.grid import HEAD_ROWS, Listed, Row, all_rows, head_rows
-from .._text.numbers import is_value, only_numbers
+from .._text.numbers import is_value, only_numbers, proven_mark
 
 
-class Block(NamedTuple):
-    """A table, and the rows above it."""
+def blocks(layout: Layout, kinds: Collection[str]) -> list[tuple[Layout, list[list[str]]]]:
+    """`layout`, cut wherever rows of text give one of these `kinds` of detail.
 
-    layout: Layout
-    above: list[list[str]]
-
-
-def blocks(layout: Layout, kinds: Collection[str]) -> list[Block]:
-    """`layout`, cut wherever rows of text give one of these `kinds` of detail."""
+    Each table comes with the rows above it.
+    """
     grid, headings = layout.grid, [layout.header, *layout.below]
     top = [row.cells for row in grid.head if row.line <= layout.after]
     top = top[: -len(headings)] if any(layout.header) else top
+    decimal = proven_mark(cell for row in layout.sample for cell in row.cells)
 
     def begins_block(rows: list[list[str]]) -> bool:
         loaded = "stress" in kinds and any(map(_heads_a_load, rows))
-        return loaded or not details(rows).keys().isdisjoint(kinds)
+        return loaded or not details(rows, decimal).keys().isdisjoint(kinds)
 
     titles = [row.cells for row in grid.head if row.line > layout.after and _is_title(row)]
     if not any(begins_block([cells]) for cells in titles):
         # Only a long first block can have hidden the second title from the head of the grid.
-        long = grid.head[-1].line > HEAD_ROWS / 2 and (
-            begins_block(top) or _heads_a_load(layout.header)
-        )
+        titled = begins_block(top) or _heads_a_load(layout.header)
+        long = titled and grid.head[-1].line > HEAD_ROWS / 2
         if not long or not any(begins_block([t.cells]) for _, _, t in _rows(layout) if t):
-            return [Block(layout, top)]
+            return [(layout, top)]
     found: list[tuple[list[tuple[int, list[str]]], list[list[str]]]] = [([], top)]
-    between: list[tuple[int, list[str]]] = []
-    for line, raw, title in _rows(layout):
-        if title:
-            between.append((line, raw))
-            continue
-        above = [row.cells for row in head_rows(between)]
+    runs = groupby(_rows(layout), key=lambda row: row[2] is not None)
+    parts = [(title, [row[:2] for row in run]) for title, run in runs]
+    for n, (title, rows) in enumerate(parts, 1):
+        above = [row.cells for row in head_rows(rows)] if title and n < len(parts) else []
         if not (above and begins_block(above)):
-            found[-1][0].extend(between)  # to be reported as unreadable
+            found[-1][0].extend(rows)  # titles that begin nothing are reported as unreadable
         elif found[-1][0]:
             found.append(([], above))
         else:
             found[-1][1].extend(above)
-        found[-1][0].append((line, raw))
-        between = []
-    found[-1][0].extend(between)
-    return [
-        Block(_headed(layout, Listed(grid, rows), above if n else []), above)
-        for n, (rows, above) in enumerate(found)
-    ]
+    return [(_headed(layout, Listed(grid, r), a * bool(n)), a) for n, (r, a) in enumerate(found)]
 
 
 def _heads_a_load(cells: list[str]) -> bool:
@@ -71,13 +58,11 @@ def _headed(layout: Layout, grid: Listed, above: list[list[str]]) -> Layout:
     named = {name for cell in layout.header for name in meanings(cell)}
     for cells in above:
         padded = cells + [""] * (len(layout.header) - len(cells))
-        if _heads_a_load(cells):
-            layout = layout._replace(header=padded)
-        elif any(map(is_value, cells)):
-            continue
-        elif layout.below and holds_units(cells):
+        words = not any(map(is_value, cells))
+        names = words and len(named & {name for cell in cells for name in meanings(cell)}) > 1
+        if words and layout.below and holds_units(cells) and not _heads_a_load(cells):
             layout = layout._replace(below=[padded])
-        elif len(named & {name for cell in cells for name in meanings(cell)}) > 1:
+        elif names or _heads_a_load(cells):
             layout = layout._replace(header=padded)
     return layout._replace(grid=grid, sample=first_readings(grid, 0))
 
@@ -115,9 +100,7 @@ def _rows(layout: Layout) -> Iterator[tuple[int, list[str], Row | None]]:
     for line, raw in all_rows(layout.grid, layout.after):
         if raw and raw[0][-1:].isdigit() and is_value(raw[0]) and "/" not in raw[0][-4:]:
             yield line, raw, None  # quick, and nearly always so
-        elif (rows := head_rows([(line, raw)])) and tuple(
-            filter(None, rows[0].cells)
-        ) not in headings:
+        elif (rows := head_rows([(line, raw)])) and (*filter(None, rows[0].cells),) not in headings:
             yield line, raw, rows[0] if _is_title(rows[0]) else None
 
 

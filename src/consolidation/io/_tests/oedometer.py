@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ... import incremental
 from ..._base import checks
 from ..._base.checks import Array, InputError
-from ..._base.records import Record, frozen
+from ..._base.records import Record, Table, frozen
 from ...compression import Curve
 from .._ags.specimen import Specimen
 from .._table.readers import Increment, Log
@@ -52,6 +52,9 @@ class OedometerTest(Record):
         Temperature (°C) of the test.
     specimen : Specimen or None
         The laboratory's own results and labels, if the file is AGS.
+    sources : dict
+        The column and unit that each quantity was read from, and each step's zero.
+        ``print(test)`` lists them.
     unread : tuple of str
         The headers of the columns that were not used.
     warnings : tuple of str
@@ -80,6 +83,7 @@ class OedometerTest(Record):
     specimen: Specimen | None = field(default=None, repr=False)
     unread: tuple[str, ...] = field(default=(), compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
+    sources: Mapping[str, str] | None = field(default=None, repr=False, compare=False)
     # Where the steps were found in a measured stress, the reduction needs the ramps as well.
     _log: Log | None = field(default=None, repr=False, compare=False)
 
@@ -87,10 +91,39 @@ class OedometerTest(Record):
         self._set(**vars(self))
 
     def _shown(self) -> dict[str, Any]:
-        def given(value: Any) -> bool:
-            return isinstance(value, np.ndarray) or bool(value and value == value)
+        shown = super()._shown().items()
+        return {k: v for k, v in shown if isinstance(v, np.ndarray) or (v and v == v)}
 
-        return {name: value for name, value in super()._shown().items() if given(value)}
+    def __str__(self) -> str:
+        lines = (f"  {name}: {source}" for name, source in (self.sources or {}).items())
+        return "\n".join([repr(self), *lines])
+
+    def _repr_html_(self) -> str:
+        sources = self.sources or {}
+        table = Table({"quantity": [*sources], "read from": [*sources.values()]})
+        return super()._repr_html_() + table._repr_html_() * bool(sources)
+
+    @property
+    def table(self) -> Table:
+        """What was read, with one row for each reading, or for each step if there are no times.
+
+        The columns are `step` (from 1), `stress` (kPa), `time` (s, since the change of load) and
+        `settlement` (m, since the start of the test). A time or a settlement that the file does not
+        give is NaN, and the `strain` or the `void_ratio` is then there instead.
+        """
+        own, ends = self.increments, ("settlement", "strain", "void_ratio")
+        step = np.repeat(np.arange(len(self.stress)), [len(x.time) for x in own] or 1)
+        columns = {"step": step + 1, "stress": self.stress[step]}
+        columns |= dict.fromkeys(("time", "settlement"), step * np.nan)
+        if own:
+            columns["time"] = np.concatenate([x.time for x in own])
+            moved = np.cumsum([0.0, *(x.settlement[-1] for x in own)])[step]
+            moved += np.concatenate([x.settlement for x in own])
+            known = self.settlement is not None or self.height > 0
+            columns |= {"settlement": moved} if known else {"strain": moved / NOMINAL_HEIGHT}
+        else:
+            columns |= {q: getattr(self, q) for q in ends if getattr(self, q) is not None}
+        return Table(columns, {"stress": "kPa", "time": "s", "settlement": "m"})
 
     def reduce(
         self, *, height: float | None = None, stress: ArrayLike | None = None, **options: Any
@@ -115,20 +148,16 @@ class OedometerTest(Record):
             A row for each step, and the parameters of the compression curve.
         """
         if not self.increments:
-            raise InputError(
-                "the file has the end of each load step, but no readings against time; use .curve()"
-            )
+            raise InputError("the file has only the end of each load step; use .curve()")
         if "readings" in options:
             raise InputError("each step already counts from 0 here; give readings= to read_tests")
-        height = getattr(options.get("device"), "height", None) if height is None else height
+        device = options.get("device")
+        height = getattr(device, "height", None) if height is None else height
         height = self._given("height", height, "the specimen's initial height (m)")
         options.setdefault("initial_stress", self.initial_stress)
-        if self.initial_void_ratio > 0:
-            options.setdefault("initial_void_ratio", self.initial_void_ratio)
-        if self.temperature >= 0:
-            options.setdefault("temperature", self.temperature)
-        if self.diameter > 0 and options.get("device") is None:
-            options.setdefault("diameter", self.diameter)
+        for name in ("initial_void_ratio", "temperature", "diameter")[: 3 if device is None else 2]:
+            if getattr(self, name) > 0:
+                options.setdefault(name, getattr(self, name))
         scale = 1.0
         if self.settlement is None:
             scale = height / (self.height if self.height > 0 else NOMINAL_HEIGHT)
@@ -188,8 +217,6 @@ class OedometerTest(Record):
 
     def _stress(self, given: ArrayLike | None) -> Any:
         if given is None and np.isnan(self.stress).any() and self.specimen is None:
-            raise InputError(
-                f"the file does not give every load; pass stress=[...] with {len(self.stress)} "
-                "values in kPa"
-            )
+            advice = f"pass stress=[...] with {len(self.stress)} values in kPa"
+            raise InputError(f"the file does not give every load; {advice}")
         return self.stress if given is None else given

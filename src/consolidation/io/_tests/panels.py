@@ -7,14 +7,17 @@ import itertools
 import re
 from typing import NamedTuple
 
-from .._table.choice import candidates
-from .._table.details import heads_details
+from ..._readings.fitting import extent
+from .._table.choice import Chooser, candidates, unit_advice
+from .._table.columns import MILLIMETRES, remarked_unit
+from .._table.details import heads_details, name_in
+from .._table.gather import Cells
 from .._table.headers import label_kind, load_in, meanings, of_step, parse_header
 from .._table.layout import Layout, first_readings, is_header
 from .._table.options import Call
 from .._table.vocabulary import MEASURES
 from .._text.grid import MAX_COLUMNS, Grid, Listed, Row, carried_on
-from .._text.numbers import is_stamp, is_value, lone_number, proven_mark, typed_number
+from .._text.numbers import is_stamp, is_value, lone_number, parse_numbers
 from .._text.units import Unit, unit_given, unit_named
 
 _BAND = 8  # rows above or below a header that may hold the loads, the titles and the units
@@ -24,18 +27,15 @@ _NUMBERED_TIME = re.compile(r"^t_?(?:[1-9]|1\d)(?!\d)", re.IGNORECASE)  # t1 and
 _NOT_THE_LOAD = re.compile(
     r"(?:incr[eé]ment|increase|change|Δ|delta|zuwachs|previous|initial|from)\D*[)\]]", re.IGNORECASE
 )
-# A label at the end of a header.
-_SPECIMEN = re.compile(
-    r"(.*?)[\s_,]*((?<![^\s_,])[A-DF-Z][A-Z]*-?\d[\w.-]*)"
-)  # as in "Void ratio K1"
+# A label at the end of a header, as in "Void ratio K1".
+_SPECIMEN = re.compile(r"(.*?)[\s_,]*((?<![^\s_,])[A-DF-Z][A-Z]*-?\d[\w.-]*)")
 NAMELESS = "readings"  # the header that stands for a column that has only its load
 
 
 class Panel(NamedTuple):
     """One load step, or one specimen's curve, in a wide table."""
 
-    positions: list[int]  # its columns in the wide table
-    layout: Layout  # as if it had only those
+    layout: Layout  # as if the table had only its columns
     stress: float | None
     title: str
 
@@ -67,6 +67,10 @@ def wide_table(call: Call, grid: Grid, key: str) -> Wide | None:
     return None
 
 
+def _cell(row: Row, i: int) -> str:
+    return row.cells[i] if i < len(row.cells) else ""
+
+
 def _names(row: Row) -> list[str]:
     return ["" if i in row.values else _corner(load_in(c)[1]) for i, c in enumerate(row.cells)]
 
@@ -83,16 +87,12 @@ def _corner(cell: str) -> str:
 
 def _is_reading(row: Row, key: int, header: Row) -> bool:
     """Whether a row holds readings, if perhaps with a fault in its cell of the key."""
-    plain = [
-        i for i in row.values if not lone_number(row.cells[i])[1] and not is_stamp(row.cells[i])
-    ]
     if row.comment or key in row.values:
         return not row.comment and load_in(row.cells[key])[0] is None
+    plain = sum(not (lone_number(row.cells[i])[1] or is_stamp(row.cells[i])) for i in row.values)
     labels = [cell for cell in row.cells if cell and not is_value(cell)] or header.cells
-    return len(plain) > 1 and not any(
-        _stress_unit([c]) or load_in(c)[0] or "stress" in meanings(c) or label_kind(c)
-        for c in labels
-    )
+    titled = any(load_in(x)[0] or "stress" in meanings(x) or label_kind(x) for x in labels)
+    return plain > 1 and not (titled or _stress_unit(labels))
 
 
 def _is_step_title(row: Row) -> bool:
@@ -113,9 +113,7 @@ class _Headings:
         start = head.index(first)
         readings = [row for row in head[start:] if not row.comment and not _is_step_title(row)]
         self.used = sorted(set().union(*(row.values for row in readings)))
-        self.width = max(
-            max(self.used, default=0) + 1, *(len(row.cells) for row in head[index:start])
-        )
+        self.width = max(*(len(r.cells) for r in head[index:start]), max([0, *self.used]) + 1)
         self.above = [self.padded(row) for row in reversed(head[max(0, index - _BAND) : index])]
         self.own = [self.padded(row) for row in head[index:start]]
         after = head[start - 1].last_line
@@ -129,17 +127,11 @@ class _Headings:
         names = [self.name(i) for i in range(self.width)]
         shared, starts = list[int](), self.repeats(names, keys)
         if not starts and self.key == "time":
-            shared = [
-                i for i in self.used if i in keys or {"time", "date"} & meanings(names[i]).keys()
-            ]
+            shared = [i for i in self.used if i in keys or {"time", "date"} & {*meanings(names[i])}]
             if "min" in names:  # then "h" and "s" beside it are not a height and a settlement
                 at = names.index("min")
-                shared = sorted(
-                    {
-                        *shared,
-                        *(i for i in self.used if (i - at, names[i]) in ((-1, "h"), (1, "s"))),
-                    }
-                )
+                beside = [i for i in self.used if (i - at, names[i]) in ((-1, "h"), (1, "s"))]
+                shared = sorted({*shared, *beside})
             shared += [i for i, name in enumerate(names) if label_kind(name) == "specimen"]
             free = [i for i in range(self.width) if i not in shared]
             starts = self.loaded(free) or self.numbered(free)
@@ -155,27 +147,19 @@ class _Headings:
         for span, load, title in zip(spans, self.loads(spans), self.titles(starts), strict=True):
             positions = shared + [i for i in span if i in used]
             # Over a load, "Stress (kPa)" heads that number and not the readings below it.
-            header = [
-                ""
-                if load is not None and i == span[0] and shared and "stress" in meanings(names[i])
-                else names[i]
-                for i in positions
-            ]
+            header = [names[i] for i in positions]
+            if load is not None and shared and "stress" in meanings(names[span[0]]):
+                header = ["" if i == span[0] else names[i] for i in positions]
             if not any(map(_is_measure, header[len(shared) :])):
-                nameless = [
-                    n
-                    for n, i in enumerate(positions)
-                    if not meanings(header[n]) and i not in keys + shared
-                ]
+                nameless = [i for i in positions if i not in keys + shared]
+                nameless = [n for n in map(positions.index, nameless) if not meanings(header[n])]
                 if not nameless or self.key != "time" or any(_is_measure(names[i]) for i in span):
                     empty.append(span[0])
                     continue
                 header[nameless[0]] = self.merged_name(span[0])
-            panels.append(Panel(positions, self.narrowed(positions, header), load, title))
+            panels.append(Panel(self.narrowed(positions, header), load, title))
         if empty and panels:
-            self.call.note(
-                f"the groups that begin at the columns {empty} (from 0) have no readings"
-            )
+            self.call.note(f"the groups that begin in columns {empty} have no readings")
         return panels
 
     def name(self, i: int) -> str:
@@ -199,13 +183,8 @@ class _Headings:
         for row in self.own + self.above:
             for i in range(start, -1, -1):
                 # Unlike such a cell, a detail such as "Height, 20" has a number after it.
-                if (
-                    _is_measure(row[i])
-                    and not heads_details(row)
-                    and not unit_named(row[i])
-                    and not any(map(is_value, row[i + 1 : i + 2]))
-                    and not re.search(r"[:=]\s*\d", row[i])
-                ):
+                detail = any(map(is_value, row[i + 1 : i + 2])) or re.search(r"[:=]\s*\d", row[i])
+                if _is_measure(row[i]) and not (detail or unit_named(row[i]) or heads_details(row)):
                     header = parse_header(row[i])
                     return row[i] if row in self.own or header.units or header.scales else NAMELESS
         return NAMELESS
@@ -216,13 +195,9 @@ class _Headings:
         twins = max(([i for i in keys if kinds[i] == kinds[j]] for j in keys[:3]), key=len)
         if len(twins) < 2:
             return []
-        lead = 0  # the columns that come before the key in every group
-        while (
-            lead < twins[0]
-            and any(kinds[twins[0] - lead - 1])
-            and len({kinds[i - lead - 1] for i in twins}) == 1
-        ):
-            lead += 1
+        # The columns that come before the key in every group belong to it.
+        before = ({kinds[i - n] for i in twins} for n in range(1, twins[0] + 1))
+        lead = len([*itertools.takewhile(lambda x: len(x) == 1 and any(*x), before)])
         return [i - lead for i in twins]
 
     def numbered(self, free: list[int]) -> list[int]:
@@ -257,19 +232,11 @@ class _Headings:
         return [self.loads_in(row) for row in rows_last]
 
     def loads_in(self, row: list[str]) -> dict[int, float]:
-        found = {}
-        unit = self.stress_unit(row)
-        mark = self.call.decimal or proven_mark(
-            cell for r in self.layout.sample for cell in r.cells
-        )
+        found, unit, decimal = {}, self.stress_unit(row), self.layout.decimal(self.call)
         for i, cell in enumerate(row):
-            # Among decimal commas, "1.600" has thousands.
-            decimal = (
-                mark if re.search(r"[1-9]\d*(\.\d00|,\d{3})(?!\d)", cell) else self.call.decimal
-            )
             load = load_in(cell, decimal)[0]
             if load is None and unit and is_value(cell):
-                number, own = typed_number(cell, decimal) if decimal else lone_number(cell)
+                number, own = lone_number(cell, decimal)
                 load = number * unit.factor if number == number and not own else None
             if load is not None:
                 found[i] = load
@@ -289,18 +256,14 @@ class _Headings:
         stated = _stress_unit([text for text in texts if load_in(text)[0] is None])
         labelled = is_header or any("stress" in meanings(text) for text in texts)
         if "stress" in self.call.units and (stated or labelled):
+            self.call.used.add("units['stress']")
             return unit_given("stress", self.call.units["stress"], "stress")
-        if labelled and not stated and self.key == "time":
-            numbers = [lone_number(cell) for cell in row if is_value(cell)]
-            if (
-                len(numbers) > 1
-                and not any(own for _, own in numbers)
-                and len(numbers) >= len(self.used) / 3
-            ):
-                raise self.call.error(
-                    "the loads over the columns have no unit; pass it, as in "
-                    "units={'stress': 'kPa'}"
-                )
+        own = [lone_number(cell)[1] for cell in row if is_value(cell)]
+        plain = len(own) >= max(2, len(self.used) / 3) and not any(own)
+        if labelled and plain and not stated and self.key == "time":
+            reason = f"the loads over the columns have no unit; {unit_advice('stress')}"
+            self.call.ask(reason, units={"stress": ...})
+            return unit_named("kPa")
         return stated
 
     def titles(self, starts: list[int]) -> list[str]:
@@ -318,19 +281,11 @@ class _Headings:
 
     def narrowed(self, positions: list[int], header: list[str]) -> Layout:
         """The layout of a table that had only these columns."""
-        below = [
-            [
-                _unit_in(row[i], name, row is self.own[0])
-                for i, name in zip(positions, header, strict=True)
-            ]
-            for row in self.own
-        ]
-        rows = [
-            (row.line, [row.cells[i] if i < len(row.cells) else "" for i in positions])
-            for row in self.layout.sample
-        ]
+        named = [*zip(positions, header, strict=True)]
+        below = [[_unit_in(r[i], name, r is self.own[0]) for i, name in named] for r in self.own]
+        rows = [(r.line, [_cell(r, i) for i in positions]) for r in self.layout.sample]
         grid = Listed(self.layout.grid, rows)
-        return Layout(grid, header, below, self.layout.after, grid.head)
+        return Layout(grid, header, below, self.layout.after, grid.head, "", positions)
 
 
 def _unit_in(cell: str, name: str, is_header: bool) -> str:
@@ -347,3 +302,40 @@ def _unit_in(cell: str, name: str, is_header: bool) -> str:
 
 def _is_measure(cell: str) -> bool:
     return not meanings(cell).keys().isdisjoint(MEASURES)
+
+
+def unit_of_readings(call: Call, wide: Wide, cells: Cells) -> str | None:
+    """The unit of readings that have none in their own headings: from around them, or else mm."""
+    tables = [Chooser(call, panel.layout) for panel in wide.panels]
+    i = max(candidates(call, "settlement", tables[0].header), default=-1)
+    tables = [table for table in tables if i < len(table.header)]
+    nameless, around = tables[0].header[i] == NAMELESS, wide.above + [r.cells for r in cells.foot]
+    first, *others = ([*filter(name_in, table.spellings(i))] for table in tables)
+    if nameless and (first or any(others) or tables[0].scales(i)):  # one cell may span them all
+        return first[0] if first and _is_length(first[0]) and not any(others) else None
+    if i < 0 or tables[0].stated_unit("settlement", i, strict=False):
+        return None
+    stated = {
+        spelling
+        for row in around * nameless
+        for cell, following in zip(row, [*row[1:], ""], strict=True)
+        for label, _, value in [cell.partition(":")]
+        if "settlement" in meanings(label) or label.strip().lower() in ("unit", "units")
+        for spelling in filter(_is_length, (*parse_header(label).units, value.strip() or following))
+    }
+    if stated:
+        return stated.pop() if len(stated) == 1 else None
+    text = "\n".join(cells.text[table.layout.positions[i]] for table in tables)
+    values = parse_numbers(text, call.decimal or ".").values
+    if unit := remarked_unit(tables[0], i, values, around):
+        return unit.text
+    headings = " ".join(itertools.chain(wide.layout.header, *wide.above)).lower()
+    imperial = any(word in headings for word in ("tsf", "ksf", "psf", "psi", "ft"))
+    if imperial or not nameless or not MILLIMETRES[0] <= extent(values) <= MILLIMETRES[1]:
+        return None
+    call.note("the readings were taken as mm; confirm that with units={'settlement': 'mm'}")
+    return "mm"
+
+
+def _is_length(text: str) -> bool:
+    return (unit := unit_named(text)) is not None and unit.dimension == "length"

@@ -3,32 +3,33 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Literal, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._base import checks
 from ..._base.warnings import warn
+from ...units import percent
 from .._ags.groups import is_ags, sheet_groups, text_groups
 from .._ags.reader import ags_specimens, note_warnings
-from .._ags.specimen import Specimen
 from .._ags.tests import ags_tests
-from .._formats.register import is_xml
+from .._formats.register import RING_HEIGHT, determinations, is_xml
 from .._table.columns import check_arguments
-from .._table.options import Call, Columns, TimeOptions, Units, known_options
-from .._text import files, workbook
-from .._text.grid import text_grids
-from .drafts import Draft, finished
+from .._table.layout import grids_in, opened
+from .._table.options import Call, Columns, TimeOptions, Units, reading
+from .._text.files import Source
+from .gauge import RawStep
+from .interpret import interpret
+from .long_table import LongTable
 from .oedometer import OedometerTest
-from .register import register_drafts
-from .table_tests import LABELS, TIMED, table_drafts
+from .parts import TIMED, long_tables
 
 _ISSUED = 10  # warnings about single tests; a file of many specimens would flood the screen
 
 
 def read_tests(
-    path: files.Source,
+    path: Source,
     *,
     stress: ArrayLike | None = None,
     readings: Literal["cumulative", "restarting"] | None = None,
@@ -83,58 +84,68 @@ def read_tests(
     >>> print(test.stress, test.readings, 1000 * test.increments[1].settlement)
     [25. 50.] cumulative [0.   0.15 0.35]
     """
-    call = Call(
-        files.name_of(path),
-        {} if columns is None else columns,
-        {} if units is None else units,
-        staged=True,
-        **known_options(options, TimeOptions),
-    )
-    if readings is not None:
-        checks.choice("readings", readings, ("cumulative", "restarting"))
-    loads = None if stress is None else np.atleast_1d(checks.non_negative("stress", stress))
-    if loads is not None:
-        checks.columns(stress=loads)
-    drafts, specimens = _contents(call, files.load(path))
-    if specimens:
-        if loads is not None:
-            raise call.error("stress= is for tables without loads; AGS gives them in CONS_INCF")
-        tests = ags_tests(specimens)
-        if not tests:
-            raise call.error("no specimen has increments (rows of CONS); read_ags reads the rest")
-        if empty := sum(not specimen.table.rows for specimen in specimens):
-            call.note(f"{empty} specimens have no increments, and were left out; see read_ags")
-        note_warnings(call, [test.specimen for test in tests if test.specimen])
-        own = []
-    else:
-        with np.errstate(all="ignore"):
-            tests = [finished(draft, loads, readings) for draft in drafts]
-        own = [reason for test in tests for reason in test.warnings]
-    general = tuple(dict.fromkeys(call.notes))
+    if stress is not None:
+        stress = np.atleast_1d(checks.non_negative("stress", stress))
+        checks.columns(stress=stress)
+        stress = stress.tolist()
+    given = {"columns": columns, "units": units, "stress": stress, "readings": readings}
+    with reading("read_tests", path, options, TimeOptions, **given) as call:
+        content = opened(call, path)
+        if isinstance(content, str) and is_xml(content):
+            tables = _from_register(call, content)
+        elif isinstance(content, str) and is_ags(content):
+            return _from_ags(call, text_groups(call, content))
+        elif isinstance(content, list) and (groups := sheet_groups(call, content)):
+            return _from_ags(call, groups)
+        else:
+            check_arguments(call, TIMED)
+            tables = long_tables(call, grids_in(call, content))
+        tests = [interpret(table) for table in tables]
+    own = [reason for table in tables for reason in table.call.notes]
     if len(own) > _ISSUED:
         own[_ISSUED:] = [f"{call.name}: {len(own) - _ISSUED} more are in the tests' warnings"]
-    warn([*general, *own])
-    if specimens:
-        return tests
-    return [replace(test, warnings=(*general, *test.warnings)) for test in tests]
+    warn(own, checks.FileWarning)
+    return [replace(test, warnings=(*call.notes, *test.warnings)) for test in tests]
 
 
-def _contents(call: Call, content: bytes | str) -> tuple[list[Draft], tuple[Specimen, ...]]:
-    """Drafts from tables or XML, or else specimens from AGS."""
-    if workbook.is_workbook(content):
-        grids = workbook.sheets(call, content)
-        if groups := sheet_groups(call, grids):
-            return [], ags_specimens(call, groups)
-    else:
-        if call.sheet is not None:
-            raise call.error("sheet= was given, but this is not a workbook")
-        text, reasons = files.decode(content, call.name, call.encoding)
-        call.notes += reasons
-        if is_xml(text):
-            return register_drafts(call, text), ()
-        if is_ags(text):
-            return [], ags_specimens(call, text_groups(call, text))
-        grids = text_grids(call, text)  # type: ignore[assignment]
-    check_arguments(call, replace(TIMED, spare=LABELS))
-    with np.errstate(all="ignore"):
-        return table_drafts(call, grids), ()
+def _from_ags(call: Call, groups: Any) -> list[OedometerTest]:
+    if call.stress is not None:
+        raise call.error("stress= is for tables without loads; AGS gives them in CONS_INCF")
+    specimens = ags_specimens(call, groups)
+    call.used.update(f"units[{name!r}]" for name in call.units)
+    if not (tests := ags_tests(specimens)):
+        raise call.error("no specimen has increments (rows of CONS); read_ags reads the rest")
+    if empty := sum(not specimen.table.rows for specimen in specimens):
+        call.note(f"{empty} specimens have no increments, and were left out; see read_ags")
+    note_warnings(call, [test.specimen for test in tests if test.specimen])
+    sources = {"stress": "CONS_INCF", "void_ratio": "CONS_INCE, or the next row's CONS_IVR"}
+    return [replace(test, sources=sources) for test in tests]
+
+
+def _from_register(call: Call, text: str) -> list[LongTable]:
+    """A table for each determination of settlement characteristics that has load steps."""
+    tables = []
+    for test in determinations(call, text):
+        own, details, steps = test.call, test.details, list[RawStep]()
+        if not test.steps_with(2):
+            call.note(f"the test at {details['name']} has no load steps; read_log reads a CRS test")
+            continue
+        for number, stress, rows in test.steps:
+            if rows.shape[1] == 2:
+                steps.append(RawStep(rows[:, 0], rows[:, 1] * percent, stress))
+                continue
+            # A specimen that swells is given the next load at once, and the step has no result.
+            effect = "the next step's m_v is too low, since it counts from the load before"
+            if not steps and stress >= 0:
+                details["initial_stress"], effect = stress, "its load is the initial stress"
+            own.note(f"step {number:g} has no readings, as when the specimen swells; {effect}")
+        details["height"] = details["height"] if details["height"] > 0 else RING_HEIGHT
+        sources = {"stress": ["verticalStress"], "strain": ["heightChangeDuringSettlement in %"]}
+        tables.append(LongTable(own, "strain", details, "", sources | {"time": ["the same, in s"]}))
+        tables[-1].fill(steps)
+    if not tables:
+        raise call.error(
+            "this XML has no oedometer test in load steps. Of XML, only the Dutch register's "
+            "BHR-GT is read; for its tests at a constant rate of strain, use read_log"
+        )
+    return tables

@@ -1,15 +1,18 @@
-"""Text files as rows of cells."""
+"""Text files and mappings of columns as rows of cells."""
 
 from __future__ import annotations
 
 import csv
+import datetime
 import functools
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice, zip_longest
 from typing import Any, NamedTuple, Protocol
+
+import numpy as np
 
 from .._formats import stated_table
 from .._table.options import Call
@@ -30,7 +33,7 @@ _QUOTING_COMMENT = re.compile(rf'\n[ \t]*{_MARKER}[^"\n]*+".*')
 _QUOTED_CELLS = re.compile(r'(?:"[^"]*+"\s*+)++')
 _DATE_SPACE_CLOCK = re.compile(r"(?<=\d[-/.]\d\d) (?=\d\d?:)|(?<=[-/.]\d{4}) (?=\d\d?:)")
 # Between spaces a header may be set off by wide gaps, end with its unit, or be a single word.
-_HEADER_GAPS = (r"\s{2,}|\t", r"(?<=[)\]])\s+", r"\s+(?![\s(\[])")
+_HEADER_GAPS = (r"\s{2,}|\t|_{2,}", r"(?<=[)\]])\s+", r"\s+(?![\s(\[])")
 
 Batch = tuple[Sequence[int], list[list[str]]]
 
@@ -43,6 +46,7 @@ class Row(NamedTuple):
     comment: bool
     values: frozenset[int]  # the positions of numbers, dates and times
     last_line: int  # later than `line` if a cell of a text file holds a line break
+    width: int  # with any blank cells at its end
 
 
 class Grid(Protocol):
@@ -68,7 +72,7 @@ def head_rows(rows: Iterable[tuple[int, list[str]]], spanning: bool = False) -> 
                 cells[0] = cells[0][marker.end() :]
             values = frozenset(i for i, cell in enumerate(cells) if is_value(cell))
             breaks = sum(cell.count("\n") for cell in raw) if spanning else 0
-            head.append(Row(line, cells, bool(marker), values, line + breaks))
+            head.append(Row(line, cells, bool(marker), values, line + breaks, len(raw)))
     return head
 
 
@@ -166,7 +170,7 @@ class Spaced:
 
     def _split(self, line: str) -> list[str]:
         marker = COMMENT.match(line)
-        line = line[marker.end() if marker else 0 :].strip()
+        line = line[marker.end() if marker else 0 :].strip().strip("_")
         cells = line.split()
         if not any(map(is_value, cells[:MAX_COLUMNS])):
             quoted = _QUOTED_CELLS.fullmatch(line)
@@ -191,6 +195,49 @@ class Listed:
         rows = (pair for pair in self.rows if pair[0] > after)
         while batch := list(islice(rows, BATCH_ROWS)):
             yield [line for line, _ in batch], [list(cells) for _, cells in batch]
+
+
+class Framed:
+    """A DataFrame or a mapping of columns, as the worksheet that it would be saved as.
+
+    An index that has a name or holds times is the last column, so that positions stay the same.
+    """
+
+    label = delimiter = ""
+
+    def __init__(self, call: Call, frame: Any) -> None:
+        pairs, index = [*frame.items()], getattr(frame, "index", None)
+        for level in map(index.get_level_values, range(index.nlevels)) if index is not None else ():
+            pairs += [(level.name, level)] * (level.name is not None or level.dtype.kind in "mM")
+        self.columns = [getattr(column, "array", column) for _, column in pairs]
+        sized = all(hasattr(c, "__len__") and np.ndim(c) == 1 for c in self.columns)
+        if not sized or len({*map(len, self.columns)}) != 1:
+            raise call.error("there must be columns of one length, each a sequence of cells")
+        names = [name if isinstance(name, tuple) else (name,) for name, _ in pairs]
+        units = getattr(frame, "units", {}) if isinstance(frame, Mapping) else {}
+        names = [(*parts, units[parts[0]]) for parts in names] if any(units.values()) else names
+        # pandas numbers the columns that have no header, and calls a blank one "Unnamed: 3".
+        rows = zip_longest(*names) if names != [(i,) for i in range(len(names))] else ()
+        self.top = [[re.sub("^Unnamed: .*", "", _spelled(cell)) for cell in row] for row in rows]
+        self.head = head_rows(all_rows(self))
+
+    def batches(self, after: int, width: int) -> Iterator[Batch]:
+        top = len(self.top)
+        yield range(after + 1, top + 1), [list(row) for row in self.top[after:]]
+        for start in range(max(after - top, 0), len(self.columns[0]), BATCH_ROWS):
+            parts = (map(_spelled, column[start : start + BATCH_ROWS]) for column in self.columns)
+            rows = [*map(list, zip(*parts, strict=True))]
+            yield range(top + start + 1, top + start + 1 + len(rows)), rows
+
+
+def _spelled(value: Any) -> str:
+    """A value as the text of a cell."""
+    if isinstance(value, float | np.floating):
+        return repr(float(value)).replace(".", STORED_POINT) if value == value else ""
+    if isinstance(value, datetime.timedelta | np.timedelta64):
+        seconds = _spelled(np.float64(value / np.timedelta64(1, "s")))
+        return seconds and f"{seconds} s"
+    return "" if (text := str(value)) in ("None", "<NA>", "NaT", "--") else text
 
 
 def series_label(cells: list[str]) -> tuple[str, int, int]:
@@ -236,6 +283,7 @@ def text_grids(call: Call, text: str) -> Iterator[Grid]:
     if stated := stated_table(call, text):
         yield Delimited(call, stated, "\t")
         return
+    call.used.add("delimiter")
     hint = re.match(r'"?sep=([^"\n])"?[^\w\n]*\n', text, re.IGNORECASE)
     if hint:
         text = text[hint.end() - 1 :]

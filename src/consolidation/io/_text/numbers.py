@@ -103,10 +103,15 @@ def proven_mark(texts: Iterable[str]) -> str | None:
     return proven.pop() if len(proven) == 1 else None
 
 
-def lone_number(cell: str) -> tuple[float, str]:
-    """A number outside a column, and its unit. A comma is decimal unless three digits follow."""
-    value, unit = typed_number(cell, ".")
-    return (value, unit) if value == value else typed_number(cell, ",")
+def lone_number(cell: str, decimal: str | None = None) -> tuple[float, str]:
+    """A number outside a column, and its unit.
+
+    A comma is decimal unless three digits follow. Where the file has a `decimal` comma, it always
+    is, and a point sets off thousands if the number is then round, as in 1.600.
+    """
+    comma = decimal == "," and ("," in cell or re.search(r"\.\d\d0(?!\d)", cell))
+    value, unit = typed_number(cell, "," if comma else ".")
+    return (value, unit) if value == value else typed_number(cell, "." if comma else ",")
 
 
 def decimal_marks(call: Call, columns: Mapping[str, str], delimiter: str) -> dict[str, str]:
@@ -118,24 +123,17 @@ def decimal_marks(call: Call, columns: Mapping[str, str], delimiter: str) -> dic
         for name, text in columns.items()
     }
     proven = {mark for proof in proofs.values() for mark in proof}
-    marks = {}
+    marks = {name: next(iter(proof), ".") for name, proof in proofs.items()}
     for name, text in columns.items():
+        present = [mark for mark in ".," if mark in text]
         if len(proofs[name]) == 2:
             both = " and ".join(map(quoted, proofs[name].values()))
             raise call.error(f"{name} has both {both}; correct it, or pass decimal='.' or ','")
-        present = [mark for mark in ".," if mark in text]
-        doubtful = None
-        if present and not proofs[name]:
-            doubtful = re.search(rf"^ *{_grouped('.,')}", text, re.M)
-        if doubtful is None:
-            marks[name] = next(iter(proofs[name]), ".")
-        elif mark := _likely_mark(text, present, proven, delimiter):
-            marks[name] = mark
-        else:
-            raise call.error(
-                f"{quoted(doubtful[0])} under {name} may have decimals or thousands; pass "
-                "decimal='.' or decimal=','"
-            )
+        if present and not proofs[name] and (odd := re.search(f"(?m)^ *{_grouped('.,')}", text)):
+            if not (mark := _likely_mark(text, present, proven, delimiter) or ""):
+                doubt = f"{quoted(odd[0])} under {name} may have decimals or thousands"
+                call.ask(f"{doubt}; pass decimal='.' or decimal=','", decimal=...)
+            marks[name] = mark or present[0]
     return marks
 
 

@@ -156,6 +156,7 @@ def parse_times(call: Call, text: str, lines: Any, header: str, unit: Unit | Non
 
 
 def _from_dates(call: Call, fields: _Fields, text: str, lines: Any) -> tuple[Array, Any]:
+    call.used.add("date_order")
     if fields.zoned.any() and (local := fields.dated & ~fields.zoned).any():
         raise call.error("this time has no zone, but others have", lines[local.argmax()])
     possible = dict.fromkeys(order for _, orders in fields.orders for order in orders if order)
@@ -179,7 +180,8 @@ def _from_dates(call: Call, fields: _Fields, text: str, lines: Any) -> tuple[Arr
             row = np.flatnonzero(valid)[(shift != 0).argmax()]
             cell = quoted(text.split("\n", row + 1)[row])
             choices = " or ".join(f"date_order={order!r}" for order in best)
-            raise call.error(f"the date {cell} can be read in two ways; pass {choices}", lines[row])
+            reason = f"the date {cell} can be read in two ways; pass {choices}"
+            call.ask(reason, lines[row], date_order=...)
     zone = datetime.UTC if fields.zoned.any() else None
     origin = days[first], fields.seconds[first]
     if call.start is not None:
@@ -221,11 +223,9 @@ def _from_clocks(
         elif last_field != minute and elapsed is not False:
             row = int(fields.short.argmax())
             cell = quoted(text.split("\n", row + 1)[row])
-            raise call.error(
-                f"{cell} may be hours and minutes or minutes and seconds; pass "
-                "units={'time': 'hh:mm'} or units={'time': 'mm:ss'}",
-                lines[row],
-            )
+            advice = "pass units={'time': 'hh:mm'} or units={'time': 'mm:ss'}"
+            reason = f"{cell} may be hours and minutes or minutes and seconds; {advice}"
+            call.ask(reason, lines[row], units={"time": ...})
     clock = seconds[rows]
     restarts = clock[1:][np.diff(clock) < 0]
     if call.staged and elapsed is None and restarts.size and max(clock[0], *restarts) < hour:

@@ -98,6 +98,7 @@ class Unit(NamedTuple):
     factor: float
     clock: bool = False
     scale: float = 1.0  # the part of `factor` that a header spelled as a number
+    text: str = ""  # as it was spelled
 
 
 _UNITS = {
@@ -150,7 +151,7 @@ def unit_named(text: str) -> Unit | None:
 def _unit_named(text: str) -> Unit | None:
     plain = _plain(text)
     if plain in _UNITS:
-        return _UNITS[plain]
+        return _UNITS[plain]._replace(text=text.strip("()[] "))
     plain = _DIVISION.sub("", plain)
     match = _PART.search(plain)
     if not match or not _part(match) or (match.start() > 0) == (match.end() < len(plain)):
@@ -158,14 +159,15 @@ def _unit_named(text: str) -> Unit | None:
     unit = _UNITS.get(plain[: match.start()] + plain[match.end() :])
     if unit is None or unit.dimension != "length":  # "0.5 min" is a reading, not a unit
         return None
-    return Unit("length", unit.factor * _part(match), scale=_part(match))
+    return Unit("length", unit.factor * _part(match), scale=_part(match), text=text.strip("()[] "))
 
 
 def unit_given(key: str, value: object, dimension: str | None) -> Unit:
     """The unit that the caller passed as ``units={key: value}``: a name or a multiplier."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         if math.isfinite(value) and value != 0:
-            return Unit(dimension or "", float(value))
+            text = f"{value:g} {DIMENSIONS.get(dimension or '', [''])[0]}"
+            return Unit(dimension or "", float(value), text=text.strip())
     elif isinstance(value, str):
         unit = unit_named(value)
         if unit and dimension in (None, unit.dimension):

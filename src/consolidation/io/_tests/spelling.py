@@ -7,25 +7,25 @@ import re
 
 import numpy as np
 
-from .._tests.panels import NAMELESS
+from .._table.choice import candidates
+from .._table.gather import Cells
+from .._table.headers import all_words, as_decimals, load_in
+from .._table.layout import Layout
+from .._table.options import Call
+from .._table.vocabulary import FINAL_WORDS, LOADING_WORDS, MEASURES, START_WORDS
 from .._text.numbers import STORED_POINT, is_missing, lone_number, only_numbers
-from .._text.units import unit_named
-from . import columns
-from .choice import candidates
-from .gather import Cells
-from .headers import all_words, as_decimals, load_in
-from .layout import Layout
-from .options import Call
-from .vocabulary import FINAL_WORDS, LOADING_WORDS, MEASURES, START_WORDS
+from .._text.units import unit_given, unit_named
+from .panels import NAMELESS
 
 START, FINAL = frozenset(START_WORDS.split()), frozenset(FINAL_WORDS.split())
 _LOADING = frozenset(LOADING_WORDS.split())
 _UNDERSCORE = re.compile(r"(?<![^\s(])(\d+)_(\d+)(?=[ _]?[^\W\d_])")
+_WORDS = re.compile(r"(?m)^ *[^\W\d_]|[¼½¾]|^[13]/[248]$")  # or fractions
 # A symbol with an index, as in "e1" and "e2" for the start and the end of a step.
 _INDEXED = re.compile(r"(e|p|σ['′]?v?)_?([012₀₁₂if])(?![^\W_])(.*)", re.IGNORECASE)
 
 
-def has_underscores(titles: list[str]) -> bool:
+def _has_underscores(titles: list[str]) -> bool:
     """Whether sheets are named as "0_25 bar" is, and not numbered as "1_25 kPa" is."""
     loaded = [title for title in titles if load_in(title)[0] is not None]
     pairs = [(int(m[1]), int(m[2])) for m in map(_UNDERSCORE.search, loaded) if m]
@@ -38,24 +38,29 @@ def has_underscores(titles: list[str]) -> bool:
     return not run and len(pairs) < len(loaded)
 
 
-def load_of_sheet(call: Call, title: str) -> float | None:
-    title = _UNDERSCORE.sub(rf"\1{STORED_POINT}\2", title) if call.underscores else title
-    if "stress" in call.units and lone_number(title)[0] >= 0:
-        title = f"{lone_number(title)[0] * columns.given_factor(call, 'stress')!r} kPa"
-    return load_in(re.sub(r"^([2-9]|\d\d) (?=[1-9])", r"\1, ", title))[0]  # "3 200 kPa" is step 3
+def sheet_loads(call: Call, titles: list[str]) -> dict[str, float | None]:
+    """The load (kPa) in the name of each sheet."""
+    loads, underscores = {}, _has_underscores(titles)
+    if underscores:
+        call.note("in the loads that name the sheets, '_' was taken as a decimal mark")
+    for name in titles:
+        title = _UNDERSCORE.sub(rf"\1{STORED_POINT}\2", name) if underscores else name
+        # "3 200 kPa" is step 3.
+        loads[name] = load_in(re.sub(r"^([2-9]|\d\d) (?=[1-9])", r"\1, ", title), call.decimal)[0]
+        if "stress" in call.units and (number := lone_number(title, call.decimal)[0]) >= 0:
+            loads[name] = number * unit_given("stress", call.units["stress"], "stress").factor
+            call.used.add("units['stress']")
+    return loads
 
 
 def from_and_to(header: list[str]) -> list[str]:
     """`header`, with the name of the stress for "To (kPa)" after "From (kPa)"."""
-    return [
-        f"Stress {cell[2:]}"
-        if all_words(before)[:1] == ["from"]
-        and cell[:2].lower() == "to"
-        and (unit := unit_named(cell[2:]))
-        and unit.dimension == "stress"
-        else cell
-        for before, cell in itertools.pairwise(["", *header])
-    ]
+    header = list(header)
+    for i, (before, cell) in enumerate(itertools.pairwise(header), 1):
+        unit = unit_named(cell[2:]) if cell[:2].lower() == "to" else None
+        if unit and unit.dimension == "stress" and all_words(before)[:1] == ["from"]:
+            header[i] = f"Stress {cell[2:]}"
+    return header
 
 
 def in_words(call: Call, layout: Layout, timed: bool) -> Layout:
@@ -76,50 +81,31 @@ def in_words(call: Call, layout: Layout, timed: bool) -> Layout:
             header[i] = f"{name.replace('_', ' ')} at start{first[3]}"
             header[j] = f"{name.replace('_', ' ')} at end{second[3]}"
         elif name == "void_ratio" and nameless and j == indexed[-1][0] and header == layout.header:
-            raise call.error(
-                f"{header[i]!r} and {header[j]!r} are not the start and the end of each step, "
-                "since a row does not begin where the last ended; choose one, as in "
-                f"columns={{'void_ratio': {header[j]!r}}}"
-            )
+            fault = f"{header[i]!r} and {header[j]!r} are not the start and the end of each step"
+            call.ask(f"{fault}; choose one with columns=", columns={"void_ratio": ...})
+            header[j] = "void ratio"
     return layout._replace(header=header)
 
 
 def without_words(call: Call, cells: Cells, key: int) -> Cells:
     """Allow for "Initial" and "1/4" in the column `key`, and for subheadings and footers."""
     text = cells.text[key]
-    notes = [
-        row.line
-        for row in cells.foot
-        if not row.values
-        and any(len(all_words(cell)) > 1 and not is_missing(cell) for cell in row.cells)
-    ]
-    if not notes and (
-        only_numbers(text) or not re.search(r"(?m)^ *[^\W\d_]|[¼½¾]|^[13]/[248]$", text)
-    ):
+    prose = [row for row in cells.foot if not row.values]
+    notes = [r.line for r in prose if any(all_words(x)[1:] and not is_missing(x) for x in r.cells)]
+    if not notes and (only_numbers(text) or not _WORDS.search(text)):
         return cells
     keys = [as_decimals(cell) if len(cell) < 4 else cell for cell in text.split("\n")]
-    words = [
-        set() if re.match(r"\W*\d", cell) or is_missing(cell) else {*all_words(cell)}
-        for cell in keys
-    ]
-    if (
-        words[0] & START
-        and words[0] <= START | _LOADING
-        and lone_number("".join(keys[1:2]))[0] != 0
-    ):
+    words = [{*all_words("" if re.match(r"\W*\d", x) or is_missing(x) else x)} for x in keys]
+    second = lone_number("".join(keys[1:2]))[0]
+    if words[0] & START and words[0] <= START | _LOADING and second != 0:
         keys[0], words[0] = "0", set()
-    last = max(
-        (i for i, cell in enumerate(keys) if cell.strip() and not words[i]), default=len(keys)
-    )
+    last = max((i for i, x in enumerate(keys) if x.strip() and not words[i]), default=len(keys))
     others = [column.split("\n") for i, column in cells.text.items() if i != key]
     out = np.array([bool(w) and i > last and not w & FINAL for i, w in enumerate(words)])
     out |= np.isin(cells.lines, notes)
-    call.note(
-        "left out as a footer, since it has words in place of a time or a stress", cells.lines[out]
-    )
+    call.note("left out as a footer, for its words in place of a number", cells.lines[out])
     for i, found in enumerate(words):
-        if found and found <= _LOADING and not any(c[i].strip() for c in others):
-            out[i] = True
+        out[i] |= bool(found) and found <= _LOADING and not any(c[i].strip() for c in others)
     if out.all():
         return cells
     texts = {i: keys if i == key else column.split("\n") for i, column in cells.text.items()}

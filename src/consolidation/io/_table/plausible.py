@@ -1,0 +1,73 @@
+"""Checks that what was read could come from an oedometer. A failure is a slip in the reading."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..._base.checks import Array
+from ..._base.warnings import listing
+from ..._readings.zeros import PLAY
+from ...units import day
+from .options import Call
+
+# The largest load of a test (kPa), from a slurry to a high-pressure cell.
+_PEAK = (4.0, 70_000.0)
+_LEAP = 900.0  # no load is this many times the one before
+_DURATION = (60.0, 200 * day)  # of a usual load step (s)
+_FEW_LOADS, _FEW_READINGS = 4, 10  # fewer show too little to be judged
+_TALLEST = 0.1  # m; a specimen of unknown height does not settle more
+_HEIGHT = (0.002, 2.0)  # m, up to a settling column
+# A reloading passes the largest earlier stress this near the earlier curve, as a fraction of the
+# compression so far.
+_CLOSES = 0.25
+
+
+def _slip(call: Call, fault: str, name: str) -> None:
+    call.note(
+        f"{fault}. Check the column and its unit, and the decimal mark; columns=, "
+        f"units={{{name!r}: ...}} and decimal= set them"
+    )
+
+
+def check_readings(call: Call, times: list[Array], settlement: Array, height: float) -> None:
+    """Report durations, and a settlement (m) since the start, that no oedometer has."""
+    durations = [np.ptp(time) for time in times if len(time) >= _FEW_READINGS]
+    if durations and not _DURATION[0] <= (usual := np.median(durations)) <= _DURATION[1]:
+        _slip(call, f"a load step lasts {usual:.3g} s, as in no oedometer test", "time")
+    if height < _HEIGHT[0] or height > _HEIGHT[1]:
+        _slip(call, f"the specimen is {height:.3g} m high, as in no oedometer", "height")
+    largest = np.fmax.reduce(np.abs(settlement), initial=0.0)
+    if largest >= height or (not height > 0 and largest > _TALLEST and (durations or not times)):
+        limit = f"the height of {height:.3g} m" if height > 0 else "the height of a usual specimen"
+        _slip(call, f"the settlement of {largest:.3g} m is beyond {limit}", "settlement")
+
+
+def check_loads(call: Call, stress: Array, compression: Array) -> None:
+    """Report loads that no oedometer has or that begin again, and movement against the load."""
+    loads = stress[stress > 0]
+    rare = len(loads) >= _FEW_LOADS and not _PEAK[0] <= loads.max() <= _PEAK[1]
+    if rare or (loads[1:] > _LEAP * loads[:-1]).any():
+        _slip(call, f"the loads are {listing(loads, most=8)} kPa, as in no usual test", "stress")
+    towards, moves = np.sign(np.diff(stress)), np.nan_to_num(np.diff(compression))
+    troughs = np.flatnonzero((towards[:-2] < 0) & (towards[1:-1] > 0) & (towards[2:] > 0)) + 1
+    first = loads[0] if loads.size else 0.0
+    for low in troughs[stress[troughs] <= 1.05 * first][:_FEW_LOADS]:
+        top = int(np.nanargmax(stress[:low]))
+        stop = low + 1 + int(np.argmin(np.r_[towards[low:], 0] > 0))
+        whole = compression[top] - compression[0]
+        swelling = compression[top] - compression[low]
+        beyond = np.interp(stress[top], stress[low:stop], compression[low:stop]) - compression[top]
+        beyond = abs(beyond) if stress[stop - 1] >= 0.95 * stress[top] else beyond
+        if swelling < 0 or swelling > whole / 2 or beyond > _CLOSES * whole:
+            return call.note(
+                f"the loads begin again in step {low + 1}, as if for another specimen. If so, pass "
+                "read_tests the column of their names as columns={'specimen': ...}, or choose one "
+                "with rows=(first line, last line).\n" + "\n".join(call.shown)
+            )
+    if (contrary := -moves * towards > PLAY * np.abs(moves).max(initial=0.0)).any() and call.staged:
+        call.note(
+            f"in step {listing(np.flatnonzero(contrary) + 2)} the specimen swells under a higher "
+            "load or settles under a lower one, which makes Cc and Cr unreliable. Check the loads "
+            "and their order, the sign of the swelling, whether the dial passed its zero, and "
+            "whether another specimen begins there"
+        )
