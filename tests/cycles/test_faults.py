@@ -134,3 +134,14 @@ def test_a_clay_that_stiffens_is_not_taken_for_a_fault(storage):
     u, s = clay.pore_pressure(load, HEIGHT, t, tol=4e-3), clay.settlement(load, t, tol=4e-3)
     result = reduce((t, load(t), u, s))
     assert result.warnings == () and result.settlement_dissipation < 0.2
+
+
+def test_a_coarse_gauge_that_repeats_itself_on_a_crest_is_not_stuck():
+    t, noise = np.arange(0, 4800.0), np.random.default_rng(1).normal
+    stress = 50 + 50 * np.sin(2 * np.pi * t / 120)
+    pressure = np.round(0.6 * stress + noise(0, 0.3, len(t)))
+    for crest in (1230, 3630):  # the noise wavers by a digit, and then happens not to
+        pressure[crest - 20 : crest - 5] += np.resize([1, -1], 15)
+        pressure[crest - 5 : crest + 6] = 60
+    record = prepare(t, stress, {"pore_pressure": pressure})
+    assert not record.reasons and np.isfinite(record.channels["pore_pressure"]).all()

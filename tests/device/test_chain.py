@@ -219,3 +219,10 @@ def test_a_clay_fit_of_cycles_that_began_before_the_record_warns():
         fit = cs.cycles.reduce(t, stress, pressure, settlement, height=0.02).fit_clay()
     assert "seems to begin after the load did" in fit.warnings[0]
     assert fit.warnings[0] in [str(w.message) for w in caught]
+
+
+def test_a_gap_is_reported_once(raw):
+    gauge = np.where(raw["t"] == 2400, np.nan, raw["settlement"])
+    with pytest.warns(cs.RecordWarning, match="NaN in settlement"):
+        clean = CELL.correct(**raw | {"settlement": gauge}, **START)
+    assert clean.cycles().warnings == clean.phase().warnings == clean.warnings

@@ -269,9 +269,10 @@ def _implausible(record: Cyclic, rigid: bool) -> list[str]:
 
     A clay that stiffens has no one η to give, so the caller passes over its lag.
     """
-    reasons = []
+    reasons, stress = [], record.channels.get(_SPECIMEN, record.stress)  # friction adds lag too
     for name in (name for name in CHANNELS if name in record.channels):
-        swing = faults.ratio(record.t, record.stress, record.channels[name], record.wave.period)
+        y = np.where(np.isnan(stress), np.nan, record.channels[name])
+        swing = faults.ratio(record.t, stress, y, record.wave.period)
         if swing.real < -abs(swing) / 2:
             reasons.append(
                 f"{name} falls as the load rises, so its peaks and troughs are exchanged and its "

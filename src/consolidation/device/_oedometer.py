@@ -259,7 +259,7 @@ class Oedometer(Apparatus):
             "bridge_output": bridge_output,
         }
         if isinstance(t, Logged):
-            t, given = t.time, self._with_log(t, given)
+            given, t = self._with_log(t, given), t.time
         time = checks.floats("t", t, seconds=True)
         raw = {name: checks.floats(name, x) for name, x in given.items() if x is not None}
         checks.columns(1, nan_ok=True, t=time, **raw)

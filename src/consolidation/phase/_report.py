@@ -61,9 +61,9 @@ def remarks(
         leads = ", ".join(f"{lead:.1f}°" for lead in np.degrees(np.angle(model.ratios)))
         reasons.append(
             f"no linear soil gives the measured response (lead {leads}): the best misses it by "
-            f"{100 * miss:.0f} %; check the signs and clocks of the channels, and give compliance "
-            "or eta, since a compliant measuring system adds lag. A clay with hysteresis does "
-            "this too, and its permeability may then be wrong by a factor of 3; use fit_clay"
+            f"{100 * miss:.0f} %; check the signs and clocks of the channels, measure the "
+            "friction, and give compliance or eta for a compliant system. A clay with hysteresis "
+            "does this too, and its permeability may then be wrong threefold; use fit_clay"
         )
     blind = math.isfinite(best.high) and model.Z == 1 and T0(best.x[RATE]) < _BLIND
     if alone and blind:

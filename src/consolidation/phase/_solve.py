@@ -221,7 +221,7 @@ def _unseen_corners(model: Model, best: Candidate) -> list[str]:
 
 
 def _possible(candidate: Candidate) -> bool:
-    """Whether a soil with B up to 1, in a frame that deflects with the load, is within the errors."""
+    """Whether, within the errors, B is at most 1 and the frame deflects with the load."""
     B, own, deflection = candidate.x[[SKEMPTON, COMPLIANCE, APPARATUS]]
     return bool(B < 1 + 2 * _report.LOOSE_B and deflection * own >= -2 * _LOOSE_DEFLECTION * own**2)
 

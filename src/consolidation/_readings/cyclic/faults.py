@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..._base.checks import Array, ComplexArray, Indices, InputError
 from ..faults import Fault, describe, end_stop, knocks, repeats, spikes, stuck
-from ..fitting import noise
+from ..fitting import extent, noise
 from . import CHANNELS
 from .period import Waveform, span, usual_step
 
@@ -19,6 +19,7 @@ Mask = NDArray[np.bool_]
 _SUDDEN = 0.2  # a load that changes by this fraction of its range between readings may have jumped
 _WAKE = 4  # readings around such a jump in which a response may look like a spike or a knock
 _HELD = 0.05  # a load within this fraction of its range from a plateau may be holding
+_CREST = 0.1  # a reading this near the extreme of half a cycle, over its range, is on the crest
 _KNOCKS = 200  # the largest jumps, which are examined
 _ENOUGH = 3.0  # cycles that a channel must have left for its faulty ones to be left out
 # A gauge that shows more than this many values in a cycle is not merely coarse, and this many
@@ -97,7 +98,7 @@ def _without_flats(
     stopped = end_stop(moving, t).rows
     high = y[stopped] > (np.nanmax(y) + np.nanmin(y)) / 2
     ends = [rows for rows in (stopped[high], stopped[~high]) if _clipped(t, y, rows, period)]
-    flat = np.unique(np.r_[stuck(moving, t).rows, _level_for_a_cycle(t, y, period), *ends])
+    flat = np.unique(np.r_[_stuck(t, moving, period), _level_for_a_cycle(t, y, period), *ends])
     if not flat.size:
         return y, []
     fault, (first, last) = Fault("end stop" if ends else "stuck", flat, y[flat]), t[flat[[0, -1]]]
@@ -108,6 +109,19 @@ def _without_flats(
         return y, describe(fault, name, t, f"all results from {name}", "use the other channel")
     kept = np.where((t >= first) & (t <= last), np.nan, y)
     return kept, describe(fault, name, t, "those readings", "that part is left out")
+
+
+def _stuck(t: Array, y: Array, period: float) -> Indices:
+    """The rows of `stuck`, but for short runs on a crest, where a coarse gauge repeats itself."""
+    rows = stuck(y, t).rows
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1) if rows.size else []
+
+    def on_crest(run: Indices) -> bool:
+        around = y[np.abs(t - t[run].mean()) < period / 4]
+        beyond = min(np.nanmax(around) - y[run[0]], y[run[0]] - np.nanmin(around))
+        return bool(np.ptp(t[run]) < period / 8 and beyond < _CREST * extent(around))
+
+    return np.concatenate([rows[:0], *(run for run in runs if not on_crest(run))])
 
 
 def _level_for_a_cycle(t: Array, y: Array, period: float) -> Indices:

@@ -137,22 +137,25 @@ class Corrected(Record):
         """
         device, stress = self._loaded("the table of cycles")
         height, void_ratio = self._start(device)
-        test = _cycles.reduce(
-            self.t,
-            stress,
-            self.pore_pressure,
-            self.settlement,
-            height=height,
-            drainage=device.drainage,
-            initial_void_ratio=void_ratio,
-            channels=None if self.radial_stress is None else {"radial_stress": self.radial_stress},
-            period=period,
-            U=U,
-            applied_stress=self._applied,
-            compliance=device.compliance,
-            diameter=device.diameter,
-        )
-        return dataclasses.replace(test, warnings=self.warnings + test.warnings)
+        with collecting() as reasons:
+            test = _cycles.reduce(
+                self.t,
+                stress,
+                self.pore_pressure,
+                self.settlement,
+                height=height,
+                drainage=device.drainage,
+                initial_void_ratio=void_ratio,
+                channels=None
+                if self.radial_stress is None
+                else {"radial_stress": self.radial_stress},
+                period=period,
+                U=U,
+                applied_stress=self._applied,
+                compliance=device.compliance,
+                diameter=device.diameter,
+            )
+        return dataclasses.replace(test, warnings=self._with(reasons))
 
     def phase(
         self,
@@ -205,22 +208,23 @@ class Corrected(Record):
             )
         elif np.isfinite(fitted := self.settlement[(self.t >= start) & (self.t <= end)]).any():
             height -= float(np.nanmean(fitted))
-        fit = _phase.fit(
-            self.t,
-            stress,
-            self.pore_pressure,
-            height / (2 if device.drainage == "both" else 1),
-            settlement=self.settlement,
-            B=B,
-            height=height,
-            period=test.period,
-            start=start,
-            interpolation=interpolation,
-            gamma_w=gamma_w,
-            compliance=device.compliance,
-            diameter=device.diameter,
-        )
-        return dataclasses.replace(fit, warnings=self.warnings + warn(reasons) + fit.warnings)
+        with collecting() as found:
+            fit = _phase.fit(
+                self.t,
+                stress,
+                self.pore_pressure,
+                height / (2 if device.drainage == "both" else 1),
+                settlement=self.settlement,
+                B=B,
+                height=height,
+                period=test.period,
+                start=start,
+                interpolation=interpolation,
+                gamma_w=gamma_w,
+                compliance=device.compliance,
+                diameter=device.diameter,
+            )
+        return dataclasses.replace(fit, warnings=self._with(reasons + found))
 
     def fit_clay(
         self,
@@ -268,6 +272,10 @@ class Corrected(Record):
             progress=progress,
             warnings=self.warnings,
         )
+
+    def _with(self, reasons: list[str]) -> tuple[str, ...]:
+        """The correction's warnings, and `reasons`. It has already told of the missing readings."""
+        return self.warnings + warn(x for x in reasons if getattr(x, "kind", "") != "missing")
 
     def _loaded(self, purpose: str) -> tuple[Apparatus, Array]:
         """The device, and the specimen's stress."""
