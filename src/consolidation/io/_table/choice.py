@@ -18,9 +18,10 @@ LABELS = ("stage", "specimen")
 _COLUMNS = (
     "In columns=, give the position or the header of each quantity, or None if the file does not "
     "have it; a key may be changed to another quantity named above. In units=, give a name such as "
-    "'min', or a multiplier into m, s or kPa."
+    "'min', or a multiplier into m, s or kPa. If the readings run along the rows, pass "
+    "across=True. Any other layout can be arranged with pandas, and passed as a DataFrame."
 )
-_STEPS = " If each step has its own column, list them. With one row for each load, 'time' is None."
+_STEPS = "If each step has its own column, list them. With one row for each load, 'time' is None. "
 _MEAN = re.compile(
     r"(?:mean|average|avg\.?|mittel(?:wert)?|moyenne|m[eé]dia|promedio|gemiddelde)"
     r"(?: (?:dial|gauge|lvdt|reading))*"
@@ -169,19 +170,20 @@ class Chooser:
             names = ["time", *["date"] * (len(stamps) > 1), *names[1:]]
         if len(self.header) > len(taken) + len(names):
             names = names + [name for name in optional if name not in (*picks, *call.columns)]
+        found = {q: i for q, i in picks.items() if q not in ("time", "date", *call.columns)}
         reason = "found no column of " + ", and none of ".join(" or ".join(g[:4]) for g in lacking)
         reason += f"; {self.layout.fault or 'the file has no header'}" * (not any(self.header))
         reason += ". If the columns were not told apart, pass delimiter=" * (len(self.header) < 2)
-        call.ask(reason + call.hidden_sheets(), columns=dict.fromkeys(names, ...))
+        call.ask(reason + call.hidden_sheets(), columns=dict.fromkeys(names, ...) | found)
         stated = [[*filter(None, map(unit_named, self.spellings(i)))] for i in {*free} - {*stamps}]
         kinds = {None, *(unit.dimension for units in stated for unit in units if all(stated))}
         units = [name for name in names if dimension_of(name) not in kinds and name != "date"]
-        call.offered[_COLUMNS + _STEPS * call.staged] = {"units": dict.fromkeys(units, ...)}
+        call.offered[_STEPS * call.staged + _COLUMNS] = {"units": dict.fromkeys(units, ...)}
         for name in self.missing:  # to find out what else the rows need
             dated = stamps if name in ("time", "date") else []
             if not (others := dated or [i for i in free if i not in stamps]):
                 raise call.error(reason)
-            picks[name] = others[0 if dated else -1]
+            picks[name] = others[0 if name == self.missing[0] else -1]
 
     def free(self, picks: dict[str, int], name: str) -> dict[int, int]:
         taken = {*picks.values(), *self.time_parts}

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._base.checks import Array, InputError
 from ..._readings.fitting import extent
-from ...units import day, hour
+from ...units import day, hour, mm
 from .._text.grid import carried_on
 from .._text.numbers import LARGEST, PRIMES, RANGE, Numbers, decimal_marks, parse_numbers
 from .._text.times import parse_times, with_dates
@@ -28,6 +28,7 @@ _NO_READING = (-9999.0, -99999.0, -999.25, -9999.25)
 _CODES, _APART = (*_NO_READING, -999.0, -999.9, -9999.9, -32768.0, 9999.0, 99999.0), 5.0
 # A dial that moves by fewer divisions than this is not read in divisions.
 _DIVISIONS = 10
+_MANY = 5  # rows, among which most cannot be unreadable by accident
 #: Readings with no unit may be in mm if they span this much: from a stiff clay to a peat.
 MILLIMETRES = (0.05, 25.0)
 
@@ -46,10 +47,8 @@ def unread_columns(table: Chooser, read: list[int]) -> tuple[str, ...]:
     nameless = sorted(i for i in filled if i >= len(header) or not header[i])
     beside = [i for i in nameless if i > min(read) and 2 * filled[i] > len(sample)]
     if beside and any(header) and not table.call.columns:
-        advice = "if each is a load step, use read_tests"
-        table.call.note(
-            f"the columns {beside} (from 0) have no header, and were not read; {advice}"
-        )
+        fault = f"the columns {beside} have no header, and were not read"
+        table.call.note(f"{fault}; if each is a load step, use read_tests")
     named = [cell for i, cell in enumerate(header) if cell and i not in read]
     return (*named, *(f"column {i}" for i in nameless))
 
@@ -99,7 +98,7 @@ def convert(table: Chooser, picks: dict[str, int], cells: Cells) -> tuple[Any, .
         fault = "is not a number"
         if name == "time" and parsed.bad.size:
             cell = cells.text[i].split("\n")[parsed.bad[0]]
-            if set(all_words(cell)) & set(FINAL_WORDS.split()):
+            if FINAL_WORDS & {*all_words(cell)}:
                 fault = "does not say when the last reading was taken, as '24 h' would"
         bad.append((parsed.bad, cells.text[i], f"under {table.label(i)} {fault}"))
     if "date" in values:  # a serial day number, or seconds since some epoch
@@ -115,7 +114,7 @@ def _spelled(table: Chooser, name: str, i: int, cells: Cells) -> str:
         primes = re.compile(rf"(?m)^ *(?=\d){PRIMES} *$")
         text = primes.sub(lambda m: f"{60 * int(m[1] or 0) + int(m[2] or 0)} s", text)
     if name == "time" and "(" in text:
-        text = re.sub(rf"(?im)^ *(?:{FINAL_WORDS.replace(' ', '|')}) ?\((.*)\) *$", r"\1", text)
+        text = re.sub(rf"(?im)^ *(?:{'|'.join(FINAL_WORDS)}) ?\((.*)\) *$", r"\1", text)
     if name == "stress" and table.holds_ranges(i):
         rows = text.split("\n")
         first = before = None
@@ -149,7 +148,7 @@ def remarked_unit(table: Chooser, i: int, values: Array, rows: list[list[str]]) 
         table.ask_unit("settlement", i, f"has only the remark {quoted(scale)}")
     elif scale and unit and unit.scale == 1:
         call.note(
-            f"a note below the table gives the readings another unit or scale ({quoted(scale)}) "
+            f"a note in the file gives the readings another unit or scale ({quoted(scale)}) "
             "than their header, and was not applied. If it holds, every settlement is wrong; "
             + unit_advice("settlement")
         )
@@ -191,7 +190,8 @@ def _scaled(table: Chooser, name: str, i: int, parsed: Numbers, cells: Cells) ->
     call, values = table.call, _without_codes(table, name, i, parsed.values, cells.lines)
     unit, stated = table.unit(name, i), name not in call.units
     if name == "settlement" and stated and not parsed.own:
-        rows = [*cells.foot, *([] if unit else table.layout.above)]
+        sound = unit and extent(values) * unit.factor <= MILLIMETRES[1] * mm
+        rows = [*cells.foot, *([] if sound else table.layout.above)]
         unit = remarked_unit(table, i, values, [row.cells for row in rows])
     dimension = dimension_of(name) or (unit.dimension if unit else None)
     factors = np.full(len(values), np.nan if unit is None or unit.clock else unit.factor)
@@ -233,6 +233,9 @@ def usable_rows(table: Chooser, values: Any, needed: list[str], bad: Any, lines:
     for rows, text, fault in bad:
         if rows.size:
             cell = text.split("\n", rows[0] + 1)[rows[0]]
+            if 2 * rows.size > len(lines) > _MANY and not (call.skip_bad_rows or call.asked):
+                advice = "choose another column with columns=, or convert it and pass a DataFrame"
+                raise call.error(f"{quoted(cell)} {fault}, like most of its cells; {advice}")
             call.bad_rows(f"{quoted(cell)} {fault}", lines[rows])
             keep[rows] = False
     if table.missing:

@@ -10,23 +10,15 @@ from .._text.numbers import STORED_POINT, is_value, lone_number
 from .._text.units import unit_named
 from . import vocabulary
 from .headers import all_words, label_kind, load_in, meanings, of_step, parse_header
+from .vocabulary import FINAL_WORDS, INITIAL_WORDS, RING_WORDS, SEATING_WORDS
 
 _LONGEST = 200  # characters; a longer cell is prose
 _NUMBER = r"\d+(?:[.,]\d+)*"
 _PAIR = re.compile(rf"([^:=]+)[:=](.*)|(.*[^\d\s.,])\s+({_NUMBER} ?[^\d\s]*)")
-_NOT_A_NAME = frozenset(f"{vocabulary.STEP_WORDS} {vocabulary.LOADING_WORDS}".split())
-_INITIAL = frozenset(vocabulary.INITIAL_WORDS.split())
-_FINAL = frozenset(vocabulary.FINAL_WORDS.split())
-_RING = frozenset(vocabulary.RING_WORDS.split())
+_NOT_A_NAME = vocabulary.STEP_WORDS | vocabulary.LOADING_WORDS
 _DIVISION = re.compile(r"\bdiv|least count|factor|faktor|constant|teilstrich", re.IGNORECASE)
 _FACTOR = re.compile(r"(?:[×*]|\bx|\bby|fa[ck]tor\W*) ?(?:0[.,]\d|10)|hundredth|thousandth", re.I)
-_SEATING = frozenset(vocabulary.SEATING_WORDS.split())
 _SYMBOLS = {"h0": "height", "ho": "height", "e0": "initial_void_ratio", "eo": "initial_void_ratio"}
-_DIMENSIONS = {
-    **dict.fromkeys(("height", "diameter", "depth"), "length"),
-    **dict.fromkeys(("stress", "initial_stress"), "stress"),
-    "initial_void_ratio": "ratio",
-}
 
 
 def name_in(title: str) -> str:
@@ -34,11 +26,8 @@ def name_in(title: str) -> str:
     while (found := load_in(title))[0] is not None:
         title = found[1]
     words = re.split(r"[\s_,;:()\[\]]+", title)
-    kept = [
-        word
-        for before, word in zip(["step", *words], words, strict=False)
-        if not (_is_step(word) or (_is_step(before) and not all_words(word)))
-    ]
+    pairs = zip(["step", *words], words, strict=False)
+    kept = [x for before, x in pairs if not _is_step(x if all_words(x) else before)]
     return " ".join(filter(None, kept)).strip(" -")
 
 
@@ -58,13 +47,13 @@ def details(rows: Iterable[list[str]], decimal: str | None = None) -> dict[str, 
             if kind == "name":
                 found.setdefault(kind, set()).add(value.replace(STORED_POINT, "."))
             elif kind and (number := _measured(kind, label, value, following, decimal)) is not None:
-                kind = "ring" if kind == "height" and _RING & {*all_words(label)} else kind
+                kind = "ring" if kind == "height" and RING_WORDS & {*all_words(label)} else kind
                 found.setdefault(kind, set()).add(number)
         if len(filled := [cell for cell in cells if cell]) <= 2:  # a title, such as "50 kPa"
             title = re.sub(r"^(\d+)\n(?=\d)", r"\1, ", "\n".join(filled)).replace("\n", " ")
             load, rest = load_in(title, decimal)
             words = all_words(rest)
-            of_a_step = of_step(rest) and _SEATING.isdisjoint(words)
+            of_a_step = of_step(rest) and SEATING_WORDS.isdisjoint(words)
             if load is not None and (of_a_step or _NOT_A_NAME.issuperset(words)):
                 found.setdefault("stress", set()).add(load)
     found.setdefault("height", found.pop("ring", set()))  # a specimen may not fill its ring
@@ -119,9 +108,7 @@ def scale_remark(rows: Iterable[list[str]]) -> str | None:
 
 def _of_readings(text: str) -> bool:
     words = (word for word in all_words(text) if len(word) > 2)
-    return any(
-        word in ("values", "unit", "units") or "settlement" in meanings(word) for word in words
-    )
+    return any(x in ("values", "unit", "units") or "settlement" in meanings(x) for x in words)
 
 
 def _pairs(cells: list[str]) -> Iterator[tuple[str, str, str]]:
@@ -150,12 +137,12 @@ def kind_of(label: str) -> str | None:
         return _SYMBOLS[symbol[0].replace("_", "").replace("₀", "0")]
     if kind := label_kind(label):
         return {"specimen": "name", "depth": "depth", "stage": "stress"}[kind]
-    if words & _SEATING:
+    if words & SEATING_WORDS:
         return "initial_stress"
-    rest = [re.sub("^a(nfang|usgang)s(?=.)", "", w) for w in header.words if w not in _INITIAL]
-    if words & _FINAL and ("stress" not in meanings(label) or "end" not in words):
+    rest = [re.sub("^a(nfang|usgang)s(?=.)", "", w) for w in header.words if w not in INITIAL_WORDS]
+    if words & FINAL_WORDS and ("stress" not in meanings(label) or "end" not in words):
         return None
-    if rest and set(rest) <= set(vocabulary.DIAMETER_WORDS.split()):
+    if rest and set(rest) <= vocabulary.DIAMETER_WORDS:
         return "diameter"
     named = meanings(" ".join(rest).replace("thickness", "height"))
     if "stress" in named and len(rest) == len(header.words):
@@ -169,6 +156,6 @@ def _measured(kind: str, label: str, value: str, following: str, mark: Any) -> f
     if kind == "initial_void_ratio":
         return number if number > 0 and not own else None
     unit = next((unit for unit in units if unit), None)
-    if unit and unit.dimension == _DIMENSIONS[kind] and number >= 0:
+    if unit and unit.dimension == ("stress" if "stress" in kind else "length") and number >= 0:
         return number * unit.factor
     return None

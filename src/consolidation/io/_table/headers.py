@@ -10,18 +10,10 @@ from typing import NamedTuple
 from .._text.numbers import STORED_POINT, lone_number
 from .._text.units import unit_named
 from . import vocabulary
-from .vocabulary import QUANTITIES
+from .vocabulary import DEPTH_WORDS, QUANTITIES, SPECIMEN_WORDS, STEP_WORDS
 
-_FILLERS = frozenset(vocabulary.FILLERS.split())
-_STEP = frozenset(vocabulary.STEP_WORDS.split())
-_OF_STEP = _STEP | frozenset(vocabulary.SINCE_WORDS.split())
 _SINCE = frozenset(("since", "after", "seit", "depuis", "desde", "vanaf"))
-_NUMBERING = frozenset(vocabulary.NUMBER_WORDS.split())
-_LABELS = {
-    "stage": _STEP,
-    "specimen": frozenset(vocabulary.SPECIMEN_WORDS.split()),
-    "depth": frozenset(vocabulary.DEPTH_WORDS.split()),
-}
+_LABELS = {"stage": STEP_WORDS, "specimen": SPECIMEN_WORDS, "depth": DEPTH_WORDS}
 _REMARKS = re.compile(
     r"remark|comment|note|bemerkung|kommentar|anmerkung|notiz|remarq|observa", re.IGNORECASE
 )
@@ -60,10 +52,7 @@ _SPELLED = str.maketrans(
     {"ä": "ae", "ö": "oe", "ü": "ue", "σ": " sigma ", "ε": " epsilon ", "δ": " delta "}
 )
 # Alone, these are symbols or parts of a date.
-_NOT_ELAPSED = (
-    *("a", "d", "h", "s", "hour", "stunde", "month", "monat", "year", "jahr"),
-    *("heure", "hora", "mois"),
-)
+_NOT_ELAPSED = "a d h s hour stunde month monat year jahr heure hora mois"
 _LONGEST = 200  # characters; a longer cell is prose, not a header
 
 
@@ -83,7 +72,7 @@ def all_words(text: str) -> list[str]:
 
 def _words(text: str) -> tuple[str, ...]:
     words = [] if _RESOLUTION.search(text) else all_words(text)
-    return tuple(word for word in words if word not in _FILLERS) or tuple(words)
+    return tuple(word for word in words if word not in vocabulary.FILLERS) or tuple(words)
 
 
 def _keys(names: str) -> frozenset[str]:
@@ -169,12 +158,12 @@ def meanings(cell: str) -> dict[str, int]:
             found[name] = 1
     # "Increment time" is a time, but a "stress increment" is not the stress.
     if of_step(cell) or "end" in words or _SINCE & {*words}:
-        rest = "".join(word for word in words if word not in _OF_STEP)
+        rest = "".join(word for word in words if word not in STEP_WORDS | vocabulary.SINCE_WORDS)
         for name in QUANTITIES if "end" in words else ("time", "settlement", "strain"):
             if any(rest in keys for keys in _KEYS[name]):
                 found.setdefault(name, 1)
     unit = unit_named(whole)
-    if unit and unit.dimension == "time" and not units and whole not in _NOT_ELAPSED:
+    if unit and unit.dimension == "time" and not units and whole not in _NOT_ELAPSED.split():
         found["time"] = 1  # "Minutes", "Tage"
     # The unit tells "Load (kN)" from "Load (kPa)", and "Compression (%)" from "Compression (mm)".
     stated = {unit.dimension for unit in map(unit_named, units) if unit}
@@ -186,7 +175,7 @@ def meanings(cell: str) -> dict[str, int]:
 
 def of_step(cell: str) -> bool:
     """Whether a header speaks of one load step, as "Time since start of stage" does."""
-    return not _STEP.isdisjoint(parse_header(cell).words)
+    return not STEP_WORDS.isdisjoint(parse_header(cell).words)
 
 
 def per_step_amount(cell: str) -> bool:
@@ -197,7 +186,7 @@ def per_step_amount(cell: str) -> bool:
 def label_kind(cell: str) -> str | None:
     """Whether a header announces the "stage", the "specimen" or its "depth"."""
     stated = {unit.dimension for unit in map(unit_named, parse_header(cell).units) if unit}
-    words = set(all_words(_BRACKETS.sub(" ", cell[:_LONGEST]))) - _NUMBERING
+    words = set(all_words(_BRACKETS.sub(" ", cell[:_LONGEST]))) - vocabulary.NUMBER_WORDS
     if not words and stated <= {"ratio"} and all_words(cell) in (["id"], ["name"], ["ref"]):
         return "specimen"
     if words & _LABELS["depth"] and words <= _LABELS["depth"] | _LABELS["specimen"] | {"m", "ft"}:
@@ -210,8 +199,8 @@ def label_kind(cell: str) -> str | None:
 
 def names_rig(cell: str) -> bool:
     """Whether a header is such as "Ring" or "Lab no."."""
-    words = set(all_words(cell)) - _NUMBERING
-    return bool(words) and not re.search(r"\d", cell) and words <= set(vocabulary.RIG_WORDS.split())
+    words = set(all_words(cell)) - vocabulary.NUMBER_WORDS
+    return bool(words) and not re.search(r"\d", cell) and words <= vocabulary.RIG_WORDS
 
 
 def counts_from_start(cell: str) -> bool | None:

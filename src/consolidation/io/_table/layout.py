@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import statistics
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -86,9 +87,8 @@ def find_table(call: Call, source: Any, judge: Judge | None) -> Layout:
     grids = grids_in(call, opened(call, source, labels=judge is None))
     tried, found = search(grids, lambda g: judge and not call.across and by_names(call, g, judge))
     if judge and not found:
-        found = search(tried, lambda g: (x := turned(call, g, judge)) and by_names(call, x, judge))[
-            1
-        ]
+        sides = (side for grid in tried if (side := turned(call, grid, judge)))
+        found = search(sides, lambda side: by_names(call, side, judge))[1]
     first, *others = found.values() or by_shapes(call, tried)
     labels = [layout.grid.label for layout in (first, *others)]
     if others:
@@ -147,7 +147,11 @@ def by_shapes(call: Call, grids: list[Grid]) -> list[Layout]:
     if not all(grid.head for grid in chosen):
         raise call.error("across=True was given, but no row has a label and then readings")
     if call.header_row is None:
-        return [_by_shape(grid) for grid in chosen]
+        # Sheets of readings are alike, and others hold details or a summary.
+        found = [_by_shape(grid) for grid in chosen]
+        kinds = [re.sub(r"[\d.,]", "", "|".join(x.header)) + str(len(x.header)) for x in found]
+        (usual, count), *_ = Counter(kinds).most_common()
+        return [x for x, kind in zip(found, kinds, strict=True) if kind == usual or count < 3]
     given = [(g, i) for g in chosen for i, row in enumerate(g.head) if is_header(call, row)]
     if not given:
         raise call.error(f"header_row = {call.header_row} is blank, or below row {HEAD_ROWS}")
@@ -255,7 +259,7 @@ def _by_shape(grid: Grid) -> Layout:
         if not row.values and names[i] >= (least if i < first else max(least, len(numeric)))
     ]
     if above:
-        return _layout(grid, abs(max(above)[-1]), named=False)
+        return _layout(grid, abs(max(above)[-1]), named=False, depth=_NEAR if order > 0 else 1)
     first = next((i for i in data[: data.index(first)] if 0 in grid.head[i].values), first)
     sample = [grid.head[i] for i in data if i >= first][:_NEAR]
     width = statistics.mode(len(row.cells) for row in sample)
@@ -275,13 +279,13 @@ def _heads_loads(row: Row, following: Row) -> bool:
     )
 
 
-def _layout(grid: Grid, index: int, named: bool) -> Layout:
-    """The table under the header ``grid.head[index]``."""
+def _layout(grid: Grid, index: int, named: bool, depth: int = _NEAR) -> Layout:
+    """The table under the header ``grid.head[index]``, whose headings take `depth` rows at most."""
     last, below = grid.head[index], list[list[str]]()
     header = last.cells
     # The unit of a ratio may be written "1".
     ratios = {i for i, x in enumerate(header * named) if {"void_ratio", "strain"} & {*meanings(x)}}
-    for row in grid.head[index + 1 : index + _NEAR]:
+    for row in grid.head[index + 1 : index + depth]:
         ones = {i for i, cell in enumerate(row.cells) if cell == "1"} & ratios
         if (row.values - ones and not _holds_scales(row)) or (below and not named):
             break
@@ -314,7 +318,5 @@ def _holds_names(row: Row) -> bool:
 def holds_units(cells: Sequence[str]) -> bool:
     """Whether a row gives the units of the columns."""
     filled = [cell for cell in cells if cell not in ("", "-", "1")]
-    known = (
-        unit_named(x) or parse_header(x).scales or x[0] + x[-1] in ("()", "[]") for x in filled
-    )
+    known = (unit_named(x) or parse_header(x).scales or x[0] + x[-1] in "()[]" for x in filled)
     return 2 * sum(map(bool, known)) >= len(filled) > 0 or set(cells) - {""} == {"-"}

@@ -118,6 +118,7 @@ class Call:
         if self.skip_bad_rows:
             return self.note(f"left out as unreadable ({reason})", lines)
         advice = f"correct it, or pass skip_bad_rows=True to leave out {listed(lines)}"
+        advice += f", or rows=(None, {lines[0] - 1}) if the table ends there"
         self.ask(f"{reason}; {advice}", lines[0], skip_bad_rows=True)
 
 

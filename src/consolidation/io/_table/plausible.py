@@ -20,13 +20,22 @@ _HEIGHT = (0.002, 2.0)  # m, up to a settling column
 # A reloading passes the largest earlier stress this near the earlier curve, as a fraction of the
 # compression so far.
 _CLOSES = 0.25
+_REPEATED = 0.4  # two specimens that are read together repeat nearly half of the times
+_SPECIMENS = "if so, pass read_tests the column of their names as columns={'specimen': ...}"
 
 
 def _slip(call: Call, fault: str, name: str) -> None:
-    call.note(
-        f"{fault}. Check the column and its unit, and the decimal mark; columns=, "
-        f"units={{{name!r}: ...}} and decimal= set them"
-    )
+    call.note(f"{fault}. Check columns=, decimal= and units={{{name!r}: ...}}")
+
+
+def _hint(call: Call, reason: str) -> None:
+    call.note("\n".join([f"{reason}.", *call.shown]))
+
+
+def check_one_load(call: Call, label: str, stress: Array) -> None:
+    """Report a column of loads beside what is read as one increment, if the load is not held."""
+    if len(stress) >= _FEW_READINGS and np.quantile(stress, 0.9) > 1.4 * np.quantile(stress, 0.25):
+        call.note(f"the load under {label} changes, but was read as one step; use read_tests")
 
 
 def check_readings(call: Call, times: list[Array], settlement: Array, height: float) -> None:
@@ -34,6 +43,8 @@ def check_readings(call: Call, times: list[Array], settlement: Array, height: fl
     durations = [np.ptp(time) for time in times if len(time) >= _FEW_READINGS]
     if durations and not _DURATION[0] <= (usual := np.median(durations)) <= _DURATION[1]:
         _slip(call, f"a load step lasts {usual:.3g} s, as in no oedometer test", "time")
+    if durations and np.mean(np.diff(np.concatenate(times)) == 0) > _REPEATED:
+        _hint(call, f"most times come twice or more, as if for several specimens; {_SPECIMENS}")
     if height < _HEIGHT[0] or height > _HEIGHT[1]:
         _slip(call, f"the specimen is {height:.3g} m high, as in no oedometer", "height")
     largest = np.fmax.reduce(np.abs(settlement), initial=0.0)
@@ -42,13 +53,18 @@ def check_readings(call: Call, times: list[Array], settlement: Array, height: fl
         _slip(call, f"the settlement of {largest:.3g} m is beyond {limit}", "settlement")
 
 
-def check_loads(call: Call, stress: Array, compression: Array) -> None:
+def check_loads(call: Call, stress: Array, compression: Array, timed: bool) -> None:
     """Report loads that no oedometer has or that begin again, and movement against the load."""
     loads = stress[stress > 0]
     rare = len(loads) >= _FEW_LOADS and not _PEAK[0] <= loads.max() <= _PEAK[1]
     if rare or (loads[1:] > _LEAP * loads[:-1]).any():
         _slip(call, f"the loads are {listing(loads, most=8)} kPa, as in no usual test", "stress")
     towards, moves = np.sign(np.diff(stress)), np.nan_to_num(np.diff(compression))
+    if timed and len(loads) >= _FEW_LOADS and not np.ptp(loads):
+        call.note(f"every step has the load {loads[0]:g} kPa; if that is wrong, pass stress=[...]")
+    elif not timed and len(stress) >= _FEW_READINGS and np.mean(towards == 0) > 0.5:
+        advice = "pass read_tests columns={'time': ...} and units={'time': ...}"
+        return _hint(call, f"most rows repeat the load above them; if they have a time, {advice}")
     troughs = np.flatnonzero((towards[:-2] < 0) & (towards[1:-1] > 0) & (towards[2:] > 0)) + 1
     first = loads[0] if loads.size else 0.0
     for low in troughs[stress[troughs] <= 1.05 * first][:_FEW_LOADS]:
@@ -59,11 +75,8 @@ def check_loads(call: Call, stress: Array, compression: Array) -> None:
         beyond = np.interp(stress[top], stress[low:stop], compression[low:stop]) - compression[top]
         beyond = abs(beyond) if stress[stop - 1] >= 0.95 * stress[top] else beyond
         if swelling < 0 or swelling > whole / 2 or beyond > _CLOSES * whole:
-            return call.note(
-                f"the loads begin again in step {low + 1}, as if for another specimen. If so, pass "
-                "read_tests the column of their names as columns={'specimen': ...}, or choose one "
-                "with rows=(first line, last line).\n" + "\n".join(call.shown)
-            )
+            fault = f"the loads begin again in step {low + 1}, as if for another specimen"
+            return _hint(call, f"{fault}; {_SPECIMENS}, or choose one with rows=(first, last)")
     if (contrary := -moves * towards > PLAY * np.abs(moves).max(initial=0.0)).any() and call.staged:
         call.note(
             f"in step {listing(np.flatnonzero(contrary) + 2)} the specimen swells under a higher "

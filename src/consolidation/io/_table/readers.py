@@ -14,13 +14,14 @@ from numpy.typing import NDArray
 from ..._base.checks import Array
 from ..._base.records import Record, Table, frozen
 from .._text.files import Source
-from .choice import Chooser, Wanted, judge
+from .._text.numbers import parse_numbers
+from .choice import Chooser, Wanted, candidates, judge
 from .columns import check_arguments, convert, distinct, time_order, unread_columns, usable_rows
 from .gather import gather
 from .headers import label_kind
 from .layout import find_table
 from .options import Columns, FileOptions, TimeOptions, Units, reading
-from .plausible import check_loads, check_readings
+from .plausible import check_loads, check_one_load, check_readings
 
 _TIME = ("time", "date")
 _MAIN_CHANNELS = ("settlement", "stress", "pore_pressure")
@@ -181,7 +182,11 @@ def _read(
         picks = table.choose(wanted, names)
         read = [*picks.values(), *table.time_parts]
         labels = [i for i in table.labelled("specimen", *["stage"] * lone) if i not in read]
-        cells = gather(call, layout, read + labels)
+        loads = [i for i in candidates(call, "stress", layout.header) if lone and i not in read]
+        cells = gather(call, layout, read + labels + loads)
+        for i in loads:
+            stress = parse_numbers(cells.text[i], layout.decimal(call) or ".").values
+            check_one_load(call, table.label(i), np.abs(stress[np.isfinite(stress)]))
         for i in labels:
             if len(found := distinct(cells.text[i])) > 1:
                 which = f"{table.label(i)} names {len(found)} {label_kind(layout.header[i])}s"
@@ -197,14 +202,13 @@ def _read(
         if lone:
             check_readings(call, [values["time"]], moved - moved[0], np.nan)
         elif not timed and not any(len(distinct(cells.text[i])) > 1 for i in labels):
-            check_loads(call, values["stress"], moved)
+            check_loads(call, values["stress"], moved, timed)
         elif wanted.log and {"stress", "pore_pressure"} <= picks.keys() - {*call.columns}:
             _note_effective(table, picks["stress"])
         common: dict[str, Any] = {"unread": unread_columns(table, read)}
     common["headers"] = {name: layout.header[i] for name, i in picks.items()}
-    return Table(values, units), common | {"warnings": (*call.notes,)} | dict(
-        [("start", start)] * timed
-    )
+    common |= {"start": start} if timed else {}
+    return Table(values, units), common | {"warnings": (*call.notes,)}
 
 
 def _note_effective(table: Chooser, i: int) -> None:
@@ -396,8 +400,6 @@ def read_monitoring(
     >>> print(plate.start, plate.time, plate.settlement)
     2024-10-30 00:00:00 [     0. 172800.] [0.    0.025]
     """
-    wanted = Wanted(
-        (("date", "time"), ("settlement",)), ("fill_thickness",), ("stress", "pore_pressure")
-    )
+    wanted = Wanted((("date", "time"), ("settlement",)), ("fill_thickness",), _MAIN_CHANNELS[1:])
     found, common = _read("read_monitoring", path, wanted, columns, units, options)
     return Monitoring(**found, **common)

@@ -16,6 +16,10 @@ class Quantity(NamedTuple):
     hints: str = ""
 
 
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 ELAPSED = (
     "elapsed time, elapsed, time elapsed, duration, test time, run time, time since start, "
     "time since start test, time since loading, time from start, dauer, versuchszeit, laufzeit, "
@@ -122,36 +126,42 @@ QUANTITIES = {
 MEASURES = ("settlement", "height", "strain", "void_ratio")
 
 #: Words that qualify a name without making it another quantity.
-FILLERS = """vertical vert axial normal effective eff corrected final net applied measured total
-    cumulative excess specimen sample reading value of in at the and v z vertikal vertikale axiale
-    effektive wirksame gemessene gesamt der und de des du en et l la verticale normale appliquee
-    mesure cumule cumulee corrige eprouvette echantillon del y efectiva efectivo aplicada aplicado
-    acumulado acumulada corregida muestra probeta do da em efetiva corrigida amostra rdg
-    monster proefstuk"""
+FILLERS = _words("""vertical vert axial normal effective eff corrected final net applied measured
+    total cumulative excess specimen sample reading value of in at the and v z vertikal vertikale
+    axiale effektive wirksame gemessene gesamt der und de des du en et l la verticale normale
+    appliquee mesure cumule cumulee corrige eprouvette echantillon del y efectiva efectivo aplicada
+    aplicado acumulado acumulada corregida muestra probeta do da em efetiva corrigida amostra rdg
+    monster proefstuk""")
 #: Words for a load step.
-STEP_WORDS = """stage step increment incremental inc phase stufe laststufe lastschritt palier etape
-    etapa escalon incremento estagio escalao trap stap trapnummer stapnummer"""
+STEP_WORDS = _words("""stage step increment incremental inc phase stufe laststufe lastschritt palier
+    etape etapa escalon incremento estagio escalao trap stap trapnummer stapnummer""")
 #: Words that join those to a time, as in "Time since start of load step".
-SINCE_WORDS = """since from start end after load per current this seit depuis debut desde inicio
-    carga vanaf proef loading was put on application"""
+SINCE_WORDS = _words("""since from start end after load per current this seit depuis debut desde
+    inicio carga vanaf proef loading was put on application""")
 #: Words for what tells one specimen from another.
-SPECIMEN_WORDS = """specimen sample test borehole hole bh boring location loca probe probekoerper
-    versuch bohrung eprouvette echantillon essai sondage muestra probeta ensayo sondeo amostra
-    ensaio furo cp monster proef proefstuk soil material"""
-DEPTH_WORDS = "depth tiefe profondeur profundidad profundidade diepte"
+SPECIMEN_WORDS = _words("""specimen sample test borehole hole bh boring location loca probe
+    probekoerper versuch bohrung eprouvette echantillon essai sondage muestra probeta ensayo sondeo
+    amostra ensaio furo cp monster proef proefstuk soil material""")
+DEPTH_WORDS = _words("depth tiefe profondeur profundidad profundidade diepte")
 #: Words that follow a label, as in "Sample no.".
-NUMBER_WORDS = "no nr n num number id ref reference name label code nummer numero de do da"
+NUMBER_WORDS = _words("no nr n num number id ref reference name label code nummer numero de do da")
 #: Other words in the title of a load step, which do not name its specimen.
-LOADING_WORDS = """load loading unload unloading reload reloading rebound swelling from to at day
-    sheet stress pressure last belastung entlastung wiederbelastung tag tabelle charge chargement
-    decharge dechargement rechargement feuil carga descarga recarga hoja carregamento
-    descarregamento planilha folha blad page seite pagina"""
+LOADING_WORDS = _words("""load loading unload unloading reload reloading rebound swelling from to at
+    day sheet stress pressure last belastung entlastung wiederbelastung tag tabelle charge
+    chargement decharge dechargement rechargement feuil carga descarga recarga hoja carregamento
+    descarregamento planilha folha blad page seite pagina""")
 #: Words before a detail of the specimen as it was set up, as in "Initial height".
-START_WORDS = "initial initiale inicial original start before anfang anfangs beginn debut inicio"
-RING_WORDS = "ring anneau anillo anel"
-INITIAL_WORDS = f"{START_WORDS} {RING_WORDS} h d e o"
-FINAL_WORDS = "final finale end after ende fin"
+START_WORDS = _words(
+    "initial initiale inicial original start before anfang anfangs beginn debut inicio"
+)
+RING_WORDS = _words("ring anneau anillo anel")
+INITIAL_WORDS = START_WORDS | RING_WORDS | {*"hdeo"}
+FINAL_WORDS = _words("final finale end after ende fin")
 #: Headers that tell specimens apart, in a table that has no better one.
-RIG_WORDS = f"{RING_WORDS} lab cell frame rig oedometer station zelle geraet cellule celda celula"
-DIAMETER_WORDS = "diameter dia durchmesser probendurchmesser ringdurchmesser diametre diametro"
-SEATING_WORDS = "seating bedding vorlast precharge precarga"
+RIG_WORDS = RING_WORDS | _words(
+    "lab cell frame rig oedometer station zelle geraet cellule celda celula"
+)
+DIAMETER_WORDS = _words(
+    "diameter dia durchmesser probendurchmesser ringdurchmesser diametre diametro"
+)
+SEATING_WORDS = _words("seating bedding vorlast precharge precarga")

@@ -40,7 +40,7 @@ def interpret(table: LongTable) -> OedometerTest:
     test = OedometerTest(**fields)
     known = [c for c in (test.strain, test.settlement) if c is not None]
     if compression := known if test.void_ratio is None else [-test.void_ratio]:
-        check_loads(call, stress, compression[0])
+        check_loads(call, stress, compression[0], bool(test.increments))
     height = 1.0 if test.settlement is None else test.height  # or a strain of 1
     check_readings(call, [step.time for step in test.increments], np.r_[(*known[-1:], 0.0)], height)
     sources = {name: _listed([*dict.fromkeys(found)]) for name, found in table.sources.items()}

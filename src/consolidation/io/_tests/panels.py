@@ -237,6 +237,7 @@ class _Headings:
             load = load_in(cell, decimal)[0]
             if load is None and unit and is_value(cell):
                 number, own = lone_number(cell, decimal)
+                self.call.used.add("units['stress']")
                 load = number * unit.factor if number == number and not own else None
             if load is not None:
                 found[i] = load
@@ -256,7 +257,6 @@ class _Headings:
         stated = _stress_unit([text for text in texts if load_in(text)[0] is None])
         labelled = is_header or any("stress" in meanings(text) for text in texts)
         if "stress" in self.call.units and (stated or labelled):
-            self.call.used.add("units['stress']")
             return unit_given("stress", self.call.units["stress"], "stress")
         own = [lone_number(cell)[1] for cell in row if is_value(cell)]
         plain = len(own) >= max(2, len(self.used) / 3) and not any(own)

@@ -19,7 +19,7 @@ from .._table.gather import Cells, gather
 from .._table.headers import label_kind, load_in, meanings, names_rig, parse_header, per_step_amount
 from .._table.layout import Layout
 from .._table.options import Call
-from .._table.vocabulary import MEASURES
+from .._table.vocabulary import FINAL_WORDS, MEASURES, START_WORDS
 from .._text.grid import Grid, Listed, carried_on
 from .._text.numbers import is_value, lone_number, proven_mark
 from . import spelling
@@ -27,7 +27,6 @@ from .blocks import blocks, sections
 from .interpret import NO_LOADS
 from .long_table import HELD, LongTable, by_specimen, by_title
 from .panels import Wide, unit_of_readings, wide_table
-from .spelling import FINAL, START
 
 TIMED = Wanted((("time", "date"), MEASURES), ("stress",), LABELS)
 _BY_MERIT = ("void_ratio", "strain", "settlement", "height")
@@ -189,8 +188,10 @@ def _choose(table: Chooser, timed: bool) -> tuple[dict[str, int], dict[str, list
             del picks["stress"]
     # "Initial dial" beside "Final dial" has the reading before the first load.
     words = [{*parse_header(cell).words} for cell in header]
-    ends = [words[picks[name]] - FINAL for name in _BY_MERIT if name in picks and not timed]
-    labels["start"] = [i for i, own in enumerate(words) if own & START and own - START in ends[:1]]
+    ends = [words[picks[q]] - FINAL_WORDS for q in _BY_MERIT if q in picks and not timed][:1]
+    labels["start"] = [
+        i for i, x in enumerate(words) if x & START_WORDS and x - START_WORDS in ends
+    ]
     labels = {name: [i for i in found if i not in picks.values()] for name, found in labels.items()}
     read = [*picks.values(), *table.time_parts, *itertools.chain(*labels.values())]
     others = [i for i in range(len(header)) if i not in read and all(header[min(read) : i])]
@@ -271,9 +272,8 @@ def _rows_by_name(call: Call, names: Any, keep: Any, lines: Any) -> dict[str, An
         runs.setdefault(names[rows[0]], []).append(rows)
     groups = {name: np.concatenate(rows) for name, rows in runs.items()}
     if len(lone := [name for name, rows in groups.items() if len(rows) == 1]) < len(groups):
-        call.note(
-            "left out, as the only row with its label", [lines[groups.pop(n)[0]] for n in lone]
-        )
+        left = [lines[groups.pop(name)[0]] for name in lone]
+        call.note("left out, as the only row with its label", left)
     return groups
 
 

@@ -17,8 +17,6 @@ from .._text.numbers import STORED_POINT, is_missing, lone_number, only_numbers
 from .._text.units import unit_given, unit_named
 from .panels import NAMELESS
 
-START, FINAL = frozenset(START_WORDS.split()), frozenset(FINAL_WORDS.split())
-_LOADING = frozenset(LOADING_WORDS.split())
 _UNDERSCORE = re.compile(r"(?<![^\s(])(\d+)_(\d+)(?=[ _]?[^\W\d_])")
 _WORDS = re.compile(r"(?m)^ *[^\W\d_]|[¼½¾]|^[13]/[248]$")  # or fractions
 # A symbol with an index, as in "e1" and "e2" for the start and the end of a step.
@@ -97,15 +95,15 @@ def without_words(call: Call, cells: Cells, key: int) -> Cells:
     keys = [as_decimals(cell) if len(cell) < 4 else cell for cell in text.split("\n")]
     words = [{*all_words("" if re.match(r"\W*\d", x) or is_missing(x) else x)} for x in keys]
     second = lone_number("".join(keys[1:2]))[0]
-    if words[0] & START and words[0] <= START | _LOADING and second != 0:
+    if words[0] & START_WORDS and words[0] <= START_WORDS | LOADING_WORDS and second != 0:
         keys[0], words[0] = "0", set()
     last = max((i for i, x in enumerate(keys) if x.strip() and not words[i]), default=len(keys))
     others = [column.split("\n") for i, column in cells.text.items() if i != key]
-    out = np.array([bool(w) and i > last and not w & FINAL for i, w in enumerate(words)])
+    out = np.array([bool(w) and i > last and not w & FINAL_WORDS for i, w in enumerate(words)])
     out |= np.isin(cells.lines, notes)
     call.note("left out as a footer, for its words in place of a number", cells.lines[out])
     for i, found in enumerate(words):
-        out[i] |= bool(found) and found <= _LOADING and not any(c[i].strip() for c in others)
+        out[i] |= bool(found) and found <= LOADING_WORDS and not any(c[i].strip() for c in others)
     if out.all():
         return cells
     texts = {i: keys if i == key else column.split("\n") for i, column in cells.text.items()}

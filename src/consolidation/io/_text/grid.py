@@ -208,7 +208,8 @@ class Framed:
     def __init__(self, call: Call, frame: Any) -> None:
         pairs, index = [*frame.items()], getattr(frame, "index", None)
         for level in map(index.get_level_values, range(index.nlevels)) if index is not None else ():
-            pairs += [(level.name, level)] * (level.name is not None or level.dtype.kind in "mM")
+            if name := level.name or {"m": "time", "M": "date"}.get(level.dtype.kind):
+                pairs.append((name, level))
         self.columns = [getattr(column, "array", column) for _, column in pairs]
         sized = all(hasattr(c, "__len__") and np.ndim(c) == 1 for c in self.columns)
         if not sized or len({*map(len, self.columns)}) != 1:
@@ -265,9 +266,8 @@ def transposed(call: Call, grid: Grid) -> Listed:
     most = max((count for _, count, _ in series), default=0)
     if longest > _SPARSEST * max(most, MAX_COLUMNS):
         raise call.error("the rows that run across are mostly empty cells")
-    call.note(
-        "too short a row to be read across", [n for n, c, _ in series if c * _SPARSEST < most]
-    )
+    short = [line for line, count, _ in series if count * _SPARSEST < most]
+    call.note("too short a row to be read across", short)
     labels, columns = [], []
     for _, count, cells in series:
         if count * _SPARSEST >= most:

@@ -30,17 +30,9 @@ _DATES = (
 _SHAPES = [re.compile(rf" *{date}(?:(?:t|,? +){_CLOCK})?\s*") for date in _DATES]
 _SHAPES.append(re.compile(rf" *(?P<minus>-)?{_CLOCK}\s*"))
 _NINES = bytes.maketrans(b"012345678", b"9" * 9)
-_MONTHS = {
-    name: number
-    for number, names in enumerate(
-        (
-            *("jan ene", "feb f?v fev", "mar m?r mrz mrt", "apr avr abr", "may mai mei", "jun"),
-            *("jul", "aug ao? ago", "sep set", "oct okt out", "nov", "dec dez d?c dic"),
-        ),
-        1,
-    )
-    for name in names.split()
-}
+_NAMES = "jan ene, feb f?v fev, mar m?r mrz mrt, apr avr abr, may mai mei, jun, jul, aug ao? ago, "
+_NAMES += "sep set, oct okt out, nov, dec dez d?c dic"
+_MONTHS = {name: n for n, names in enumerate(_NAMES.split(","), 1) for name in names.split()}
 _LONGEST_DATE = 40  # characters; a longer cell is not a date, and must not be copied down
 _PIVOT = 69  # a two-digit year from here on is 19xx, as in POSIX
 _POSITIONS = {"dmy": (2, 1, 0), "mdy": (2, 0, 1), "ymd": (0, 1, 2)}  # of year, month and day
