@@ -79,6 +79,7 @@ def test_a_small_unloading_hardly_moves_the_clay():
     assert 0 < held / free < 0.02
 
 
+@pytest.mark.slow
 def test_lumped_friction_follows_friction_that_is_resolved_in_depth_through_cycles():
     load, wall = cs.Haversine(200, 1500), {"K0_mu": 0.21, "radius": 0.035}
     t, settlement, base, _ = clay_response(

@@ -156,7 +156,7 @@ def fit_base_pressure(
     checks.single("the load's magnitude", np.asarray(load._reference()))
     times, u, reasons = readings(t, pore_pressure, 4 + (given is None))
     if not u.any() or (isinstance(load, Step | Ramp) and u.sum() * load.q <= 0):
-        raise InputError("pore_pressure moves against the load; check the sign of both")
+        raise InputError("pore_pressure does not follow the load; check the sign of both")
 
     problem = _Problem(load, H, given, times, u)
     found = problem.minima()
