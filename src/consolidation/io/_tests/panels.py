@@ -311,10 +311,11 @@ def unit_of_readings(call: Call, wide: Wide, cells: Cells) -> str | None:
     tables = [table for table in tables if i < len(table.header)]
     nameless, around = tables[0].header[i] == NAMELESS, wide.above + [r.cells for r in cells.foot]
     first, *others = ([*filter(name_in, table.spellings(i))] for table in tables)
-    if nameless and (first or any(others) or tables[0].scales(i)):  # one cell may span them all
+    if nameless and (first or tables[0].scales(i)):  # one cell may span them all
         return first[0] if first and _is_length(first[0]) and not any(others) else None
     if i < 0 or tables[0].stated_unit("settlement", i, strict=False):
         return None
+    nameless &= not any(others)
     stated = {
         spelling
         for row in around * nameless
