@@ -312,10 +312,11 @@ class Drains(Record):
             with np.errstate(divide="ignore"):  # U = 1 takes for ever
                 return checks.unwrap(self.installed * (target > 0) - np.log1p(-target) / radial)
         return _degree.time_to_degree(
-            lambda t: self._degree(t, radial, vertical, speedup, reach),
+            lambda t, *rates: self._degree(t, *rates, speedup, reach),
             Step(1.0),
             target,
             1 / (np.nan_to_num(radial) + vertical),
+            parameters=(np.asarray(radial), np.asarray(vertical)),
         )
 
     def _reach(self, drainage_length: Any, drainage: Any, z: Any) -> tuple[Array, Array] | None:

@@ -32,6 +32,8 @@ from .soil import Soil
 
 __all__ = ["Layer"]
 
+_FACE = np.zeros(())  # a Z for what does not depend on it
+
 
 @frozen
 class Layer(GroundBase):
@@ -143,11 +145,33 @@ class Layer(GroundBase):
         return self._solve("degree", case) / whole
 
     def _time_to_degree(self, case: Case, U: ArrayLike) -> Values:
-        if case.initial is not None or not isinstance(case.load, Step):
+        load, eta = case.load, np.asarray(self.eta)
+        if case.initial is not None or (water_terms(load) and not _transfer.rigid(eta)):
             return super()._time_to_degree(case, U)
-        whole, target = _degree.reference(case.load), checks.floats("U", U)
+        # The degree is then that of one load, which depends on the soil by c_v/h² and η alone.
+        terms = self._mean_terms(case, 1 / self.soil.B)
+        whole, target = _degree.final_value(terms), checks.floats("U", U)
         shape = checks.broadcast_shape(U=target, load=whole, ground=self._blank)
-        return checks.unwrap(series.time_factor(U, eta=self.eta) / self._rate + np.zeros(shape))
+        terms = _multiplied(terms, 1 / whole)
+        if len(terms) == 1 and np.size(whole) > 1:  # its size cancels
+            terms = [terms[0]._replace(scale=terms[0].scale.flat[0])]
+
+        def degree(t: Array, rate: Array, eta: Array) -> Array:
+            return _dispatch.response("degree", terms, _FACE, t, rate, eta, case.tol)
+
+        if isinstance(load, Step):
+            time = series.time_factor(target, eta=eta) / self._rate
+        else:
+            time = _degree.time_to_degree(
+                degree,
+                load,
+                target,
+                self._drainage_time(),
+                tol=case.tol,
+                parameters=(self._rate, eta),
+                rising=_degree.one_way(terms),
+            )
+        return time if np.shape(time) == shape else time + np.zeros(shape)
 
     def _outflow(self, case: Case) -> Values:
         face = np.asarray(float(self.drainage == "bottom"))

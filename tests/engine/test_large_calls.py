@@ -7,7 +7,7 @@ import pytest
 
 import consolidation as cs
 from consolidation import laplace, reference, series
-from consolidation._linear.inversion import POSITIVE, Job, tabulated
+from consolidation._base.tables import POSITIVE, ExactFunction, tabulated
 
 SOIL = cs.Soil.from_cv(1, 1)
 STRATA = [cs.Stratum(cs.Soil.from_cv(cv, M), 0.25) for cv, M in [(1, 1), (0.03, 3), (9, 1), (1, 2)]]
@@ -163,8 +163,10 @@ def test_a_panel_that_fails_its_check_is_computed_exactly():
     def rough(tol, x):  # no polynomial follows the kink
         return np.sqrt(x) + np.abs(x - 0.3)
 
-    assert_alike(tabulated(Job(rough, 1e-14, 100, 1.0), [t], [POSITIVE]), rough(0, t), 1e-14)
-    both = Job(lambda tol, x, y: rough(0, x) * y, 1e-14, 100, 1.0, separable=True)
+    assert_alike(
+        tabulated(ExactFunction(rough, 1e-14, 100, 1.0), [t], [POSITIVE]), rough(0, t), 1e-14
+    )
+    both = ExactFunction(lambda tol, x, y: rough(0, x) * y, 1e-14, 100, 1.0, separable=True)
     assert_alike(tabulated(both, [t, t[::-1]], [POSITIVE] * 2), rough(0, t) * t[::-1], 1e-14)
     grid = tabulated(both, [t, t[::5000, None]], [POSITIVE, None])
     assert_alike(grid, rough(0, t) * t[::5000, None], 1e-14)

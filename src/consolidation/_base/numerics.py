@@ -20,6 +20,10 @@ _SMALL = 512  # below this size, the number of NumPy calls matters more than the
 _REPEATS = 1024  # a smaller array is not worth searching for repeats
 _MOST_PERIODS = 2.0**25  # times half of a period's 53 bits, this is still exact
 _NARROWEST = 2.0**-200  # of the first bracket: the resolution of a root that lies at 0
+_EPS, _SUBNORMAL = math.ulp(1.0), math.ulp(0.0)
+# For one root, NumPy's functions would cost more than most of the functions that are searched.
+_ON_ARRAYS: Any = np.where, np.maximum, np.minimum, np.any
+_ON_NUMBERS: Any = (lambda test, yes, no: yes if test else no), max, min, bool
 
 
 def sin_versin(half: Array) -> tuple[Array, Array]:
@@ -98,6 +102,11 @@ def count_up_to(edges: Array, x: Array) -> Indices:
     for edge in edges.tolist():
         count += (x >= edge).view(np.uint8)
     return count.astype(np.intp)
+
+
+def indices(integers: Any) -> Indices:
+    """Small integers of 64 bits as indices, which have only 32 bits on some machines."""
+    return np.asarray(integers, np.intp)
 
 
 def spans(stop: int, size: int, start: int = 0) -> Iterator[slice]:
@@ -200,41 +209,52 @@ def add_in_slabs(total: Any, function: Callable[..., Any], *arrays: Any, size: i
     return np.asarray(in_slabs(add, total, *arrays, out=total, size=size))
 
 
-def crossing(rising: Callable[[Array], Array], low: Array, high: Array) -> Array:
+def crossing(
+    rising: Callable[[Array], Array],
+    low: Values,
+    high: Values,
+    ends: tuple[Values, Values] | None = None,
+    within: Values = 0.0,
+) -> Array:
     """Where `rising`, negative at `low` and not at `high`, reaches zero, for all elements at once.
 
     The result is `low` where the function is negative at neither end, and NaN where it is negative
-    at both. False position with Anderson and Björck's damping is followed by a bisection whenever
-    it is slow, so the bracket halves at least every fourth step and the search always ends.
-    SciPy's vectorised root finder is newer than the oldest SciPy that the package supports.
+    at both. `ends` are its values there, if known, and a value `within` of zero counts as zero.
+
+    False position with Anderson and Björck's damping is followed by a bisection whenever it is
+    slow, so the bracket halves at least every fourth step and the search always ends. SciPy's
+    vectorised root finder is newer than the oldest SciPy that the package supports.
     """
-    a, b = np.broadcast_arrays(low, high)
-    fa, fb = rising(a), rising(b)
-    width = np.abs(b - a)
-    floor = _NARROWEST * width + np.finfo(float).smallest_subnormal
-    b = np.where((fa > 0) & (fb > 0), a, b)
-    missed = np.isnan(fa) | ((fa < 0) & (fb < 0))
+    a, b = np.asarray(low, float), np.asarray(high, float)
+    if a.shape != b.shape:
+        a, b = np.broadcast_arrays(a, b)
+    fa, fb = map(np.asarray, ends or (rising(a), rising(b)))
+    where, larger, smaller, some = _ON_ARRAYS if a.ndim or fa.ndim else _ON_NUMBERS
+    a, b, fa, fb = a[()], b[()], fa[()], fb[()]
+    width = abs(b - a)
+    floor = _NARROWEST * width + _SUBNORMAL
+    b = where((fa >= 0) & (fb > 0), a, b)
+    missed = (fa != fa) | ((fa < 0) & (fb < 0))
     for step in itertools.count(1):
-        resolution = 2 * np.finfo(float).eps * np.maximum(np.abs(a), np.abs(b)) + floor
-        unsettled = (np.abs(b - a) > 2 * resolution) & (fb != 0) & (np.sign(fa) * np.sign(fb) <= 0)
-        if not unsettled.any():
+        resolution, gap = 2 * _EPS * larger(abs(a), abs(b)) + floor, abs(b - a)
+        bracketed = where(fb > 0, fa <= 0, fa >= 0)
+        unsettled = (gap > 2 * resolution) & (abs(fb) > within) & bracketed
+        if not some(unsettled):
             break
         with np.errstate(all="ignore"):
-            share = fb / (fb - fa)
-            slow = np.isnan(share) | ((step % 4 == 0) & (np.abs(b - a) > width / 4))
-            least = resolution / np.abs(b - a)
-            share = np.clip(np.where(slow, 0.5, share), least, 1 - least)
-            c = np.where(unsettled, b + share * (a - b), b)
-        fc = rising(c)
+            share, least = fb / (fb - fa), resolution / gap
+            slow = (share != share) | (gap > width / 4) if step % 4 == 0 else share != share
+            share = smaller(larger(where(slow, 0.5, share), least), 1 - least)
+            c = where(unsettled, b + share * (a - b), b)
+        fc = where(unsettled, np.asarray(rising(c))[()], fb)
         with np.errstate(all="ignore"):
             damping = 1 - fc / fb
-            damping = np.where(unsettled, np.where(damping > 0, damping, 0.5), 1.0)
-        same_side = ((fc < 0) == (fb < 0)) | ~unsettled
-        fa = np.where(same_side, fa * damping, fb)
-        a, b, fb = np.where(same_side, a, b), c, fc
+            same_side = (fc < 0) == (fb < 0)
+            fa = where(same_side, fa * where(damping > 0, damping, 0.5), fb)
+        a, b, fb = where(same_side, a, b), c, fc
         if step % 4 == 0:
-            width = np.abs(b - a)
-    return np.where(missed | np.isnan(fb), np.nan, b)
+            width = abs(b - a)
+    return np.asarray(where(missed | (fb != fb), np.nan, b))
 
 
 class Pairing:

@@ -298,7 +298,11 @@ class GroundBase(Record, ABC):
     def _time_to_degree(self, case: Case, U: ArrayLike) -> Values:
         timed = case.load if case.initial is None else case.load + Step(0.0)
         return _degree.time_to_degree(
-            lambda t: np.asarray(self._degree(case._replace(t=t))), timed, U, self._drainage_time()
+            lambda t: np.asarray(self._degree(case._replace(t=t))),
+            timed,
+            U,
+            self._drainage_time(),
+            tol=case.tol,
         )
 
     def _pressure_at_point(self, load: Any, z: Any, t: Any, tol: float) -> Values:

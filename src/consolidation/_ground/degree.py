@@ -3,24 +3,32 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
 
 import numpy as np
 
 from .._base import checks
 from .._base.checks import Array, Indices, InputError, Values
-from .._base.numerics import crossing
+from .._base.numerics import compactly, crossing, in_slabs
+from .._base.tables import POSITIVE, ExactFunction, TableAxis, tabulated
 from ..loads import Load
 from .peaks import held
 from .waveforms import Polyline, Term
 
 # Times looked at after each corner of the load, as fractions of the wait to the next. Creep or a
-# tight seam can stretch the last wait over many decades, so that one is searched by decades.
+# tight seam can stretch the last wait over many decades, so that one is searched by half decades.
 _FRACTIONS = np.array([0.0, 0.01, 0.1, 0.3, 0.6])
-_DECADES = -8.0, 24.0
+_SOONEST, _LATEST = 1e-8, 1e24  # of the drainage time
 _ROUNDING = 1e-12  # of a degree
+# A search ends when it misses by no more than the degree's rounding, rather than chase that.
+_NOISE, _NOISE_OF_SMALL = 6e-16, 1e-11  # absolute, and at most this fraction of a small degree
 _QUARTERS = np.array([[0.25], [0.5], [0.75]])
 _CLOSER_LOOKS = 20  # each narrows a peak fourfold
+_LEAST = 1000  # searches that cost as much as setting up a table
+_TOL = 1e-14  # the least that a table of roots can check
 
 
 def reference(load: Load) -> Values:
@@ -49,50 +57,192 @@ def corners(load: Load) -> Array:
                 "load is cyclic, so it passes a degree many times; use a step for its mean curve"
             )
         times.append(wave.corners + delay)
-    return np.unique(np.concatenate(times))
+    return times[0] if len(times) == 1 else np.unique(np.concatenate(times))
 
 
 def never_turns(load: Load) -> bool:
     """Whether a load is sure to be a stress that only rises, or only falls."""
+    return one_way(load._terms()) and all(part._kind == "stress" for *_, part in load._parts())
+
+
+def one_way(terms: Sequence[Term]) -> bool:
+    """Whether all the terms only rise, or all only fall."""
     signs: set[float] = set()
-    for scale, _, wave in load._terms():
+    for scale, _, wave in terms:
         if not isinstance(wave, Polyline):
             return False
-        changes = np.diff(np.column_stack((wave.before, wave.after)).ravel())
-        signs.update(np.outer(np.unique(np.sign(scale)), np.unique(np.sign(changes))).flat)
-    return len(signs - {0.0}) < 2 and all(part._kind == "stress" for *_, part in load._parts())
+        scales = [scale] if isinstance(scale, float) else np.unique(np.sign(scale))
+        signs.update(math.copysign(1, x) * sign for x in scales if x for sign in wave.directions)
+    return len(signs) < 2
 
 
 def time_to_degree(
-    degree: Callable[[Array], Array], load: Load, U: object, scale: Values
+    degree: Callable[..., Array],
+    load: Load,
+    U: object,
+    scale: Values,
+    *,
+    tol: float = _TOL,
+    parameters: Sequence[Array] = (),
+    rising: bool = False,
 ) -> Values:
-    """The first time at which `degree(t)` reaches `U`. `scale` is a typical drainage time."""
-    target = checks.fraction("U", U, nan_ok=True)
-    knots = corners(load)
-    shape = checks.broadcast_shape(U=target, parameters=degree(np.asarray(knots[-1])))
-    during = (knots[:-1, None] + np.diff(knots)[:, None] * _FRACTIONS).ravel()
-    if not math.prod(shape):
-        return np.empty(shape)
-    soonest, latest = np.log10([np.min(scale), np.max(scale)]) + _DECADES
-    decades = np.arange(soonest, latest, 0.5)
-    grid = np.unique(np.concatenate((during, knots[-1:], knots[-1] + 10**decades)))
-    # Rounding must not let a degree that only tends to 1 count as having reached it.
-    level = np.where(target == 1, 1 + _ROUNDING, target)
-    t, _ = first_reached(degree, grid, level, shape)
-    return checks.unwrap(np.where(np.isnan(target), np.nan, t))
+    """The first time at which ``degree(t, *parameters)``, which tends to 1, reaches `U`.
+
+    `scale` is a typical drainage time, and `tol` the error of the degree. Many times come from a
+    table along `U` and the `parameters`, which are positive. `rising` is as for `first_reached`.
+    """
+    target, knots = checks.fraction("U", U, nan_ok=True), corners(load)
+
+    def search(target: Array, *parameters: Array) -> Array:
+        def curve(t: Array) -> Array:
+            return degree(t, *parameters)
+
+        # Errors must not let a degree that only tends to 1 count as having reached it.
+        slack = max(tol, _ROUNDING) * (target == 1)
+        grid, shape = times_to_scan(curve, knots, target - slack, scale)
+        near = np.maximum(np.minimum(_NOISE_OF_SMALL * target, _NOISE), 1e-3 * tol * target)
+        return first_reached(curve, grid, target + slack, shape, near=near, rising=rising)[0]
+
+    if max(x.size for x in (target, *parameters)) <= _LEAST:
+        return checks.unwrap(search(target, *parameters))
+    one = [np.ones(()) * x.flat[0] if x.size else np.ones(()) for x in parameters]
+    others = np.zeros(np.shape(degree(np.asarray(knots[-1]), *one)))  # the curve's own array axes
+    checks.broadcast_shape(U=target, parameters=np.broadcast_arrays(others, *parameters)[0])
+    start, typical = knots[0], knots[-1] - knots[0] + np.max(scale, initial=0.0)
+
+    # dU/d(ln t) is about U·(1 − U), so an error in U·(1 − U)·ln t is that of the degree.
+    def weight(target: Array) -> Array:
+        return target * (1 - target) + 1e-6
+
+    def exact(_: float, others: Array, target: Array, *parameters: Array) -> Array:
+        given = target, *parameters
+        t = search(*given) if others.size > 1 else in_slabs(search, *given) + others
+        with np.errstate(divide="ignore"):
+            return np.asarray(weight(target) * np.log((t - start) / typical))
+
+    def times(target: Array, *parameters: Array) -> Array:
+        function = ExactFunction(exact, max(tol / 10, _TOL), _LEAST, 1.0)
+        axes = [TableAxis(np.array([0.0, 1.0]), two_sided=True), *[POSITIVE] * len(parameters)]
+        given = [target, *parameters]
+        if others.size == 1 and sum(x.size == 1 for x in given) == len(parameters):
+            k = int(np.argmax([x.size for x in given]))
+            axes[k] = _between_kinks(degree, knots, given, k)
+        table = tabulated(function, (others, *given), (None, *axes))
+        return np.asarray(
+            in_slabs(lambda x, U: start + typical * np.exp(x / weight(U)), table, target, out=table)
+        )
+
+    return checks.unwrap(compactly(times, target, *parameters))
+
+
+def _between_kinks(
+    degree: Callable[..., Array], knots: Array, given: Sequence[Array], k: int
+) -> TableAxis:
+    """The axis of the one array in (U, *parameters), with a corner where the time passes a knot."""
+    fixed = [np.asarray(x.flat[0] if x.size else 1.0) for x in given]
+    low, high = (pick.reduce(given[k], None, initial=np.nan) for pick in (np.fmin, np.fmax))
+
+    def excess(x: Values) -> Array:
+        target, *parameters = *fixed[:k], x, *fixed[k + 1 :]
+        return np.asarray(degree(knots, *parameters).reshape(-1) - target)
+
+    if not high < math.inf:
+        return POSITIVE
+    low, high = (low / 4, 4 * high) if k else (0.0, 1.0)
+    kinks = crossing(excess, low, high, within=_NOISE) if k else excess(0.0)
+    return TableAxis(np.union1d(kinks[(kinks > low) & (kinks < high)], [0, high]), two_sided=True)
+
+
+def times_to_scan(
+    curve: Callable[[Array], Array],
+    knots: Array,
+    level: Array,
+    scale: Values,
+    latest: float = math.inf,
+) -> tuple[Array, tuple[int, ...]]:
+    """A grid for `first_reached` under a load with these `knots`, and the shape of the answer.
+
+    It ends soon after `curve` has passed every `level`, since a numerical model pays for each
+    decade, and at most `latest` after the last knot. `scale` is a typical drainage time.
+    """
+    scales = np.asarray(scale)
+    least, most = (scales.min(), scales.max()) if scales.size > 1 else (scales.sum() or 1.0,) * 2
+    wait, values = most, curve(np.asarray(knots[-1] + most))
+    shape = checks.broadcast_shape(U=level, parameters=values)
+    while (values < level).any() and wait < min(_LATEST * most, latest):
+        wait *= 10
+        values = curve(np.asarray(knots[-1] + wait))
+    during = knots[:-1, None] + (knots[1:] - knots[:-1])[:, None] * _FRACTIONS
+    count = math.ceil(2 * math.log10(wait / least / _SOONEST))
+    after = knots[-1] + 2 * wait * 10 ** np.arange(-count / 2, 0.1, 0.5)
+    grid = np.concatenate((during.ravel(), knots[-1:], after))
+    return grid if (grid[1:] > grid[:-1]).all() else np.unique(grid), shape
 
 
 def first_reached(
-    curve: Callable[[Array], Array], grid: Array, level: Array, shape: tuple[int, ...]
+    curve: Callable[[Array], Array],
+    grid: Array,
+    level: Array,
+    shape: tuple[int, ...],
+    *,
+    near: Values = 0.0,
+    rising: bool = False,
 ) -> tuple[Array, Array]:
     """Where `curve` first reaches `level` (inf if never), and the highest value seen on the way.
 
-    The rising `grid` must show each of the curve's peaks, though not its height.
+    The increasing `grid` must show each of the curve's peaks, though not its height. The search
+    ends within `near` of the level. A curve that is `rising` has no peaks, and is
+    quick for one number, so one level is found by halving the grid in place of scanning it.
     """
-    along = (-1, *[1] * len(shape))
+    if not math.prod(shape):
+        return np.empty(shape), np.empty(shape)
+    level = level[()]
+    if rising and not shape:
+        at = cache(lambda i: curve(grid[i]))
+        short: Any = bisect_left(range(len(grid)), level, key=at)
+        low, high = max(short - 1, 0), min(short, len(grid) - 1)
+        below, above = at(low), at(high)
+        highest = above
+    else:
+        grid, values = _scanned(curve, grid, level, len(shape))
+        records = np.maximum.accumulate(values)
+        if values[0].size == 1:
+            short = np.searchsorted(records.ravel(), np.broadcast_to(level, shape))
+        else:
+            short = np.count_nonzero(records < level, axis=0)
+        low, high = np.maximum(short - 1, 0), np.minimum(short, len(grid) - 1)
+        below, above = (np.take_along_axis(values, np.asarray(i)[None], 0)[0] for i in (low, high))
+        highest = records[-1]
+        if values[0].size == 1 and shape:
+            curve = _where_moved(curve)
+    ends = below - level, above - level
+    x = crossing(lambda x: curve(x) - level, grid[low], grid[high], ends, near)
+    return np.where(highest < level, np.inf, x), highest
+
+
+def _where_moved(curve: Callable[[Array], Array]) -> Callable[[Array], Array]:
+    """One curve, computed only where its argument has changed, since most roots settle early."""
+    known: list[Array] = []
+
+    def values(x: Array) -> Array:
+        last, y = known or (np.full(x.shape, np.nan), np.empty(x.shape))
+        y[x != last] = curve(x[x != last]).ravel()
+        known[:] = x, y
+        return y
+
+    return values
+
+
+def _scanned(
+    curve: Callable[[Array], Array], grid: Array, level: Array, ndim: int
+) -> tuple[Array, Array]:
+    """The grid, refined about each peak that may reach a `level`, and the curve on it."""
+    along = (-1, *[1] * ndim)
     values = curve(grid.reshape(along))
     for _ in range(_CLOSER_LOOKS):
         peaks = _hidden_peaks(grid.reshape(along), values, level)
+        if not peaks.size:
+            break
         gaps = np.union1d(peaks - 1, peaks)
         more = np.setdiff1d(grid[gaps] + _QUARTERS * np.diff(grid)[gaps], grid)
         if not more.size:
@@ -100,18 +250,7 @@ def first_reached(
         places = np.searchsorted(grid, more)
         grid = np.insert(grid, places, more)
         values = np.insert(values, places, curve(more.reshape(along)), axis=0)
-    reached = values >= level
-    first, ever = reached.argmax(axis=0), reached.any(axis=0)
-    low, high = grid[np.maximum(first - 1, 0)], grid[first]
-
-    def excess(x: Array) -> Array:
-        # Another call may round otherwise, and lose the bracket of a level met at a sample.
-        above = curve(x) - level
-        above = np.where(x == low, np.minimum(above, -np.finfo(float).tiny), above)
-        return np.where(x == high, np.maximum(above, np.finfo(float).tiny), above)
-
-    x = crossing(excess, low, high)
-    return np.where(ever, x, np.inf), values.max(axis=0)
+    return grid, values
 
 
 def _hidden_peaks(t: Array, values: Array, level: Array) -> Indices:
@@ -123,5 +262,7 @@ def _hidden_peaks(t: Array, values: Array, level: Array) -> Indices:
     # A curve that is concave about its peak stays below the chords on both sides, extended.
     ratio = (t[2:] - t[1:-1]) / (t[1:-1] - t[:-2])
     highest = values[1:-1] + np.maximum(rise * ratio, fall / ratio)
-    hidden = peak & (highest >= level) & (np.maximum.accumulate(values)[1:-1] < level)
-    return np.flatnonzero(hidden.reshape(len(hidden), -1).any(axis=1)) + 1
+    record = np.maximum.accumulate(values)[1:-1]
+    rows = np.flatnonzero((peak & (highest > record)).reshape(len(peak), -1).any(axis=1))
+    hidden = [(peak[i] & (highest[i] >= level) & (record[i] < level)).any() for i in rows]
+    return rows[np.array(hidden, bool)] + 1

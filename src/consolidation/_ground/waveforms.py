@@ -75,6 +75,11 @@ class Polyline:
         return self._segments[3][1:] / self._segments[1][1:]
 
     @cached_property
+    def directions(self) -> set[float]:
+        """The signs of its jumps and slopes, other than 0."""
+        return set(np.sign(np.append(self.jump, self.slope)).tolist()) - {0.0}
+
+    @cached_property
     def as_lists(self) -> tuple[list[float], list[float], list[float]]:
         """The knots, jumps and slopes, for code that takes one at a time."""
         return self.knots.tolist(), self.jump.tolist(), self.slope.tolist()

@@ -10,8 +10,9 @@ import numpy as np
 
 from .._base.checks import Array, ComplexArray
 from .._base.numerics import CACHED, spans
+from .._base.tables import TableAxis
 from .._ground.waveforms import Term
-from .._linear.inversion import Axis, superpose
+from .._linear.inversion import superpose
 from ._network import AT_DEPTH, Cause, Network, Quantity, Slices
 from ._slicing import flat, locate
 
@@ -49,10 +50,10 @@ def respond(
     shape = slices.top.shape[1:]
     args = [_samples(slices), z] if quantity in AT_DEPTH else [_samples(slices)]
     transfer = _Transfer(quantity, slices, cause)
-    axes: list[Axis | None] = [None] * len(args)
+    axes: list[TableAxis | None] = [None] * len(args)
     if quantity in AT_DEPTH and args[0].size == 1:
         g = transfer.slices
-        axes[1] = Axis(np.append(g.top, g.top[-1] + g.thickness[-1]), two_sided=True)
+        axes[1] = TableAxis(np.append(g.top, g.top[-1] + g.thickness[-1]), two_sided=True)
 
     # With the samples' axes first, each sample's depths come together and share one solution.
     count = max(np.ndim(x) for x in (*args, t, *(term.scale for term in terms)))

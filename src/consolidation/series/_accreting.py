@@ -22,8 +22,8 @@ from scipy import special
 from .._base import checks
 from .._base.checks import Array, Values
 from .._base.numerics import compactly, in_slabs
+from .._base.tables import POSITIVE, ExactFunction, TableAxis, tabulated
 from .._base.tally import record
-from .._linear.inversion import POSITIVE, Axis, Job, tabulated
 from .._linear.uniform.dispatch import depth
 
 _EARLIEST, _LATEST = 1e-200, 1e200  # time factors beyond these have reached their limits
@@ -31,7 +31,7 @@ _BASE_ZONE = 13.0  # over √T, the height above which the effective stress is b
 _DEPTHS = 28  # of Gauss's rule over that height, which reach rounding error
 _POINTS = 512  # whose nodes are held at once
 _LEAST = 300  # values that cost as much as setting up a table
-_BOTH_FACES = Axis(np.array([0.0, 1.0]), two_sided=True)
+_BOTH_FACES = TableAxis(np.array([0.0, 1.0]), two_sided=True)
 
 
 def accreting_pressure(Z: ArrayLike, T: ArrayLike, *, tol: float = 1e-14) -> Values:
@@ -91,7 +91,7 @@ def accreting_degree(T: ArrayLike, *, tol: float = 1e-14) -> Values:
 
 
 def _evaluate(
-    function: Callable[..., Array], tol: float, given: Sequence[Array], axes: Sequence[Axis]
+    function: Callable[..., Array], tol: float, given: Sequence[Array], axes: Sequence[TableAxis]
 ) -> Values:
     size = _POINTS // _DEPTHS if function is _degree else _POINTS
 
@@ -99,7 +99,7 @@ def _evaluate(
         with np.errstate(under="ignore"):
             return np.asarray(in_slabs(partial(function, tol), *at, size=size))
 
-    job = Job(exact, checks.tolerance(tol), _LEAST, 1.0)
+    job = ExactFunction(exact, checks.tolerance(tol), _LEAST, 1.0)
     return checks.unwrap(compactly(lambda *at: tabulated(job, at, axes), *given))
 
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .._base import checks
 from .._base.checks import Array, Values
 from .._base.numerics import compactly, crossing, in_slabs
-from .._linear.inversion import POSITIVE, Axis, Job, tabulated
+from .._base.tables import POSITIVE, ExactFunction, TableAxis, tabulated
 from .._linear.uniform.dispatch import sum_arrays, summed
 from .._linear.uniform.modes import Modes, decay_time, modes
 
@@ -18,7 +18,7 @@ _PARABOLIC = 0.18  # below this degree, U = 2√(T/π) to rounding error
 _ROUNDING = 1e-13  # a table's check must let through the rounding of the roots, about 1e-14
 _LEAST = 1000  # roots that cost as much as setting up a table
 # U and η. The middle corner only makes panels narrower, where a compliant base bends the curve.
-_AXES = Axis(np.array([0.0, 0.6, 1.0]), two_sided=True), POSITIVE
+_AXES = TableAxis(np.array([0.0, 0.6, 1.0]), two_sided=True), POSITIVE
 # No layer is half drained before T = 0.049, and from then on this many modes reach rounding error.
 _HALF, _LATE_MODES = 0.5, 10
 
@@ -127,7 +127,7 @@ def time_factor(U: ArrayLike, *, eta: ArrayLike = math.inf) -> Values:
     """
     degree, system = checks.fraction("U", U, nan_ok=True), checks.eta(eta)
     checks.broadcast_shape(U=degree, eta=system)
-    job = Job(lambda _, U, eta: in_slabs(_time_factor, U, eta), _ROUNDING, _LEAST, None)
+    job = ExactFunction(lambda _, U, eta: in_slabs(_time_factor, U, eta), _ROUNDING, _LEAST, None)
     return checks.unwrap(compactly(lambda *given: tabulated(job, given, _AXES), degree, system))
 
 

@@ -11,13 +11,12 @@ import numpy as np
 from ..._base import checks
 from ..._base.checks import Array, Values
 from ..._base.numerics import add_up, compactly
+from ..._base.tables import POSITIVE, ExactFunction, TableAxis, partners, tabulated
 from ..._ground.waveforms import Polyline, Term, merged
 from .duhamel import Stationary, Transient, phase
 from .limits import add_limits
-from .panels import POSITIVE, Axis
 from .sampled import convolved, samples
 from .summation import LATEST, Drive, Transfer, along_nodes, contract, finite, is_long, own_time
-from .table import Job, partners, tabulated
 
 _LEAST = 600  # values on the contour that cost as much as setting up a table
 _LEAST_CYCLIC = 3000  # times; a cyclic load takes two tables, with many panels between them
@@ -32,7 +31,7 @@ def superpose(
     final: Values,
     tol: float,
     horizon: float = np.inf,
-    axes: Sequence[Axis | None] | None = None,
+    axes: Sequence[TableAxis | None] | None = None,
 ) -> Array:
     """The response to `terms` at the times `t`, all checked.
 
@@ -59,7 +58,7 @@ class _Sums:
         transfer: Transfer,
         t: Array,
         args: Sequence[Array],
-        axes: Sequence[Axis | None],
+        axes: Sequence[TableAxis | None],
         limits: tuple[Values, Values],
         tol: float,
         horizon: float,
@@ -104,9 +103,9 @@ class _Sums:
         """The transient against the time since the start, and the rest against the phase."""
         wave: Any = term.waveform
         since = partial(own_time, term)
-        parts: list[tuple[Any, Axis]] = [
+        parts: list[tuple[Any, TableAxis]] = [
             (Transient(wave), POSITIVE._replace(clock=since)),
-            (Stationary(wave), Axis(wave.corners, clock=lambda t: phase(wave, since(t))[1])),
+            (Stationary(wave), TableAxis(wave.corners, clock=lambda t: phase(wave, since(t))[1])),
         ]
         for part, axis in parts:
             yield self._scaled(term.scale, Term(1.0, 0.0, part), axis, wave.peak)
@@ -135,18 +134,18 @@ class _Sums:
         wave = term.waveform
         return isinstance(wave, Polyline) or self.t.max() <= term.delay + wave.period
 
-    def _time(self, terms: Sequence[Term]) -> Axis | None:
+    def _time(self, terms: Sequence[Term]) -> TableAxis | None:
         if self.t.size <= _LEAST or not all(map(self._in_first_cycle, terms)):
             return None
-        return Axis(np.unique(np.concatenate([x.waveform.corners + x.delay for x in terms])))
+        return TableAxis(np.unique(np.concatenate([x.waveform.corners + x.delay for x in terms])))
 
-    def _scaled(self, scale: Values, term: Term, time: Axis | None, load: float) -> Array:
+    def _scaled(self, scale: Values, term: Term, time: TableAxis | None, load: float) -> Array:
         unit = self._sum([term._replace(scale=1.0)], time, abs(load))
         return np.multiply(unit, scale, out=None if np.ndim(scale) else unit)
 
-    def _sum(self, terms: Sequence[Term], time: Axis | None, load: float) -> Array:
+    def _sum(self, terms: Sequence[Term], time: TableAxis | None, load: float) -> Array:
         def exact(tol: float, t: Array, *args: Array) -> Array:
             return contract(self.transfer, Drive(terms, t, tol, self.horizon), args[: self.count])
 
-        job = Job(exact, self.tol, _LEAST, load * self._size, separable=True)
+        job = ExactFunction(exact, self.tol, _LEAST, load * self._size, separable=True)
         return tabulated(job, self.coordinates, [time, *self.axes])

@@ -13,8 +13,9 @@ import numpy as np
 from ..._base import checks
 from ..._base.checks import Array, Values
 from ..._base.numerics import CACHED, Pairing, add_in_slabs, blockwise, compactly, in_slabs
+from ..._base.tables import POSITIVE, ExactFunction, TableAxis, partners, tabulated
 from ..._ground.waveforms import Polyline, Pulses, Term
-from ..inversion import POSITIVE, Axis, Job, partners, superpose, tabulated
+from ..inversion import superpose
 from . import fourier, point, terzaghi, transfer
 from .modes import decay_time
 from .transfer import Quantity
@@ -28,8 +29,8 @@ _FEW_CURVES = 24  # with more, a grid's modes are shared so widely that a table 
 _FEW_STEPS = 3  # whose series together are no slower than the contour
 _MANY_TIMES = 200  # over which a point's transfer function costs as much as its series
 _SLABS, _SLAB = 4, 2**18  # the most slabs of a large result, and the least size of one
-_FROM_FACE = Axis(np.zeros(1), end=1.0)
-_FROM_BOTH = Axis(np.array([0.0, 1.0]), two_sided=True)
+_FROM_FACE = TableAxis(np.zeros(1), end=1.0)
+_FROM_BOTH = TableAxis(np.array([0.0, 1.0]), two_sided=True)
 
 
 def depth(Z: object) -> Array:
@@ -79,13 +80,13 @@ def _series(quantity: Quantity, tol: float, Z: Array, T: Array, T0: Any, eta: Ar
     longest = max(x.size for x in coordinates)
     if longest < _LEAST:
         return exact(tol, *coordinates)
-    axes: list[Axis | None] = [POSITIVE, _across(eta), POSITIVE, None][: len(coordinates)]
+    axes: list[TableAxis | None] = [POSITIVE, _across(eta), POSITIVE, None][: len(coordinates)]
     if eta.size == 1 and sorted(x.size for x in coordinates)[-2] > _FEW_CURVES:
         # The series is as quick on a large grid, and wherever its modes come by recurrence.
         scattered = Pairing(Z.shape, T.shape).batch > 1 and longest >= _LEAST_PAIRED
         if transfer.rigid(eta) or not scattered:
             return exact(tol, *coordinates)
-    job = Job(exact, tol, _LEAST, 1.0, separable=eta.size == 1)
+    job = ExactFunction(exact, tol, _LEAST, 1.0, separable=eta.size == 1)
     if T0 is None or partners(coordinates, axes, 0, _LEAST, tol) is None:
         axes[0] = axes[0] if T0 is None else None
         return tabulated(job, coordinates, axes)
@@ -114,7 +115,7 @@ def _is_large_grid(Z: Array, T: Array) -> bool:
     return Pairing(Z.shape, T.shape).batch == 1
 
 
-def _across(eta: Array) -> Axis:
+def _across(eta: Array) -> TableAxis:
     """Depth changes quickly near the drained face, and near a compliant base."""
     return _FROM_FACE if transfer.rigid(eta) else _FROM_BOTH
 

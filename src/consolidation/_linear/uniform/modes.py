@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.checks import Array
+from ..._base.numerics import indices
 from .transfer import Quantity
 
 #: Band 0 is the earliest that uses the whole layer; this is the latest, with a dozen terms or so.
@@ -62,7 +63,7 @@ def thin_until(rigid: bool, tol: float) -> float:
 def band_of(T: Array, top: float, last: int = LAST_BAND) -> Any:
     """The band i of each T > 0, in which top/4**(i + 1) ≤ T < top/4**i."""
     exponent = (T * (2.0**_LIFT / top)).view(np.int64) >> 52
-    return _bands(last).take(exponent, mode="wrap")
+    return _bands(last).take(indices(exponent), mode="wrap")
 
 
 @cache

@@ -12,10 +12,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base.checks import Array, Indices
-from ..._base.numerics import CACHED, Pairing, runs, spans
-from ..._base.tally import record
-from .panels import NODES, PIECE_BITS, Axis, Panels, error, evaluate, in_pieces, in_powers, powers
+from ..checks import Array, Indices
+from ..numerics import CACHED, Pairing, runs, spans
+from ..tally import record
+from .panels import (
+    NODES,
+    PIECE_BITS,
+    Panels,
+    TableAxis,
+    error,
+    evaluate,
+    in_pieces,
+    in_powers,
+    powers,
+)
 
 _FINEST = 1e-15  # a table's own rounding would hide whether it meets a smaller tolerance
 # Interpolation in two coordinates magnifies an error at the nodes by at most 3.0², and half of the
@@ -32,7 +42,7 @@ _POWERS = 2**13  # points whose powers are held at once
 _CELL_VALUES = 2**17  # values at the nodes of cells that are held at once
 
 
-class Job(NamedTuple):
+class ExactFunction(NamedTuple):
     """A function to tabulate, and how exactly."""
 
     exact: Callable[..., Array]  # exact(tol, *coordinates), which broadcasts
@@ -43,26 +53,32 @@ class Job(NamedTuple):
     separable: bool = False  # whether a grid of the first coordinate and another is a product
 
 
-def tabulated(job: Job, coordinates: Sequence[Array], axes: Sequence[Axis | None]) -> Array:
-    """``job.exact`` at the coordinates, from a table along those of the `axes` where that pays."""
+def tabulated(
+    function: ExactFunction, coordinates: Sequence[Array], axes: Sequence[TableAxis | None]
+) -> Array:
+    """The function at the coordinates, from a table along those of the `axes` where that pays."""
     by_size = sorted(range(len(axes)), key=lambda k: -coordinates[k].size)
     for k in by_size:
         axis, x = axes[k], coordinates[k]
-        along = partners(coordinates, axes, k, job.least, job.tol)
+        along = partners(coordinates, axes, k, function.least, function.tol)
         if axis is None or along is None:
             continue
         with np.errstate(all="ignore"):  # what is not finite fails its check, and is done exactly
             if not along:
-                result = _along_one(job, coordinates, axes, k, Panels(axis, x.ravel(), _FEWEST))
+                result = _along_one(
+                    function, coordinates, axes, k, Panels(axis, x.ravel(), _FEWEST)
+                )
             else:
-                result = _along_two(job, coordinates, axes, k, along[0]) if k < along[0] else None
+                result = (
+                    _along_two(function, coordinates, axes, k, along[0]) if k < along[0] else None
+                )
         if result is not None:
             return result
-    return job.exact(job.tol, *map(_read, axes, coordinates))
+    return function.exact(function.tol, *map(_read, axes, coordinates))
 
 
 def partners(
-    coordinates: Sequence[Array], axes: Sequence[Axis | None], k: int, least: int, tol: float
+    coordinates: Sequence[Array], axes: Sequence[TableAxis | None], k: int, least: int, tol: float
 ) -> list[int] | None:
     """The coordinate, if any, that a table along the k-th must span too. None if there is no table.
 
@@ -81,14 +97,18 @@ def partners(
     return others if len(others) == 1 and axes[others[0]] is not None else None
 
 
-def _read(axis: Axis | None, values: Array) -> Array:
+def _read(axis: TableAxis | None, values: Array) -> Array:
     return values if axis is None else axis.read(values)
 
 
-def _allowed(job: Job, values: Array, largest: float) -> Array:
+def _allowed(function: ExactFunction, values: Array, largest: float) -> Array:
     """The error allowed to each panel and curve, whose values are (panels, nodes, curves)."""
-    size = np.abs(values).max(axis=1) if job.size is None else np.array([[max(job.size, largest)]])
-    return np.asarray(job.tol * size)
+    size = (
+        np.abs(values).max(axis=1)
+        if function.size is None
+        else np.array([[max(function.size, largest)]])
+    )
+    return np.asarray(function.tol * size)
 
 
 def _largest(values: Array) -> float:
@@ -96,10 +116,14 @@ def _largest(values: Array) -> float:
 
 
 def _along_one(
-    job: Job, coordinates: Sequence[Array], axes: Sequence[Axis | None], k: int, panels: Panels
+    function: ExactFunction,
+    coordinates: Sequence[Array],
+    axes: Sequence[TableAxis | None],
+    k: int,
+    panels: Panels,
 ) -> Array | None:
     """The k-th coordinate has array axes of its own: one curve for each value of the others."""
-    if panels.points - panels.nodes.size < job.least:
+    if panels.points - panels.nodes.size < function.least:
         return None
     x = coordinates[k].ravel()
     others = np.broadcast_shapes(*(c.shape for i, c in enumerate(coordinates) if i != k))
@@ -110,7 +134,7 @@ def _along_one(
         """As (points, curves). Another coordinate may have a table of its own."""
         at = at.reshape(-1, *[1] * (-own - 1))
         values = tabulated(
-            job._replace(exact=lambda _, *c: job.exact(tol, *c)),
+            function._replace(exact=lambda _, *c: function.exact(tol, *c)),
             [at if i == k else c for i, c in enumerate(coordinates)],
             [None if i == k else axis for i, axis in enumerate(axes)],
         )
@@ -119,12 +143,12 @@ def _along_one(
     # One long curve is quickest from short polynomials, if they take less room than the result.
     single = pairing.rows == 1 and (panels.count << PIECE_BITS) * 8 < max(len(x), 2 * _CELL_VALUES)
     apart = np.empty(0, np.intp) if single else _where(panels, x, np.arange(panels.count + 1) == 0)
-    values = exact(job.tol * _AT_NODES, np.append(panels.nodes, panels.axis.read(x[apart])))
+    values = exact(function.tol * _AT_NODES, np.append(panels.nodes, panels.axis.read(x[apart])))
     table = np.empty((panels.count + 1, NODES, pairing.rows))
-    failed = _fit(job, panels, values[: panels.nodes.size].reshape(table[1:].shape), table[1:])
+    failed = _fit(function, panels, values[: panels.nodes.size].reshape(table[1:].shape), table[1:])
     table[0] = table[failed] = np.nan
     values = values[panels.nodes.size :].copy()
-    record("table", NODES, job.tol)
+    record("table", NODES, function.tol)
 
     last = pairing.shape[own + 1 :] if own < -1 else ()
     result = np.empty((len(x), pairing.rows), order="C" if math.prod(last) > 1 else "F")
@@ -134,8 +158,8 @@ def _along_one(
         _many_curves(panels, x, table, result)
         result[apart] = values
         again = _where(panels, x, failed) if failed.any() else apart[:0]
-    for part in spans(len(again), max(_CELL_VALUES // pairing.rows, job.least)):
-        result[again[part]] = exact(job.tol, panels.axis.read(x[again[part]]))
+    for part in spans(len(again), max(_CELL_VALUES // pairing.rows, function.least)):
+        result[again[part]] = exact(function.tol, panels.axis.read(x[again[part]]))
     return pairing.restore(result.T)
 
 
@@ -147,7 +171,7 @@ def _where(panels: Panels, x: Array, wanted: Any) -> Indices:
     return np.concatenate(list(found))
 
 
-def _fit(job: Job, panels: Panels, values: Array, table: Array) -> Any:
+def _fit(function: ExactFunction, panels: Panels, values: Array, table: Array) -> Any:
     """Fill `table` with the coefficients. Return which panels, counted from 1, have failed."""
     failed = np.zeros(panels.count + 1, bool)
     parts = list(spans(panels.count, max(CACHED // values[0].size, 1)))
@@ -155,7 +179,7 @@ def _fit(job: Job, panels: Panels, values: Array, table: Array) -> Any:
     undefined = np.isnan(values).all(axis=(0, 1))  # a curve at a depth of NaN
     for part in parts:
         series = panels.series(values[part], part)
-        passed = error(series) <= _allowed(job, values[part], largest) / 2
+        passed = error(series) <= _allowed(function, values[part], largest) / 2
         table[part], failed[1:][part] = in_powers(series), ~(passed | undefined).all(axis=1)
     return failed
 
@@ -193,7 +217,7 @@ def _many_curves(panels: Panels, x: Array, table: Array, out: Array) -> None:
 
 
 def _along_two(
-    job: Job, coordinates: Sequence[Array], axes: Sequence[Any], *pair: int
+    function: ExactFunction, coordinates: Sequence[Array], axes: Sequence[Any], *pair: int
 ) -> Array | None:
     """Scattered points: a polynomial in both coordinates on each cell, from a grid of nodes."""
     shape = np.broadcast_shapes(*(c.shape for c in coordinates))
@@ -202,9 +226,11 @@ def _along_two(
         Panels(axes[k], values, _FEWEST_PAIRED, _MOST_PAIRED)
         for k, values in zip(pair, (x, y), strict=True)
     )
-    cost = first.nodes.size * second.nodes.size * (_PRODUCT if job.separable and 0 in pair else 1)
+    cost = (
+        first.nodes.size * second.nodes.size * (_PRODUCT if function.separable and 0 in pair else 1)
+    )
     spared = first.points + second.points - len(x) - first.nodes.size - second.nodes.size
-    if spared - cost < job.least:
+    if spared - cost < function.least:
         return None
     given = [
         _read(a, c.reshape(())) if c.size == 1 else c
@@ -213,16 +239,18 @@ def _along_two(
 
     def exact(tol: float, *at: Array) -> Array:
         given[pair[0]], given[pair[1]] = at
-        return job.exact(tol, *given)
+        return function.exact(tol, *given)
 
     cell = np.empty(len(x), np.uint16)
     for part in spans(len(x), CACHED):
         cell[part] = first.of(x[part]) << 8 | second.of(y[part])
     result = np.full(len(x), np.nan)
-    record("table", NODES, job.tol)
+    record("table", NODES, function.tol)
     for rows in spans(first.count, max(_CELL_VALUES // (NODES * second.nodes.size), 1)):
-        values = exact(job.tol * _AT_NODES, first.nodes[rows].reshape(-1, 1), second.nodes.ravel())
-        table, counts = _fit_cells(job, first, second, rows, values)
+        values = exact(
+            function.tol * _AT_NODES, first.nodes[rows].reshape(-1, 1), second.nodes.ravel()
+        )
+        table, counts = _fit_cells(function, first, second, rows, values)
         del values
         low, high = rows.start + 1 << 8, rows.stop << 8 | _MOST_PAIRED
         for part in spans(len(x), _SORTED):
@@ -237,12 +265,12 @@ def _along_two(
     again = np.flatnonzero(np.isnan(result))
     for part in spans(len(again), _CELL_VALUES):
         at = again[part]
-        result[at] = exact(job.tol, first.axis.read(x[at]), second.axis.read(y[at]))
+        result[at] = exact(function.tol, first.axis.read(x[at]), second.axis.read(y[at]))
     return result.reshape(shape)
 
 
 def _fit_cells(
-    job: Job, first: Panels, second: Panels, rows: slice, values: Array
+    function: ExactFunction, first: Panels, second: Panels, rows: slice, values: Array
 ) -> tuple[Array, Indices]:
     """Each cell's coefficients, as (second's powers, first's), and how many of each it needs."""
     values = values.reshape(-1, NODES, second.count, NODES).transpose(0, 2, 1, 3)
@@ -251,7 +279,7 @@ def _fit_cells(
     largest, orders = _largest(values), np.arange(NODES)[:, None]
     for row, own in enumerate(values):
         panel = slice(rows.start + row, rows.start + row + 1)
-        allowed = _allowed(job, own, largest).min(axis=1, keepdims=True)
+        allowed = _allowed(function, own, largest).min(axis=1, keepdims=True)
         across, along = first.series(own, panel), second.series(own.transpose(0, 2, 1))
         passed = error(across).max(axis=1) + error(along).max(axis=1) <= allowed[:, 0] / 2
         both = second.series(across.transpose(0, 2, 1))

@@ -3,8 +3,11 @@
 After a corner of the load, a response is analytic wherever the time since that corner has a
 positive real part. On an octave of that time, Chebyshev interpolation therefore gains a factor of
 3 + √8 = 5.8 with each node, whatever the ground. The same holds for an octave of c_v or of η, and
-with a factor of 4.2 for an octave of the distance from a face. A float's exponent names its octave,
-and its mantissa is the place within it.
+with a factor of 4.2 for an octave of the distance from a face.
+
+A segment runs from one corner to the next. A point's distance from the corner, over the segment's
+width, is a float m·2**−k with 1 ≤ m < 2 and k ≥ 1. Its exponent k names the octave, and its
+mantissa m gives the place 2m − 3 within it, from −1 to 1. So no search or logarithm is needed.
 """
 
 from __future__ import annotations
@@ -17,9 +20,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 
-from ..._base.checks import Array, Indices
-from ..._base.numerics import count_up_to
-from ..._ground.waveforms import ROUNDING
+from ..checks import Array, Indices
+from ..numerics import count_up_to, indices
 
 NODES = 24  # on a panel; 4.2**-24 is 1e-15
 #: A long curve is evaluated from pieces of a panel, so that a low degree reaches rounding error.
@@ -27,17 +29,21 @@ PIECE_BITS, PIECE_DEGREE = 7, 5
 
 _SAMPLE = 2**14  # points looked at to see which panels are worth their nodes
 _NEAREST = 1e-7  # to a corner, relative to it; rounding moves nearer nodes too far to correct
-_MANTISSA = 52
+_MANTISSA = 52  # bits
+_SNAP = 4 * np.finfo(float).eps  # a time this near a corner, relative to it, may be moved onto it
+# The nodes include a panel's ends, so that a kink or a jump anywhere in it fails its check. They
+# are drawn in by this much, so as not to touch the next corner.
+_INSIDE = 1 - 2.0**-30
 
-# The 64 slots of a segment: 0 for what has no panel, 1 for the corner itself, then the octaves
-# from the far end inwards. A float's sign and exponent are the index.
+# Each segment has 64 slots: 0 for what has no panel, 1 for the corner itself, and k + 1 for the
+# octave k. The index is a float's top 12 bits: its sign, and its exponent plus 1023.
 _SLOTS = 64
 _SLOT = np.zeros(4096, np.intp)
 _SLOT[[0, 2048]] = 1
 _SLOT[1022 - np.arange(_SLOTS - 2)] = np.arange(2, _SLOTS)
 
 
-class Axis(NamedTuple):
+class TableAxis(NamedTuple):
     """How a response depends on one coordinate: smoothly, but for the start of each segment."""
 
     corners: Array  # rising; before the first, the response is constant
@@ -50,79 +56,57 @@ class Axis(NamedTuple):
 
 
 #: A parameter such as c_v, or the time since a load that has no other corner.
-POSITIVE = Axis(np.zeros(1))
+POSITIVE = TableAxis(np.zeros(1))
 
 
 class Panels:
     """The panels of `axis` that hold at least `fewest` of the 1-D `values`, numbered from 1."""
 
-    def __init__(self, axis: Axis, values: Array, fewest: int, most: int | None = None) -> None:
+    def __init__(
+        self, axis: TableAxis, values: Array, fewest: int, most: int | None = None
+    ) -> None:
         self.axis = axis
         stride = len(values) // _SAMPLE | 1  # odd, so as not to fall in step with round numbers
         sample = axis.read(values[::stride])
-        self._segments(sample[np.isfinite(sample)])
-        counts = stride * np.bincount(self._slots(sample)[0], minlength=_SLOTS * len(self._scale))
-        slots = np.flatnonzero(counts >= fewest)
+        self._edges, self._corner, self._per_width = _segments(axis, sample[np.isfinite(sample)])
+        points = stride * np.bincount(self._slots(sample)[0], minlength=_SLOTS * len(self._corner))
+        slots = np.flatnonzero(points >= fewest)
         segment, slot = np.divmod(slots, _SLOTS)
-        origin, scale = self._origin[segment], self._scale[segment]
-        inner = np.where(slot > 1, 2.0 ** (1 - slot), 0.0)
-        usable = np.flatnonzero((slot == 1) | (inner > _NEAREST * np.abs(origin * scale)))
-        kept = np.sort(usable[np.argsort(-counts[slots[usable]], kind="stable")[:most]])
-        self._numbers = np.zeros(len(counts), np.intp)
-        self._numbers[slots[kept]] = np.arange(1, len(kept) + 1)
+        corner, per_width = self._corner[segment], self._per_width[segment]
+        # The octave k runs from corner + span to corner + 2·span, with span = width·2**−k.
+        span = np.divide(2.0 ** (1 - slot), per_width, out=np.zeros(len(slot)), where=slot > 1)
+        usable = np.flatnonzero((slot == 1) | (np.abs(span) > _NEAREST * np.abs(corner)))
+        kept = np.sort(usable[np.argsort(-points[slots[usable]], kind="stable")[:most]])
+        self._panel_of_slot = np.zeros(len(points), np.intp)
+        self._panel_of_slot[slots[kept]] = np.arange(1, len(kept) + 1)
         self.count = len(kept)
-        self.points = int(counts[slots[kept]].sum())  # an estimate of how many the panels hold
+        self.points = int(points[slots[kept]].sum())  # an estimate of how many the panels hold
 
-        origin, scale, inner = (x[kept, None] for x in (origin, scale, inner))
-        ideal = _matrices().nodes
-        octave = inner > 0
-        width = np.divide(inner, scale, out=np.zeros_like(inner), where=octave)
-        self._from, self._by = (np.append(0.0, x) for x in (origin, 2 * octave / (width + ~octave)))
-        self.nodes = origin + width * (1.5 + 0.5 * ideal)
-        # Adding the origin rounds a node. `fit` moves its value back to where it should be.
-        actual = 2 * (self.nodes - origin) / np.where(octave, width, 1.0) - 3
-        self._shift = np.where(octave & (origin != 0), actual - ideal, 0.0)
-
-    def _segments(self, sample: Array) -> None:
-        """Each segment's origin, and the scale that takes it to [0, 1)."""
-        corners = self.axis.corners
-        if self.axis.two_sided:
-            half = np.diff(corners) / 2
-            edges = np.column_stack((corners[:-1], corners[:-1] + half)).ravel()[1:]
-            origin, width = np.repeat(corners, 2)[1:-1], np.column_stack((half, -half)).ravel()
-        else:
-            end = self.axis.end
-            if end == math.inf:
-                end = corners[-1] + 1.01 * (sample.max(initial=corners[-1]) - corners[-1])
-            edges = corners - 2 * ROUNDING * np.abs(corners)  # what is this near may be snapped
-            origin = np.append(corners[0] - abs(corners[0]) - 1, corners)
-            width = np.concatenate(([math.inf], np.diff(corners), [end - corners[-1]]))
-        scale = (1 - 2 * ROUNDING) / np.where(np.abs(width) > 1e-300, width, 1.0)
-        # Only segments in the sample's range are searched. Other points fall outside [0, 1).
-        span = (sample.min(), sample.max()) if sample.size else (0.0, 0.0)
-        first, last = np.searchsorted(edges, span, side="right").tolist()
-        last = max(last, 1)
-        self._edges = edges[first:last]
-        self._origin, self._scale = origin[first : last + 1], scale[first : last + 1]
+        # place = (x − corner)·2/span − 3. The panel of a corner itself has one value, and no span.
+        corner, span, ideal = corner[kept, None], span[kept, None], _matrices().nodes
+        stretch = np.divide(2.0, span, out=np.zeros_like(span), where=span != 0)
+        self._start, self._stretch = np.append(0.0, corner), np.append(0.0, stretch)
+        self.nodes = corner + span * (1.5 + 0.5 * _INSIDE * ideal)
+        # `_INSIDE` and rounding displace a node. `series` moves its value back along the slope.
+        self._displaced = np.where(span != 0, (self.nodes - corner) * stretch - 3 - ideal, 0.0)
 
     def _slots(self, x: Array) -> tuple[Indices, Any]:
-        """The slot of each point, and the bits of its scaled distance from the corner."""
+        """The slot of each point, and the bits of (x − corner)/width."""
         if not len(self._edges):
-            scaled = (x - self._origin[0]) * self._scale[0]
-            bits = scaled.view(np.int64)
-            return _SLOT.take(bits >> _MANTISSA, mode="wrap"), bits
+            bits = ((x - self._corner[0]) * self._per_width[0]).view(np.int64)
+            return _SLOT.take(indices(bits >> _MANTISSA), mode="wrap"), bits
         segment = count_up_to(self._edges, x)
-        scaled = x - self._origin.take(segment, mode="wrap")
-        scaled *= self._scale.take(segment, mode="wrap")
+        scaled = x - self._corner.take(segment, mode="wrap")
+        scaled *= self._per_width.take(segment, mode="wrap")
         bits = scaled.view(np.int64)
         segment *= _SLOTS
-        segment += _SLOT.take(bits >> _MANTISSA, mode="wrap")
+        segment += _SLOT.take(indices(bits >> _MANTISSA), mode="wrap")
         return segment, bits
 
     def locate(self, x: Array) -> tuple[Indices, Any]:
         """The panel of each coordinate, or 0, and for `evaluate` the bits of its place there."""
         slots, bits = self._slots(x)
-        return self._numbers.take(slots, mode="wrap"), bits
+        return self._panel_of_slot.take(slots, mode="wrap"), bits
 
     def of(self, values: Array) -> Indices:
         """The panel of each of the given values, or 0."""
@@ -130,8 +114,8 @@ class Panels:
 
     def place(self, x: Array, panel: Indices) -> Array:
         """Where each coordinate lies in its panel, from −1 to 1."""
-        place = x - self._from.take(panel, mode="wrap")
-        place *= self._by.take(panel, mode="wrap")
+        place = x - self._start.take(panel, mode="wrap")
+        place *= self._stretch.take(panel, mode="wrap")
         place -= 3.0
         return place
 
@@ -140,11 +124,36 @@ class Panels:
         matrices = _matrices()
         level = values[:, :1]  # taken out, so that a constant stays exact
         change = values - level
-        if self._shift[panels].any():
-            change -= self._shift[panels, :, None] * (matrices.slope @ change)
+        change -= self._displaced[panels, :, None] * (matrices.slope @ change)
         series = matrices.series @ change
         series[:, :1] += level
         return series
+
+
+def _segments(axis: TableAxis, sample: Array) -> tuple[Array, Array, Array]:
+    """The edges between the segments that `sample` reaches, and each one's corner and 1/width.
+
+    On a two-sided axis each interval is two segments, and the upper has a negative width.
+    """
+    corners = axis.corners
+    if axis.two_sided:
+        half = np.diff(corners) / 2
+        edges = np.column_stack((corners[:-1], corners[:-1] + half)).ravel()[1:]
+        corner, width = np.repeat(corners, 2)[1:-1], np.column_stack((half, -half)).ravel()
+    else:
+        end = axis.end
+        if end == math.inf:
+            end = corners[-1] + 1.01 * (sample.max(initial=corners[-1]) - corners[-1])
+        edges = corners - _SNAP * np.abs(corners)
+        # What comes before the first corner has an infinite width, so that all of it is one slot.
+        corner = np.append(corners[0] - abs(corners[0]) - 1, corners)
+        width = np.concatenate(([math.inf], np.diff(corners), [end - corners[-1]]))
+    per_width = (1 - _SNAP) / np.where(np.abs(width) > 1e-300, width, 1.0)  # the far end is below 1
+    # A point beyond the sample's segments falls outside [0, 1), and so gets no panel.
+    reach = (sample.min(), sample.max()) if sample.size else (0.0, 0.0)
+    first, last = np.searchsorted(edges, reach, side="right").tolist()
+    last = max(last, 1)
+    return edges[first:last], corner[first : last + 1], per_width[first : last + 1]
 
 
 def error(series: Array) -> Array:
@@ -178,12 +187,12 @@ def in_pieces(coefficients: Array) -> Array:
 def evaluate(pieces: Array, panel: Indices, bits: Any, out: Array) -> None:
     """Horner's rule on the result of `in_pieces`. It overwrites `panel` and `bits`."""
     rest = _MANTISSA - PIECE_BITS
-    index = bits >> rest
-    index &= 2**PIECE_BITS - 1
-    panel <<= PIECE_BITS
-    index += panel
+    piece = bits >> rest
+    piece &= 2**PIECE_BITS - 1
+    index = np.left_shift(panel, PIECE_BITS, out=panel)
+    index += indices(piece)
     bits &= 2**rest - 1
-    place, term = bits.astype(float), panel.view(float)
+    place, term = bits.astype(float), piece.view(float)  # `term` reuses the memory
     pieces[-1].take(index, out=out, mode="wrap")
     for order in pieces[-2::-1]:
         out *= place
@@ -202,9 +211,12 @@ class _Matrices(NamedTuple):
 @cache
 def _matrices() -> _Matrices:
     orders, unit = np.arange(NODES), np.eye(NODES)
-    turns = np.outer(orders, 2 * orders + 1) % (4 * NODES)  # reduced while still exact
-    cosines = np.cos(math.pi / (2 * NODES) * turns)
-    nodes, series = cosines[1], cosines * np.where(orders, 2, 1)[:, None] / NODES
+    # The nodes are cos(πj/n), j = 0 ... n, and the coefficients (2/n)·Σ f_j·cos(πjk/n), where
+    # the first and the last of both j and k count half.
+    n = NODES - 1
+    cosines = np.cos(math.pi / n * (np.outer(orders, orders) % (2 * n)))  # reduced while exact
+    ends = np.where(orders % n, 1.0, 0.5)
+    nodes, series = cosines[1], cosines * np.outer(ends, ends) * (2 / n)
     slope = chebyshev.chebval(nodes, chebyshev.chebder(series)).T
     to_powers = np.zeros((NODES, NODES))
     for k in orders:
