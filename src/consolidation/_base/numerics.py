@@ -6,6 +6,7 @@ import itertools
 import math
 import operator
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -102,6 +103,16 @@ def count_up_to(edges: Array, x: Array) -> Indices:
     for edge in edges.tolist():
         count += (x >= edge).view(np.uint8)
     return count.astype(np.intp)
+
+
+@contextmanager
+def unbuffered() -> Iterator[None]:
+    """Broadcast along rows of some hundred values in place, which NumPy would first copy."""
+    size = np.setbufsize(256)
+    try:
+        yield
+    finally:
+        np.setbufsize(size)
 
 
 def indices(integers: Any) -> Indices:

@@ -65,7 +65,7 @@ class Polyline:
         """The jump at each knot."""
         return self.after - self.before
 
-    @property
+    @cached_property
     def has_jumps(self) -> bool:
         return bool(self.jump.any())
 

@@ -123,9 +123,8 @@ class Panels:
         """Chebyshev coefficients from the values at the nodes, both as (panels, nodes, curves)."""
         matrices = _matrices()
         level = values[:, :1]  # taken out, so that a constant stays exact
-        change = values - level
-        change -= self._displaced[panels, :, None] * (matrices.slope @ change)
-        series = matrices.series @ change
+        moved_back = np.eye(NODES) - self._displaced[panels, :, None] * matrices.slope
+        series = (matrices.series @ moved_back) @ (values - level)
         series[:, :1] += level
         return series
 
@@ -156,14 +155,27 @@ def _segments(axis: TableAxis, sample: Array) -> tuple[Array, Array, Array]:
     return edges[first:last], corner[first : last + 1], per_width[first : last + 1]
 
 
-def error(series: Array) -> Array:
-    """The last two coefficients, which stand for the rest, and what `evaluate` leaves out."""
-    return np.asarray(_matrices().error @ np.abs(series))
+def error(sizes: Array) -> Array:
+    """From the sizes of a series' coefficients: the last two, which stand for the rest, and what
+    `evaluate` leaves out."""
+    return np.asarray(_matrices().error @ sizes)
 
 
-def in_powers(series: Array) -> Array:
+def in_powers(series: Array, out: Array | None = None) -> Array:
     """The coefficients of `powers`. The series falls off so fast that this costs no digits."""
-    return np.asarray(_matrices().powers @ series)
+    return np.asarray(np.matmul(_matrices().powers, series, out=out))
+
+
+def places() -> Array:
+    """The nodes of a panel, from 1 to −1."""
+    return _matrices().nodes
+
+
+def through(values: Array) -> Array:
+    """The coefficients of `powers` from values at the `places`, both as (nodes, curves)."""
+    coefficients = in_powers(_matrices().series @ (values - values[NODES // 2]))
+    coefficients[0] += values[NODES // 2]
+    return coefficients
 
 
 def powers(place: Array, count: int = NODES) -> Array:

@@ -31,13 +31,14 @@ _FINEST = 1e-15  # a table's own rounding would hide whether it meets a smaller 
 # Interpolation in two coordinates magnifies an error at the nodes by at most 3.0², and half of the
 # tolerance is left for the interpolation itself.
 _AT_NODES = 1 / 20
-_FEWEST = 2 * NODES  # points that make a panel worth its nodes
+_FEWEST = NODES + 4  # points that make a panel worth its nodes
 _FEWEST_PAIRED = 4 * NODES  # the same for scattered points, where a panel has nodes all along it
 _MOST_PAIRED = 255  # panels on each of two axes, so that a cell's number sorts as 16 bits
 _PRODUCT = 0.01  # the cost of a value on a separable grid, beside one on its own
 _SLIGHT = 1 / 16  # of the tolerance; a cell's series ends where its terms stay below this
+_ORDERS = np.arange(NODES)[:, None]
 _SORTED = 2**18  # points sorted by panel at once
-_FEWEST_SORTED = 256  # the least of those, however many curves each point has
+_FEWEST_SORTED = 512  # the least of those, however many curves each point has
 _POWERS = 2**13  # points whose powers are held at once
 _CELL_VALUES = 2**17  # values at the nodes of cells that are held at once
 
@@ -58,6 +59,7 @@ def tabulated(
 ) -> Array:
     """The function at the coordinates, from a table along those of the `axes` where that pays."""
     by_size = sorted(range(len(axes)), key=lambda k: -coordinates[k].size)
+    untried = list(axes)
     for k in by_size:
         axis, x = axes[k], coordinates[k]
         along = partners(coordinates, axes, k, function.least, function.tol)
@@ -66,7 +68,7 @@ def tabulated(
         with np.errstate(all="ignore"):  # what is not finite fails its check, and is done exactly
             if not along:
                 result = _along_one(
-                    function, coordinates, axes, k, Panels(axis, x.ravel(), _FEWEST)
+                    function, coordinates, untried, k, Panels(axis, x.ravel(), _FEWEST)
                 )
             else:
                 result = (
@@ -74,6 +76,7 @@ def tabulated(
                 )
         if result is not None:
             return result
+        untried[k] = None if axis.clock is None else axis
     return function.exact(function.tol, *map(_read, axes, coordinates))
 
 
@@ -112,6 +115,9 @@ def _allowed(function: ExactFunction, values: Array, largest: float) -> Array:
 
 
 def _largest(values: Array) -> float:
+    largest = max(values.max(initial=0.0), -values.min(initial=0.0))
+    if math.isfinite(largest):  # the usual case, and much the quicker
+        return float(largest)
     return float(np.abs(values).max(where=np.isfinite(values), initial=0.0))
 
 
@@ -174,13 +180,14 @@ def _where(panels: Panels, x: Array, wanted: Any) -> Indices:
 def _fit(function: ExactFunction, panels: Panels, values: Array, table: Array) -> Any:
     """Fill `table` with the coefficients. Return which panels, counted from 1, have failed."""
     failed = np.zeros(panels.count + 1, bool)
-    parts = list(spans(panels.count, max(CACHED // values[0].size, 1)))
+    parts = list(spans(panels.count, max(_CELL_VALUES // values[0].size, 1)))
     largest = max(_largest(values[part]) for part in parts)
-    undefined = np.isnan(values).all(axis=(0, 1))  # a curve at a depth of NaN
+    undefined = np.isnan(values[:, 1]).all(axis=0)  # a curve at a depth of NaN
     for part in parts:
         series = panels.series(values[part], part)
-        passed = error(series) <= _allowed(function, values[part], largest) / 2
-        table[part], failed[1:][part] = in_powers(series), ~(passed | undefined).all(axis=1)
+        in_powers(series, out=table[part])
+        passed = error(np.abs(series, out=series)) <= _allowed(function, values[part], largest) / 2
+        failed[1:][part] = ~(passed | undefined).all(axis=1)
     return failed
 
 
@@ -276,18 +283,18 @@ def _fit_cells(
     values = values.reshape(-1, NODES, second.count, NODES).transpose(0, 2, 1, 3)
     table = np.full((len(values), second.count + 1, NODES, NODES), np.nan)
     counts = np.ones((len(values), second.count + 1, 2), np.intp)
-    largest, orders = _largest(values), np.arange(NODES)[:, None]
+    largest = _largest(values)
     for row, own in enumerate(values):
         panel = slice(rows.start + row, rows.start + row + 1)
         allowed = _allowed(function, own, largest).min(axis=1, keepdims=True)
         across, along = first.series(own, panel), second.series(own.transpose(0, 2, 1))
-        passed = error(across).max(axis=1) + error(along).max(axis=1) <= allowed[:, 0] / 2
+        passed = error(abs(across)).max(axis=1) + error(abs(along)).max(axis=1) <= allowed[:, 0] / 2
         both = second.series(across.transpose(0, 2, 1))
         for side, series in enumerate((along, across)):
             felt = np.abs(series).max(axis=2) > _SLIGHT * allowed
-            counts[row, 1:, side] += (felt * orders.T).max(axis=1)
+            counts[row, 1:, side] += (felt * _ORDERS.T).max(axis=1)
         needed = counts[row, 1:, :, None, None]
-        both *= (orders < needed[:, 0]) & (orders.T < needed[:, 1])
+        both *= (_ORDERS < needed[:, 0]) & (_ORDERS.T < needed[:, 1])
         cells = in_powers(in_powers(both).transpose(0, 2, 1)).transpose(0, 2, 1)
         table[row, 1:][passed] = cells[passed]
     return table, counts

@@ -12,18 +12,21 @@ load within ±1 and for |H(s)| ≤ 1 + |q|/Re q, with q = √s, which is the hea
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
 from ..._base.checks import Array, ComplexArray
-from ..._base.numerics import expm1
+from ..._base.numerics import expm1, runs
+from ..._base.tables.panels import places, powers, through
 
-MARGIN = 0.15  # ε
+MARGIN = 0.08  # ε; a smaller one widens the strip, but raises M as much
 VERTEX = 3.0  # μ times the longest time; more would amplify rounding, less would add nodes
 _STRIP = math.pi / 4 - MARGIN
 _FURTHEST = 1e150  # keeps s² finite
 _CLEARANCE = 0.02  # between a node and a load's pole, relative to the pole
-_TAYLOR_ORDERS = np.arange(1.0, 19.0)[:, None]  # enough for |x| ≤ 1, since 1/19! is 1e-17
+_TAYLOR_ORDERS = np.arange(1.0, 24.0)[:, None]  # enough for |x| ≤ 2, since 2**24/24! is 3e-17
+_MANY_SPANS = 400  # from this many, polynomials repay the exponentials at their nodes
 _DECAYED = 38.0  # exp(−38) is lost beside 1
 
 
@@ -33,35 +36,66 @@ class Contour:
     def __init__(self, s: ComplexArray, weight: ComplexArray) -> None:
         self.s, self.weight, self.inverse = s, weight, 1 / s
         self._size, self._decay = np.abs(s), -s.real  # both rise along the contour
-        self._taylor: dict[int, Array] = {}
+        self._taylor: dict[float, ComplexArray] = {}
+        self._octaves: dict[int, Array] = {}
 
-    def expm1(self, spans: Array) -> ComplexArray:
-        """exp(s·span) − 1, as (spans, nodes).
+    def live(self, span: float) -> int:
+        """The number of nodes at which exp(s·span) has not decayed."""
+        return max(int(self._decay.searchsorted(_DECAYED / max(span, 1e-300))), 1)
+
+    def taylor(self, spans: Array, count: int) -> tuple[Array, ComplexArray]:
+        """exp(s·span) − 1 at the near nodes, at most `count`, as a product of two matrices."""
+        longest = spans.max(initial=0.0)
+        if len(spans) < _TAYLOR_ORDERS.size or not longest:  # too few to gain
+            return np.empty((len(spans), 0)), np.empty((0, 0), complex)
+        unit = math.ldexp(1.0, math.frexp(longest)[1])  # so that scaling by it is exact
+        if unit not in self._taylor:
+            x = self.s[: self._size.searchsorted(4 / unit)] * unit
+            self._taylor[unit] = np.cumprod(x * (1 / _TAYLOR_ORDERS), axis=0)
+        near = min(count, int(self._size.searchsorted(2 / longest)))
+        return powers(spans / unit, _TAYLOR_ORDERS.size + 1)[1:].T, self._taylor[unit][:, :near]
+
+    def expm1(self, spans: Array, count: int | None = None, out: Any = None) -> ComplexArray:
+        """exp(s·span) − 1, as (spans, the first `count` nodes).
 
         The nodes cover many decades, and only the middle few need exponentials. The far ones
-        have decayed to −1, and Taylor's series for the near ones is one matrix product.
+        have decayed to −1, and the near ones follow from `taylor`.
         """
-        longest = spans.max(initial=0.0)
-        if len(spans) < _TAYLOR_ORDERS.size or not longest:
-            return expm1(self.s, spans[:, None])
-        result = np.empty((len(spans), len(self.s)), complex)
-        power = math.frexp(longest)[1]
-        unit, shortest = math.ldexp(1.0, power), spans.min()
-        if power not in self._taylor:
-            x = self.s[: np.searchsorted(self._size, 1 / unit)] * unit
-            self._taylor[power] = np.cumprod(x / _TAYLOR_ORDERS, axis=0).view(float)
-        near = self._taylor[power].shape[1] // 2
-        far = np.searchsorted(self._decay * shortest, _DECAYED)
-        powers = np.vander(spans / unit, _TAYLOR_ORDERS.size + 1, increasing=True)[:, 1:]
-        result[:, :near] = (powers @ self._taylor[power]).view(complex)
-        result[:, near:far] = expm1(self.s[near:far], spans[:, None])
-        result[:, far:] = -1.0
+        s = self.s[:count]
+        result: ComplexArray = np.empty((len(spans), len(s)), complex) if out is None else out
+        basis, rows = self.taylor(spans, len(s))
+        if not (near := rows.shape[1]):
+            result[:] = expm1(s, spans[:, None])
+            return result
+        np.matmul(basis, rows.view(float), out=result[:, :near].view(float))
+        if len(spans) >= _MANY_SPANS:
+            self._by_octaves(spans, near, result[:, near:])
+        else:
+            far = self.live(spans.min())
+            result[:, near:far] = expm1(s[near:far], spans[:, None])
+            result[:, max(near, far) :] = -1.0
         return result
+
+    def _by_octaves(self, spans: Array, first: int, out: ComplexArray) -> None:
+        """`expm1` from the node `first` on, by a polynomial on each octave of the spans."""
+        mantissa, exponent = np.frexp(np.where(spans > 0, spans, spans.max()))
+        order = np.argsort(exponent.astype(np.int16), kind="stable")
+        basis, ordered = powers(4 * mantissa[order] - 3).T, np.full(out.shape, -1 + 0j)
+        rows = ordered.view(float)
+        for power, run in runs(exponent[order]):
+            if power not in self._octaves:
+                at = np.ldexp(0.75 + 0.25 * places()[:, None], power)
+                values = expm1(self.s[: self.live(at.min())], at)
+                self._octaves[power] = through(values.view(float))
+            table = self._octaves[power][:, 2 * first : 2 * first + rows.shape[1]]
+            np.matmul(basis[run], table, out=rows[run, : table.shape[1]])
+        out[order] = ordered
+        out[spans == 0] = 0.0
 
 
 def edge_mass(length: float) -> float:
     """The bound on M for a contour that ends at u = `length`."""
-    return 40 * length + 1000
+    return 80 * length + 5600
 
 
 def reach(lag: float, tol: float) -> float:

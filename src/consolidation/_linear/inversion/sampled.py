@@ -18,7 +18,7 @@ from ..._base.numerics import Pairing, expm1, spans
 from ..._base.tally import record
 from ..._ground.waveforms import Polyline
 from .contour import Contour, contour, reach
-from .duhamel import ramp_reach, ramp_tail
+from .polyline import ramp_reach, ramp_tail
 from .summation import Transfer
 
 _BLOCK = 64  # samples; balances the products within blocks against the steps between them

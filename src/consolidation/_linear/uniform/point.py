@@ -13,7 +13,7 @@ from ..._base.checks import ComplexArray
 from ..._base.tally import record
 from ..._ground.waveforms import ROUNDING, Polyline, Pulses, Term
 from ..inversion.contour import Contour, contour, reach
-from ..inversion.duhamel import ramp_reach, ramp_tail
+from ..inversion.polyline import ramp_reach, ramp_tail
 from . import fourier, terzaghi, transfer
 from .transfer import Quantity
 

@@ -35,10 +35,10 @@ def _denominator(q: Any, eta: Any) -> Any:
 def pressure(s: Any, Z: Any, eta: Any) -> Any:
     """u/(Bσ)."""
     q = root(s)
-    far = _rise(q, 2.0 - Z)
+    far = expm1(-q, 2.0 - Z)  # two signs cancel
     if not rigid(eta):
-        far = far + q * (1 / eta) * _rise(q, 1.0) * _rise(q, 1.0 - Z)
-    return _rise(q, Z) * far * (1 / _denominator(q, eta))
+        far = far + q * (1 / eta) * _rise(q, 1.0) * expm1(-q, 1.0 - Z)
+    return expm1(-q, Z) * far * (1 / _denominator(q, eta))
 
 
 def gradient(s: Any, Z: Any, eta: Any) -> Any:
