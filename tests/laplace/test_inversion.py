@@ -4,7 +4,7 @@ from scipy import special
 
 import consolidation as cs
 from consolidation import laplace
-from consolidation._linear.inversion import contour, duhamel, summation
+from consolidation._linear.inversion import contour, polyline, summation
 
 T = np.geomspace(1e-9, 1e5, 43)
 
@@ -100,8 +100,8 @@ def test_a_long_history_may_be_read_in_any_order(monkeypatch):
     load = cs.History(np.linspace(0, 1, 3000), rng.random(3000))
     t, rate = rng.random((4, 5)), np.arange(1.0, 5)[:, None]
     every_block_kept = laplace.response(lag, load, t, args=[rate])
-    monkeypatch.setattr(duhamel, "_CHECKPOINTS", 3)
-    monkeypatch.setattr(summation, "BLOCK", 1)
+    monkeypatch.setattr(polyline, "_CHECKPOINTS", 3)
+    monkeypatch.setattr(summation, "_BLOCK", 1)
     assert laplace.response(lag, load, t, args=[rate]) == pytest.approx(every_block_kept, abs=1e-13)
 
 

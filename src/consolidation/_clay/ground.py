@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from abc import abstractmethod
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -32,7 +32,8 @@ _SLIGHT = 1e-4  # strain that is not worth a remark
 _NOTICED = 0.02  # of the largest settlement in a trough: less is not worth a remark at its edge
 _PROBES = np.linspace(0.0, 1.0, 129) ** 2  # of the thickness, where the sign of a stress is tried
 _ROUNDING = 1e-12
-_SOONEST, _LATEST = 1e-8, 1e17  # of the drainage time, and s: the span of a search in time
+_LATEST = 1e17  # s after the last corner, at which a search in time ends
+_NEAR = 1e-12  # a search that misses by this fraction has ended
 
 
 class ClayGround(GroundBase):
@@ -150,27 +151,15 @@ class ClayGround(GroundBase):
 
     def _time_to(self, solution: ClaySolution, knots: Array, target: Array, whole: Values) -> Array:
         """When the settlement first reaches the fraction `target` of `whole`."""
-        shape = checks.broadcast_shape(U=target, parameters=np.zeros(solution.shape) + whole)
-        if not math.prod(shape):
-            return np.empty(shape)
-        scale = float(np.min(self._drainage_time()))
-        wait = scale
-        while wait < _LATEST:  # creep may not be followed for ever
-            if not (
-                solution("drained_settlement", np.asarray(knots[-1] + wait)) / whole < target
-            ).any():
-                break
-            wait *= 10
-        during = knots[:-1, None] + np.diff(knots)[:, None] * np.array([0, 0.01, 0.1, 0.3, 0.6])
-        count = math.ceil(2 * math.log10(wait / scale / _SOONEST))
-        after = knots[-1] + np.append(0.0, np.geomspace(_SOONEST * scale, wait, count))
         plan: Plan = {}
 
-        def curve(t: Array) -> Array:
+        def curve(t: Array, plan: Plan | None = plan) -> Array:
             return np.asarray(solution("drained_settlement", np.asarray(t), None, plan) / whole)
 
-        time, _ = degree.first_reached(curve, np.union1d(during, after), target, shape)
-        return np.where(np.isnan(target), np.nan, time)
+        # The first looks, for how far to go, must not settle how finely the search is solved.
+        scale = self._drainage_time()
+        grid, shape = degree.times_to_scan(partial(curve, plan=None), knots, target, scale, _LATEST)
+        return degree.first_reached(curve, grid, target, shape, near=_NEAR * np.abs(target))[0]
 
     def _immediate(self, case: Case) -> Values:
         return np.where(np.isnan(case.t), np.nan, np.zeros(self._solution(case).shape))

@@ -426,16 +426,12 @@ class Ground(Record):
         """
         target = checks.fraction("U", U, nan_ok=True)
         problem = self._problem(load, x, 0.0, half_width, tol, U=target)
-        # Truncation must not let a degree that only tends to 1 count as having reached it.
-        slack = 10 * problem.tol * (target == 1)
         final = _degree.reference(load)
 
         def degree(t: Array) -> Array:
-            U = _solve.degree(problem, load._terms(), t) / final - slack
-            # Counting a near miss as a hit ends the search before it starts to chase rounding.
-            return np.where(np.abs(U - target) < 0.01 * problem.tol * target, target, U)
+            return np.asarray(_solve.degree(problem, load._terms(), t) / final)
 
-        t = _degree.time_to_degree(degree, load, target, 1 / self._rate)
+        t = _degree.time_to_degree(degree, load, target, 1 / self._rate, tol=10 * problem.tol)
         return checks.unwrap(np.where(np.isnan(degree(np.asarray(np.inf))), np.nan, t))
 
     def peak(
