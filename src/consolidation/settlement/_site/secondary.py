@@ -167,12 +167,12 @@ def _history(run: Run, end: float) -> Iterator[_Nodes]:
         integrals = _integrated(t, added, integral)
         logs = np.log(integrals)
         x = np.minimum(added / sizeable, 1.0)
-        slope = CA * x * x * (3 - 2 * x)
+        slope = CA * x * x * (3 - 2 * x) * (added > _TINY)
         on = np.minimum(_positive(between(lead)), _positive(logs - np.log(_YOUNGEST * added)))
         gained = on * np.minimum(np.diff(logs, axis=0), 1.0) * (slope[1:] + slope[:-1])
         creeps = np.cumsum(np.vstack((creep, gained / (2 * math.log(10)))), axis=0)
         integral, creep = integrals[-1], creeps[-1]
-        fields = creeps, slope * (added > _TINY), between(strain)
+        fields = creeps, slope, between(strain)
         yield _Nodes(t, age, *(field.reshape(-1, *cells.shape) for field in fields))
 
 
