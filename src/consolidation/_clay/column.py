@@ -39,8 +39,8 @@ class Pressure(NamedTuple):
 class Column:
     """Strata from the top down, their boundaries and their loads. Any number may be an array.
 
-    `names` are what messages call the strata. `corners` are the depths at which a `spread` jumps
-    or turns. `reduction(cells)` builds a `StressReduction`. Where little of the load arrives, as
+    `names` are what messages call the strata. `corners` are the depths at which a `spread`
+    turns, and `levels` those at which it jumps. `reduction(cells)` builds a `StressReduction`. Where little of the load arrives, as
     beside a footprint, errors are measured by `least_load` (kPa). `gas` is the volume of gas in a
     unit volume of soil before loading. With `secondary`, the solver keeps what secondary creep
     needs. `lifting` is the advice for a load that lifts the ground.
@@ -60,6 +60,7 @@ class Column:
     stresses: tuple[Stress, ...] = ()
     pressures: tuple[Pressure, ...] = ()
     corners: tuple[Values, ...] = ()
+    levels: tuple[Values, ...] = ()
     reduction: Callable[..., Any] | None = None
     least_load: Values = 0.0
     gas: Values = 0.0

@@ -48,6 +48,9 @@ class Mesh:
         ratio = slowness[:, 1:] / slowness[:, :-1]
         above = [sharp if top else _SEALED, *np.clip(1 / ratio.max(0), sharp, _INTERFACE)]
         below = [*np.clip(ratio.min(0), sharp, _INTERFACE), sharp if bottom else _SEALED]
+        for level in column.levels:  # a jump in pressure drains to both sides
+            for i in np.unique(np.abs(cuts - level).argmin(axis=1)):
+                above[min(i, len(above) - 1)] = below[max(i - 1, 0)] = sharp
         # Strain peaks at a surface with little stress, over a depth as heavy as the load.
         peak = _peak_depth(column) / lengths[:, :1]
         if np.any(column.overburden == 0) or peak.min() < 1:
@@ -118,7 +121,7 @@ def _peak_depth(column: Column) -> Values:
 def _cuts(column: Column, faces: Array) -> Array:
     depth = faces[:, -1:]
     tips = [x.length for x in column.drains if x is not None and x.length is not None]
-    extra = [np.clip(x, 0.0, depth) for x in (*tips, *column.corners)]
+    extra = [np.clip(x, 0.0, depth) for x in (*tips, *column.corners, *column.levels)]
     cuts = np.sort(np.hstack([faces, *extra]))
     least = _THINNEST * depth
     kept = np.flatnonzero((np.diff(cuts) > least).any(axis=0))

@@ -136,7 +136,7 @@ class Skeleton:
         """ε from ε*, and dε/dε*."""
         if not self._any_natural:
             return strain, 1.0
-        linear = np.where(self._natural, -np.expm1(-strain), strain)
+        linear = np.where(self._natural, -np.expm1(-strain * self._natural), strain)
         return linear, 1 - linear * self._natural
 
     def _creep(self, old: Array, y: Array, duration: float) -> Callable[[Array], Any]:

@@ -407,7 +407,8 @@ class Site(Preloads, Tables):
             stresses=(wide, *local, *water.excess(self._ground)),
             least_load=np.maximum(lightest, _LEAST_LOAD),
             pressures=water.pressures(self._ground, case.load),
-            corners=(*corners.tolist(), *levels),
+            corners=tuple(corners.tolist()),
+            levels=tuple(levels),
         )
 
     def _exact_final(self, case: Case) -> Values:
