@@ -223,6 +223,24 @@ def test_a_buried_footing_stresses_only_the_ground_below_it():
     assert_allclose(site.settlement(pad, np.inf), exact, rtol=1e-3)
 
 
+def test_water_escapes_beside_a_buried_footing_before_it_lifts_the_soil_above():
+    site, t = cs.Site([replace(CLAY, POP=40)], water_table=1), np.array([30, 100, 1e5]) * day
+    pad = Footprint.rectangle(cs.Ramp(300, 30 * day), width=3, length=3, depth=2)
+    assert site.pore_pressure(pad, 1.95, t[0]) == pytest.approx(0.95 * site.initial_stress(2), 0.05)
+    settled = site.settlement(pad, t, z=2)
+    assert 0 < settled[0] < settled[1] < settled[2]
+    assert settled[2] == pytest.approx(site.final_settlement(pad), rel=1e-3)
+
+
+def test_a_buried_footing_on_elastic_ground_is_the_profile_with_its_stress():
+    site = cs.Site([cs.Deposit(8, 18, modulus=2000, cv=1e-7)], water_table=0)
+    z = np.append([0, 2], 2 + 6 * np.linspace(0, 1, 60) ** 2)
+    share = np.append([0, 0], strip_stress(1, 0, z[2:] - 2, half_width=2))
+    profile = cs.Profile([cs.Stratum(cs.Soil.from_cv(1e-7, 2000), 8)], influence=(z, share))
+    exact, strip = profile.settlement(FILL, DATES), Footprint.strip(FILL, half_width=2, depth=2)
+    assert_allclose(site.settlement(strip, DATES), exact, atol=1e-3 * exact[-1])
+
+
 def test_a_section_is_the_sum_of_narrow_strips():
     corners, heights = [-9, -5, 0, 0, 3, 12], [0, 2, 2, 4, 4, 1]
     site, x, z = cs.Site([SAND], water_table=0), np.array([-20, 0, 7]), np.array([[0.3], [1.7]])
@@ -335,3 +353,27 @@ def test_a_tiny_change_in_every_input_gives_a_tiny_change_in_the_result(seed):
 def test_bad_input_is_named(call, message):
     with pytest.raises(cs.InputError, match=message):
         call()
+
+
+def test_natural_strain_by_its_cv_may_lie_on_a_constant_modulus():
+    peat = cs.Deposit(3, 12, law=laws.DenHaan(0.03, 0.2), POP=8, cv=2e-7)
+    site = cs.Site([peat, SAND], water_table=0.5)
+    assert site.settlement(FILL, 99 * year) == pytest.approx(site.final_settlement(FILL), rel=1e-3)
+
+
+def test_the_tutorial_of_d_settlement_is_within_six_per_cent():
+    """Tutorial-1b of Deltares' GEOLib, whose c_v holds for the virgin slope below yield too."""
+
+    def clay(thickness, weight, CR, RR, CA, OCR, cv):
+        law = laws.Bjerrum(CR, RR, CA)
+        return cs.Deposit(thickness, weight, law=law, OCR=OCR, cv=cv, cvr=cv * CR / RR)
+
+    sandy = clay(1.5, 16, 0.15, 0.0125, 0.007, 1.66, 1e-6)
+    organic = clay(4, 14, 0.23, 0.03, 0.02, 2.69, 4e-8)
+    sand = cs.Deposit(5, 20, law=laws.Bjerrum(0.0023, 0.0001), drained=True, head=0)
+    deposits = [sandy, organic, replace(sandy, thickness=0.5), sand]
+    site = cs.Site(deposits, water_table=0.5, drainage="both", creep="isotache")
+    load, days = cs.Step(34) - cs.Step(17).delay(200 * day), np.array([1, 10, 158.6, 976.2, 1e4])
+    theirs = np.array([0.0663, 0.1313, 0.2508, 0.2875, 0.3808])
+    difference = 100 * (site.settlement(load, days * day) / theirs - 1)
+    assert_allclose(difference, [-5.8, -1.7, -2.0, -1.3, -0.4], atol=0.3)

@@ -14,17 +14,19 @@ pressure before loading, so each difference also gets that of the steady seepage
 from __future__ import annotations
 
 import bisect
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dgtsv
 
-from .._base.checks import Array
+from .._base.checks import Array, Indices
 from .cells import Cells
 from .front import YieldFront
 from .permeability import Permeability
 
 _OPEN = 1e40  # m/s per kPa: the conductance from a drained seam to its outlet
+_LIFTING = -3.0  # ln(σ′/σ0′) below which water escapes beside a buried footing
 _MOST_STRAIN = 0.99  # in J, for a soil whose void ratio is not known
 
 
@@ -55,9 +57,21 @@ class Darcy:
         blankets = [column.resistance[face == "bottom"] * column.gamma_w for face in cells.faces]
         self._blanket = np.ravel([np.broadcast_to(x, (cells.shape[0], 1)) for x in blankets])
         self._prepare_drains()
+        self._escape: tuple[Indices, Array, Array] | None = None
         self._seepage: tuple[Array, Array, Array] | None = None
         if column.seeps:
             self._prepare_seepage()
+        if column.levels:
+            self._prepare_escape()
+
+    def _prepare_escape(self) -> None:
+        """The soil above a buried footing gets its pore pressure but none of its stress. Before
+        that lifts it, the water escapes at the rate u·g²/R, where g = _LIFTING − ln(σ′/σ0′) > 0."""
+        cells = self.cells
+        above = cells.mesh.z < reduce(np.maximum, cells.column.levels)
+        at = np.flatnonzero(above.ravel() & (cells.each(lambda x: x._law._tension) == 0))
+        strain, slope = cells.soil.recompression(np.full(len(self._half), _LIFTING))
+        self._escape = at, strain[at], (slope + 0 * strain)[at]
 
     def _prepare_seepage(self) -> None:
         """The steady pressure on this mesh, over that of the next cell, the drains and the faces.
@@ -168,6 +182,13 @@ class Darcy:
             outlets = (intake if size is None else intake * size) / whole
             outflow = outlets * (u - drain)
             by_own = -outflow * rate * soil / whole
+        if self._escape is not None:
+            at, lifting, slope = self._escape
+            g = np.maximum(lifting - strain[at] + plastic[at], 0.0) / slope
+            opening = g * (u[at] > 0) / resistance[at]
+            outflow[at] += opening * g * u[at]
+            outlets[at] += opening * g
+            by_own[at] -= opening * u[at] * 2 / slope
         conductance = 1 / (resistance[ends] + self._blanket)
         leaving = conductance * (u[ends] - face)
         outflow[ends] += leaving

@@ -165,6 +165,6 @@ def require_contact(cells: Cells, t: float, x: Array, settlement: Array | float)
     raise InputError(
         f"pore pressure spreads from the most heavily loaded depths, and exceeds the weight of the "
         f"soil {where}. In a one-dimensional column the water cannot escape sideways, as it does "
-        "beside a small or buried footing. final_settlement still holds; for the course in time, "
-        "place the load more slowly, or put a buried one on site.below(depth)"
+        "beside a small footing. final_settlement still holds; for the course in time, place the "
+        "load more slowly, or give the ground its overburden"
     )

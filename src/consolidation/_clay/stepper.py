@@ -152,6 +152,8 @@ class _Stepper:
         plain = cells.swells.all() and not column.pressures
         self._borne: tuple[Values, Values] | None = (0.0, 0.0) if plain else None
         self.segment: Any = None
+        # The escape of water beside a buried footing is far from linear in ln σ′.
+        self._settled = _NEWTON_CHANGE / (resolution**2 if column.levels else 1)
         self.last = np.zeros(self.size)
 
     def enter(self, segment: Segment) -> None:
@@ -279,7 +281,7 @@ class _Stepper:
             if self.storage is not None or self.gas is not None:
                 stored, capacity = self._stored(u)
                 water -= stored
-            if linear is not None and change < _NEWTON_CHANGE:
+            if linear is not None and change < self._settled:
                 # What the last linear solution missed, as at the yield stress. Unloading would turn
                 # that strain into a stress by the stiff, elastic modulus.
                 missed = np.abs(water - linear[0]) / cells.height

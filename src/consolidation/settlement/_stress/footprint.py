@@ -56,7 +56,9 @@ class Footprint(Load):
         Its centre (m).
     depth : float or ndarray
         The level at which it acts (m). Boussinesq's stress spreads from there down, and the
-        ground above gets none. The weight of any soil that was dug out is not subtracted.
+        ground above gets none. The weight of any soil that was dug out is not subtracted. The
+        footing's own settlement is ``site.settlement(load, t, z=depth)``. The soil above it swells
+        for a time, and water that would lift that soil escapes beside the footing.
 
     Examples
     --------
