@@ -21,6 +21,7 @@ _PER_FOLD = 1.6  # more cells for each e-fold of the distance from a graded end
 # a drained face falls with the resolution, which makes the first cell's error of second order.
 _DRAINED, _INTERFACE, _SEALED = 4e-3, 0.06, 1e3
 _PEAK, _FINEST = 0.05, 1e-8  # the same, over the depth of a peak of strain; and its least
+_SKIN, _SKIN_DEPTHS = 4.0, 0.7 ** np.arange(40)  # see `_skin_depth`
 _THINNEST = 1e-6  # of the column; a piece that vanishes in some samples keeps this much
 _LEAST_CELLS = 4  # for a cubic
 
@@ -55,6 +56,8 @@ class Mesh:
         peak = _peak_depth(column) / lengths[:, :1]
         if np.any(column.overburden == 0) or peak.min() < 1:
             above[0] = min(sharp, max(_PEAK * float(peak.min()) / resolution, _FINEST))
+            skin = _skin_depth(column, peak * lengths[:, :1], above[0] * lengths[:, :1], resolution)
+            above[0] = max(min(above[0], float((skin / lengths[:, :1]).min())), _FINEST)
         #: How much finer than usual the cells at the surface are.
         self.refinement = max(sharp / above[0], 1.0)
         spaced = [
@@ -116,6 +119,27 @@ def _peak_depth(column: Column) -> Values:
         lightest = np.minimum(lightest, np.where(size > 0, size, np.inf))
     weight = column.materials[0]._at(0.0).unit_weight - column.gamma_w * (column.water_table <= 0)
     return (column.overburden + np.maximum(lightest, column.least_load)) / np.maximum(weight, 1e-9)
+
+
+def _skin_depth(column: Column, peak: Array, usual: Array, resolution: float) -> Array:
+    """Within which (m) cells may stop shrinking, if k falls steeply towards the surface.
+
+    Where strain peaks, so does the resistance to flow. The top may be left unresolved only if it
+    resists no more than a few times the `usual` depth would at the permeability at the `peak`, or
+    if its permeability has stopped falling.
+    """
+    top = column.materials[0]._at(0.0)
+    if top.permeability is None or top.drained:
+        return usual
+    depth = np.minimum(peak, top.thickness)
+    load = column.initial_stress(depth) * peak / np.maximum(depth, 1e-100) - column.overburden
+    z = np.hstack([depth, usual * _SKIN_DEPTHS])
+    strain = top._strain(np.maximum(column.initial_stress(z), 1e-100), np.clip(load, 0.0, 1e6))
+    rate = np.log(top._permeability(0.0) / top._permeability(1e-4)) / 1e-4
+    growth = np.minimum(rate * np.minimum(strain, top._porosity), 100.0)
+    slight = z * np.exp(growth - growth[:, :1]) <= _SKIN * usual
+    even = (strain >= top._porosity) * z / (_SKIN * resolution)
+    return np.where(slight, z, even)[:, 1:].max(axis=1, keepdims=True)
 
 
 def _cuts(column: Column, faces: Array) -> Array:
