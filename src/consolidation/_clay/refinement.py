@@ -22,12 +22,12 @@ TOL = 1e-3
 ROUGH = 0.5
 _ROUGH_RESOLUTION = 1.5
 _LEAST_TOL = 1e-6
-_RESOLUTION = 2.25  # of the first run, at the default tolerance; errors fall with its square
-_MOST_HALVINGS, _MOST_RESOLUTION = 6, 200
+_RESOLUTION = 1.125  # of the coarsest run, at the default tolerance; errors fall with its square
+_MOST_HALVINGS, _MOST_RESOLUTION = 7, 200
 # The result is the finer run plus a third of the difference. Where convergence is only of first
-# order, two thirds of the difference are left; where it is of second order, far less.
-_LEFT = 2 / 3
-_LEFT_AT_FRONT = 4 / 3  # a jump in k makes convergence uneven
+# order, two thirds of the difference are left. Where it is of second order, far less is left, and
+# `_LEFT_IF_SMOOTH` covered it on the random grounds of benchmarks/clay_accuracy.py.
+_LEFT, _LEFT_IF_SMOOTH = 2 / 3, 1 / 4
 _MOST_GAIN = 8  # in accuracy, that is trusted to come from extrapolating at first order
 _FOR_EVER = 1e17  # s after the last corner; drainage is over in any ground
 _TOGETHER = 128  # samples of one stratum that share their steps, and stay in the cache
@@ -62,7 +62,7 @@ class ClaySolution:
         self.column, self.tol, self.shape = column, tol, column.shape
         self.terms = column.terms
         self.cyclic = any(not isinstance(term.waveform, Polyline) for term in self.terms)
-        self._resolution = self.fixed or _RESOLUTION * math.sqrt(TOL / min(tol, 4 * TOL))
+        self._resolution = self.fixed or _RESOLUTION * math.sqrt(TOL / min(tol, TOL))
         self._runs: dict[tuple[Samples, int], Run] = {}
 
     @cached_property
@@ -142,21 +142,29 @@ class ClaySolution:
         samples: Samples,
         points: list[Array],
         plan: Plan | None,
-        first: int = 1,
+        first: int | None = None,
     ) -> Array:
-        """Refine a group of samples until it meets `tol`, or until it pays to split it."""
+        """Refine a group of samples until it meets `tol`, or until it pays to split it.
+
+        A level is a run with twice the resolution of the level before. The `first` to be judged
+        is compared with that one.
+        """
         held = None if plan is None else plan.get(samples)
         end = float(points[0].max())
-        coarse, before = _evaluated(self._run(samples, first - 1, end), quantity, points), None
         if self.fixed:
-            return coarse
+            return _evaluated(self._run(samples, 0, end), quantity, points)
+        if first is None:
+            # The coarsest run seldom suffices for a stress, or where k jumps at a yield front.
+            rough = _name(quantity) in _BY_LOAD or self._run(samples, 1, None).front is not None
+            first = 2 if rough and self.tol < 2 * TOL else 1
+        coarse, before = _evaluated(self._run(samples, first - 1, end), quantity, points), None
         level = first - 1
         while True:
             level += 1
             run = self._run(samples, level, end)
             fine = _evaluated(run, quantity, points)
             change, coarse = fine - coarse, fine
-            rest, errors = self._left(run, quantity, points, fine, change, before)
+            rest, errors = self._left(run, level, quantity, points, fine, change, before)
             before = change
             if held is not None:
                 if level < held[0]:
@@ -181,6 +189,7 @@ class ClaySolution:
     def _left(
         self,
         run: Run,
+        level: int,
         quantity: Quantity,
         points: list[Array],
         fine: Array,
@@ -197,16 +206,19 @@ class ClaySolution:
         if quantity == "outflow":
             with np.errstate(divide="ignore"):
                 scale = np.abs(fine) + scale / run.age(points[0])
-        rest = change / 3
-        errors = (_LEFT_AT_FRONT if run.front and not stress else _LEFT) * np.abs(change)
-        if run.front and before is not None:
-            # A jump in k can hold a whole zone at yield, and convergence is then of first order.
-            # Three runs show that, and give two extrapolations to compare.
-            slow = np.maximum(np.abs(2 * change - before), np.abs(change) / _MOST_GAIN)
-            rest, errors = np.where(slow < errors, change, rest), np.minimum(slow, errors)
-        if stress and len(points) > 1 and (errors > self.tol * scale).any():
-            # A yield front can be almost a shock. There the result may be that of a depth within
-            # tol of the thickness.
+        size, smooth = np.abs(change), run.front is None
+        rest, errors = change / 3, (_LEFT_IF_SMOOTH if smooth and level == 1 and not stress else _LEFT) * size
+        if before is not None:
+            # Three runs give two extrapolations to compare, for each order of convergence. It is
+            # the first where a jump in k holds a whole zone at yield.
+            second = np.maximum(np.abs(4 * change - before) / 3, _LEFT_IF_SMOOTH * size)
+            errors = np.minimum(errors, second)
+            if not smooth:
+                slow = np.maximum(np.abs(2 * change - before), size / _MOST_GAIN)
+                rest, errors = np.where(slow < errors, change, rest), np.minimum(slow, errors)
+        if stress and len(points) > 1 and level > 2 and (errors > self.tol * scale).any():
+            # A yield front that further runs do not resolve is almost a shock. There the result
+            # may be that of a depth within tol of the thickness.
             scale = scale + _evaluated(run, "front_steepness", points)
         return rest, errors / scale
 
@@ -223,16 +235,17 @@ class ClaySolution:
 
     def _together(self, level: int) -> int:
         """How many samples may share a run. Its cells and its steps both double at each level."""
-        fineness = self._resolution * 2 ** (level - 1) / _RESOLUTION
-        size = max(fineness, fineness**2) * math.sqrt(len(self.column.materials))
+        fineness = max(self._resolution * 2 ** (level - 2) / _RESOLUTION, 1.0)
+        size = fineness**2 * math.sqrt(len(self.column.materials))
         return max(int(_TOGETHER / size), 1)
 
-    def _run(self, samples: Samples, level: int, end: float) -> Run:
+    def _run(self, samples: Samples, level: int, end: float | None) -> Run:
         key = samples, level
         run = self._runs.get(key) or Run(
             self.column.samples(self.shape, samples), len(samples), self._resolution * 2**level
         )
-        run.extend(end)
+        if end is not None:
+            run.extend(end)
         self._runs.pop(key, None)
         if run.nbytes + sum(x.nbytes for x in list(self._runs.values())) < _KEPT_BYTES:
             self._runs[key] = run
