@@ -96,7 +96,9 @@ LAWS = {
     "DenHaan": lambda CR, RR, CA: {"law": DenHaan(RR / LN10, CR / LN10, CA / LN10)},
     "Janbu": lambda *x: {"law": Janbu(LN10 / x[0], LN10 / x[1], 0.4, _ratio(*x))},
     "Tabulated": lambda *x: {
-        "law": Tabulated([1, 1.3, 3, 10], x[0] * np.array([0, 0.25, 0.7, 1.1]), x[1], _ratio(*x))
+        "law": Tabulated(
+            [1, 1.3, 3, 10], np.multiply.outer(x[0], [0, 0.25, 0.7, 1.1]), x[1], _ratio(*x)
+        )
     },
     "further": lambda *x: {"law": Hyperbolic(x[1] / LN10, 2 * x[0], 4.0, _ratio(*x))},
 }
@@ -139,7 +141,7 @@ def _stages(rng, size, span):
     return load
 
 
-def random_specimen(seed):
+def random_specimen(seed, law="keywords"):
     """A layer, a load, and times that span its consolidation."""
     rng = np.random.default_rng(seed)
     stress, drainage = _between(rng, 3, 200), rng.choice(["top", "both"])
@@ -152,13 +154,14 @@ def random_specimen(seed):
         large_strain=bool(rng.random() < 0.5),
     )
     span, size = 1 / clay.time_factor(1), stress * _between(rng, 0.1, 15)
+    clay = with_law(clay, law)
     if rng.random() < 0.2:
         period = span * _between(rng, 0.01, 1)
         return clay, cs.Haversine(size, period), period * np.linspace(0.1, 3, 12)
     return clay, _stages(rng, size, span), span * np.geomspace(1e-3, 10, 12)
 
 
-def random_site(seed):
+def random_site(seed, law="keywords"):
     """A site, a load, and times up to 30 years."""
     rng = np.random.default_rng(seed)
     creep, deposits = rng.random() < 0.5, []
@@ -190,4 +193,4 @@ def random_site(seed):
         load = Footprint.embankment(load, crest_width=10, base_width=25)
     if rng.random() < 0.2:
         load += cs.Water(days([100, 110, 300, 305], [0, -50, -50, -5]), at="top")
-    return site, load, np.geomspace(day, 30 * year, 12)
+    return with_law(site, law), load, np.geomspace(day, 30 * year, 12)

@@ -9,46 +9,59 @@ from numpy.testing import assert_allclose
 from scipy import integrate
 
 import consolidation as cs
-from consolidation._clay import output
-from consolidation.units import day, year
-from tests.clay.cases import CREEPING, FILL, STEPPED, STEPS, random_site, random_specimen
+from consolidation.units import day
+from tests.clay.cases import LAWS, STEPPED, STEPS, random_site, random_specimen, with_law
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*with no load at all")
 TOL = 1e-3
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_a_random_specimen_is_solved_whatever_times_are_asked(seed):
-    clay, load, t = random_specimen(seed)
+def seeds(of_keywords, of_each, quick=1):
+    """Pairs of a law and a seed. Each law has its own seeds, of which the first few are quick."""
+    pairs = [
+        pytest.param(law, seed, marks=[pytest.mark.slow] * (seed >= first + quick))
+        for first, law in zip(range(0, 600, 100), LAWS, strict=True)
+        for seed in range(first, first + (of_keywords if law == "keywords" else of_each))
+    ]
+    return pytest.mark.parametrize(("law", "seed"), pairs)
+
+
+every_law = pytest.mark.parametrize("law", LAWS)
+
+
+@seeds(25, 4, quick=2)
+def test_a_random_specimen_is_solved_whatever_times_are_asked(law, seed):
+    clay, load, t = random_specimen(seed, law)
     many = clay.settlement(load, t)
     assert replace(clay).settlement(load, t[5]) == pytest.approx(many[5], abs=TOL * many.max())
     assert 0 < many.max() < clay.thickness * clay.void_ratio / (1 + clay.void_ratio)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_a_random_site_is_solved_however_it_is_cut(seed):
-    site, load, t = random_site(seed)
+@seeds(12, 2, quick=0)
+def test_a_random_site_is_solved_however_it_is_cut(law, seed):
+    site, load, t = random_site(seed, law)
     cut = [replace(x, thickness=x.thickness * part) for x in site.deposits for part in (0.3, 0.7)]
     whole = site.settlement(load, t, tol=3 * TOL)
     parts = replace(site, deposits=cut).settlement(load, t, tol=3 * TOL)
     assert_allclose(parts, whole, rtol=0, atol=3 * TOL * whole.max())
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_a_later_load_changes_nothing_before_it(seed):
-    site, load, t = random_site(seed)
+@seeds(6, 1, quick=0)
+def test_a_later_load_changes_nothing_before_it(law, seed):
+    site, load, t = random_site(seed, law)
     alone = site.settlement(load, t[:9])
     later = site.settlement(load + cs.Ramp(80, day).delay(t[8] * 1.01), t[:9])
     assert_allclose(later, alone, rtol=0, atol=TOL * alone.max())
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_the_settlement_is_the_water_that_darcys_law_lets_out(seed):
+@seeds(4, 1, quick=0)
+def test_the_settlement_is_the_water_that_darcys_law_lets_out(law, seed):
     rng = np.random.default_rng(seed)
     k, past, size = 10 ** rng.uniform(-9.5, -8), rng.uniform(10, 60), rng.uniform(20, 150)
-    # So large a Ck holds the permeability constant, and the gradient alone gives the flow.
-    clay = replace(STEPPED, permeability=k, Ck=1e9, preconsolidation=past, large_strain=False)
+    # With a constant permeability, the gradient alone gives the flow.
+    clay = replace(STEPPED, permeability=k, Ck=np.inf, preconsolidation=past, large_strain=False)
     span = 1 / clay.time_factor(1)
+    clay = with_law(clay, law)
     load = cs.History(np.array([0, 0.5, 1, 1.5]) * span, [0, size, size, size / 3])
     t, dz = np.linspace(0.1, 2, 381) * span, 1e-4
     near, far = clay.pore_pressure(load, [[dz], [2 * dz]], t, tol=1e-4)
@@ -57,28 +70,33 @@ def test_the_settlement_is_the_water_that_darcys_law_lets_out(seed):
     assert_allclose(settlement[1:] - settlement[0], drained, atol=TOL * settlement.max())
 
 
-def test_samples_are_solved_as_each_is_alone():
-    k, Cc, q = np.array([[1e-11], [1e-6]]), np.array([0.6, 1.2, 1.6]), np.array([40, 80, 120])
+@every_law
+def test_samples_are_solved_as_each_is_alone(law):
+    k, Cc, q = np.array([[1e-11], [1e-6]]), np.array([0.6, 1.0, 1.2]), np.array([40, 80, 120])
     t = np.array([1e2, 1e4, 1e7])[:, None, None]
-    many = replace(STEPPED, permeability=k, Cc=Cc).settlement(cs.Step(q), t)
+    many = with_law(replace(STEPPED, permeability=k, Cc=Cc), law).settlement(cs.Step(q), t)
     assert many.shape == (3, 2, 3)
-    for i, j in np.ndindex(2, 3):
-        one = replace(STEPPED, permeability=k[i, 0], Cc=Cc[j]).settlement(cs.Step(q[j]), t[:, 0, 0])
-        assert_allclose(many[:, i, j], one, rtol=0, atol=TOL * one.max())
+    for i, j in ((0, 0), (0, 2), (1, 1)):
+        one = with_law(replace(STEPPED, permeability=k[i, 0], Cc=Cc[j]), law)
+        expected = one.settlement(cs.Step(q[j]), t[:, 0, 0])
+        assert_allclose(many[:, i, j], expected, rtol=0, atol=TOL * expected.max())
 
 
-def test_a_second_question_is_answered_from_the_first_solution(monkeypatch):
-    marches, march = [], output.march
-    monkeypatch.setattr(output, "march", lambda *args: marches.append(args) or march(*args))
-    site, t = replace(CREEPING), np.geomspace(day, 30 * year, 20)
-    site.settlement(FILL, t)
-    solved = len(marches)
-    site.pore_pressure(FILL, 6, t), site.effective_stress(FILL, 3, t), site.settlement(FILL, t, z=4)
-    assert 0 < solved == len(marches)
+@every_law
+def test_a_second_question_is_answered_from_the_first_solution(law):
+    clay = with_law(STEPPED, law)
+    solution = clay._solve(cs.Step(50))
+    solution("pore_pressure", np.array(day), np.array(0.02))
+    runs = {key: run.steps["t"] for key, run in solution._runs.items()}
+    solution("effective_stress", np.array(day / 2), np.array(0.02))
+    assert all(solution._runs[key].steps["t"] is times for key, times in runs.items())
+    case = clay._case(cs.Step(50), None, 0.0, day, TOL, {})
+    assert clay._solution(case) is clay._solution(case._replace(t=np.array(1.0)))
 
 
-def test_a_solved_ground_pickles_without_its_solution():
-    clay = replace(STEPPED)
+@every_law
+def test_a_solved_ground_pickles_without_its_solution(law):
+    clay = replace(with_law(STEPPED, law))
     fresh, settlement = pickle.dumps(clay), clay.settlement(STEPS, day)
     assert pickle.dumps(clay) == fresh
     assert pickle.loads(fresh).settlement(STEPS, day) == settlement

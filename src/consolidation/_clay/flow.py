@@ -51,6 +51,8 @@ class Darcy:
         self.cells, column = cells, cells.column
         self._permeability = Permeability(cells, first, resolution)
         self.front = YieldFront.if_any(cells, self._permeability, resolution)
+        #: Whether k has no jump, so that results converge evenly.
+        self.smooth = self.front is None and not self._permeability.corners
         self._half, self._closed = cells.height / 2, np.minimum(cells.porosity, _MOST_STRAIN)
         #: 0 between the last cell of one sample and the first of the next.
         self._linked = (np.arange(1, len(cells.height)) % cells.shape[1] > 0).astype(float)

@@ -17,7 +17,9 @@ from .cells import Cells
 from .permeability import Permeability
 
 _NO_JUMP = 1e-6  # in ln k
-_ROUNDED = 0.006  # of the load or the yield stress, at resolution 1: half the range of the jump in k
+_ROUNDED = (
+    0.006  # of the load or the yield stress, at resolution 1: half the range of the jump in k
+)
 _NARROW = 0.15  # of that, in normally consolidated soil
 # A front passes into the next stratum unbroken if the logarithms of OCR, of the jump and of the
 # virgin slope differ by less than this. Between other strata, the half cells are simply in series.

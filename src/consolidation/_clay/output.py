@@ -34,7 +34,7 @@ class Run:
         self.cells = Cells(column, self.mesh)
         self.terms = schedule.patterns(self.cells)
         self._darcy = Darcy(self.cells, schedule.first_load(self.cells, self.terms), resolution)
-        self.front = self._darcy.front
+        self.front, self.smooth = self._darcy.front, self._darcy.smooth
         size, shape = self.mesh.z.size, self.mesh.z.shape
         self._stresses_by_cell = [
             (x, a[:size].reshape(shape)) for x, a in self.terms if a[:size].any()

@@ -28,6 +28,7 @@ _TIGHTEST = 200.0  # keeps exp finite in an iteration that went astray
 _AT_YIELD = -1e-13  # a strain this far short of yield is rounding
 _SPACING = 0.07  # of a table's points in ln e, or in asinh(½·ln(σ′/σp)), at resolution 1
 _FARTHEST = 3.0  # in asinh(½·ln(σ′/σp)), which is nine tenfolds of stress
+_CORNER = 0.02  # in ln σ′
 _VOIDS = np.log([3.0, 0.02])  # the range of e/e0 within which a law k(e) is followed
 
 
@@ -48,6 +49,10 @@ class Permeability:
         self.origin = np.zeros(len(k))
         #: Just below yield, the resistivity is this many times what it is just above.
         self.jump = np.ones(len(k))
+        #: Whether k also jumps beyond yield, at the corners of a tabulated curve.
+        self.corners = any(
+            x.cv is not None and len(x._law._corners) > 1 for x in cells.mesh.materials
+        )
         if by_cv.any():
             self._from_cv(by_cv, first, resolution)
         if any(_follows_void_ratio(x) for x in cells.mesh.materials):
@@ -85,7 +90,7 @@ class Permeability:
         if not curved.size:
             return
         # M = σ′/(dε/dx) at the middle of each interval, from the chord over that interval.
-        edges = 2 * np.sinh(np.linspace(0, _FARTHEST, _count(_FARTHEST, resolution)))[:, None]
+        edges = _edges([x._law._corners[1:] for x in cells.mesh.materials], resolution)[:, None]
         up = soil.first_loading(soil.yielding + edges)[0] - at_yield
         down = np.where(
             aged, soil.recompression(soil.yielding - edges)[0] - at_yield, -edges * below
@@ -141,6 +146,19 @@ class _Table:
 
 def _follows_void_ratio(material: Material) -> bool:
     return material._follows_void_ratio and not material.drained
+
+
+def _edges(corners: list[Array], resolution: float) -> Array:
+    """The values of ln(σ′/σp) at which a first-loading curve is read.
+
+    M jumps at each corner of a tabulated curve. That jump is spread over `_CORNER` at every
+    resolution, since the runs would otherwise converge only at first order.
+    """
+    fixed = np.unique(np.concatenate([[0.0], *corners]))
+    even = 2 * np.sinh(np.linspace(0, _FARTHEST, _count(_FARTHEST, resolution)))
+    others = np.concatenate([even, fixed[1:] - _CORNER, fixed[1:] + _CORNER])
+    clear = (np.abs(others[:, None] - fixed[1:]) > 0.99 * _CORNER).all(axis=1)
+    return np.union1d(fixed, others[clear & (others > 0)].round(9))
 
 
 def _count(span: float, resolution: float) -> int:

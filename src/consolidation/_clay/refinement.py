@@ -154,8 +154,8 @@ class ClaySolution:
         if self.fixed:
             return _evaluated(self._run(samples, 0, end), quantity, points)
         if first is None:
-            # The coarsest run seldom suffices for a stress, or where k jumps at a yield front.
-            rough = _name(quantity) in _BY_LOAD or self._run(samples, 1, None).front is not None
+            # The coarsest run seldom suffices for a stress, or where k jumps.
+            rough = _name(quantity) in _BY_LOAD or not self._run(samples, 1, None).smooth
             first = 2 if rough and self.tol < 2 * TOL else 1
         coarse, before = _evaluated(self._run(samples, first - 1, end), quantity, points), None
         level = first - 1
@@ -206,8 +206,11 @@ class ClaySolution:
         if quantity == "outflow":
             with np.errstate(divide="ignore"):
                 scale = np.abs(fine) + scale / run.age(points[0])
-        size, smooth = np.abs(change), run.front is None
-        rest, errors = change / 3, (_LEFT_IF_SMOOTH if smooth and level == 1 and not stress else _LEFT) * size
+        size, smooth = np.abs(change), run.smooth
+        rest, errors = (
+            change / 3,
+            (_LEFT_IF_SMOOTH if smooth and level == 1 and not stress else _LEFT) * size,
+        )
         if before is not None:
             # Three runs give two extrapolations to compare, for each order of convergence. It is
             # the first where a jump in k holds a whole zone at yield.
