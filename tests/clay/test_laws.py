@@ -267,7 +267,11 @@ def test_an_early_result_is_as_accurate_whatever_later_times_are_asked():
     drains = cs.Drains(1.5, 0.066, "square")
     site = cs.Site([soil], water_table=0, drainage="both", submerging=True, drains=drains)
     load = cs.Step(3) + cs.Ramp(120, 30 * day).delay(year)
-    assert site.settlement(load, [10 * day, 30 * year])[0] == pytest.approx(0.842 * mm, rel=0.005)
+    early, bound = site.settlement(load, 10 * day), 1e-3 * site.final_settlement(cs.Step(3)) / 4
+    assert early == pytest.approx(0.842 * mm, abs=bound)
+    assert replace(site).settlement(load, [10 * day, 30 * year])[0] == pytest.approx(
+        early, abs=bound
+    )
 
 
 @pytest.mark.parametrize("name", [x for x in LAWS if x not in ("keywords", "further")])
