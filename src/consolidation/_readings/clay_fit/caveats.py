@@ -7,13 +7,15 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from ..._base.checks import Array
-from ..._base.warnings import poorly_determined
+from ..._base.warnings import Reason, poorly_determined
 from .. import fitting
 from ..fitting import Calibration
 from .model import Specimen
 from .parameters import OPTIONAL
 from .record import ClayRecord
 
+#: The kind of a warning that blames the model for a misfit, which a faulty gauge explains better.
+DIAGNOSIS = "diagnosis"
 # Two straight lines miss five measured tests on soft soils by 1 to 1.5 % of their largest strain.
 _MISFIT = 0.02
 # One increment is missed if by this fraction of the largest strain, or by this many times the
@@ -22,8 +24,9 @@ _STEP_MISFIT, _STANDS_OUT, _VISIBLE = 0.03, 3.0, 0.01
 # Residuals with this serial correlation are more than noise.
 _SYSTEMATIC = 0.5
 # Another compliance is called for if it would remove this share of the sum of squares, and change
-# k or RR by this fraction.
+# one of these parameters by this fraction.
 _EXPLAINED, _MATTERS = 0.2, 0.03
+_AFFECTED = "permeability", "RR", "preconsolidation", "Ck_strain"
 # A parameter is poorly determined from this relative standard error.
 _UNCERTAIN = 0.3
 # Creep below this fraction of CR is negligible, however uncertain it is; clays have 0.02 to 0.06.
@@ -47,9 +50,7 @@ _ADVICE = {
     "preconsolidation": "use smaller load steps around it",
     "permeability": "read earlier and more often, or give it with fixed=",
     "Ck_strain": "load further beyond yield, or give it with fixed=",
-    "compliance": "measure it, and give it to the device",
-    "saturation": "leave it out of vary, or give it with fixed=",
-    "hysteresis": "leave it out of vary, or unload further",
+    **dict.fromkeys(OPTIONAL, "check the units of the readings"),
 }
 
 
@@ -136,11 +137,12 @@ def _of_swelling(specimen: Specimen, found: Calibration, RR: float) -> list[str]
         return []
     name, scale = ("RR", 1.0) if np.isnan(specimen.void_ratio) else ("Cr", 1 + specimen.void_ratio)
     advice = "" if specimen.curved else "use curved=True, which lets the clay yield gradually, or "
-    return [
+    text = (
         f"the fitted {name} is {RR * scale:.2g}, but the unloadings give about "
         f"{RR * scale * measured / fitted:.2g}: it follows the loads before yield, so heave and "
         f"the gain from a surcharge will be wrong; {advice}give {name} with fixed="
-    ]
+    )
+    return [Reason(text, kind=DIAGNOSIS)]
 
 
 def of_parameters(
@@ -171,10 +173,11 @@ def of_parameters(
         del bounds["preconsolidation"]  # the clay is normally consolidated
     for name in names:
         error = np.inf if OPTIONAL.get(name, name) in bounds else errors[name]
-        if name in OPTIONAL and error > 1 and bounds.get(OPTIONAL[name]) != 1:
+        if name in OPTIONAL and error > _UNCERTAIN and bounds.get(OPTIONAL[name]) != 1:
             effect = "gas" if name == "saturation" else name
             reasons.append(
-                f"the record shows no {effect} beyond its error; leave {name} out of vary"
+                f"the record does not determine the {name}: it fits about as well with no "
+                f"{effect}; leave it out of vary, or give it with fixed="
             )
         elif error > _UNCERTAIN:
             reasons.append(poorly_determined(name, error, _ADVICE[name]))
@@ -203,17 +206,18 @@ def _of_compliance(specimen: Specimen, found: Calibration, p: Mapping[str, float
     if found.free.all():
         return []
     share, freed = found.if_freed("base_storage")
-    changes = [freed[x] / found.values[x] - 1 for x in ("permeability", "RR") if x in freed]
+    changes = [freed[x] / found.values[x] - 1 for x in _AFFECTED if x in freed]
     if share < _EXPLAINED or np.abs(changes).max(initial=0.0) < _MATTERS:
         return []
     more = "a larger" if freed["base_storage"] > found.values["base_storage"] else "a smaller"
     fault = f"{more} compliance than the {p['compliance']:.3g} m³/kPa that was given"
-    return [
+    text = (
         f"the readings call for {fault if p['compliance'] else 'a compliance, and none was given'}"
         ", so the permeability and Cr may be far out; give a device with the compliance of the "
         "pressure system, or fit it with vary=['compliance']. Gas acts much like a compliance: "
         "see vary=['saturation']"
-    ]
+    )
+    return [Reason(text, kind=DIAGNOSIS)]
 
 
 def of_misfit(specimen: Specimen, found: Calibration, p: Mapping[str, float]) -> list[str]:
@@ -230,10 +234,12 @@ def of_misfit(specimen: Specimen, found: Calibration, p: Mapping[str, float]) ->
     ]
     reasons = _of_compliance(specimen, found, p)
     if missed:
-        options = "vary=" if specimen.curved else "curved=True or vary="
+        searched = [name for name, free in zip(found.names, found.free, strict=True) if free]
+        left = [name for name, own in OPTIONAL.items() if own not in searched]
+        options = ["curved=True"] * (not specimen.curved) + [f"vary=['{name}']" for name in left]
         reasons.append(
             f"the model misses {' and '.join(missed)} of its range, which is more than noise: all "
-            f"parameters may be further out than their errors say; look at plot.clay_fit, and try "
-            f"{options}"
+            "parameters may be further out than their errors say; look at plot.clay_fit"
+            + (f", and try {' or '.join(options)}" if options else "")
         )
     return reasons

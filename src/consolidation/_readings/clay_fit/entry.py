@@ -17,7 +17,7 @@ from ..._base.warnings import Reason, collecting, warn
 from ...units import GAMMA_W
 from .. import faults, fitting
 from . import logged
-from .caveats import rms
+from .caveats import DIAGNOSIS
 from .record import FEWEST_READINGS
 from .result import ClayFit
 from .search import Progress, fit_record
@@ -29,6 +29,7 @@ _SEATING, _ZERO = 0.05, 0.1
 # A gauge is examined for faults if the model misses it by this many times its noise, and by this
 # fraction of its range. It may jump for so many readings after the load does.
 _MISSED, _FAULTY, _WAKE = 2.0, 0.005, 4
+_STUCK = 0.03  # of its range, which a gauge that stands still should have moved
 
 
 class Device(Protocol):
@@ -75,7 +76,7 @@ def fit_clay(
     stress : array_like
         Total vertical stress (kPa) above any back pressure. It is taken as straight between
         readings, and a repeated time is a jump. The first stress is the effective stress at the
-        start. If it is 0, the readings before the load are left out, and that stress is fitted.
+        start. It is fitted within the load cell's noise, or freely if it is 0.
     settlement : array_like
         Settlement (m), positive in compression.
     pore_pressure : array_like, optional
@@ -193,10 +194,11 @@ def fit_corrected(
             reasons=(),
             origin=origin,
         )
-    for name, y in gauges.items():
-        reasons += _of_gauge(name, time, y, load, fit.table)
+    faulty = [x for name, y in gauges.items() for x in _of_gauge(name, time, y, load, fit.table)]
+    if faulty:
+        found = [x for x in found if getattr(x, "kind", "") != DIAGNOSIS]
     known = tuple(warnings)
-    issued = warn(x for x in reasons + unloaded + found if x not in known)
+    issued = warn(x for x in reasons + unloaded + faulty + found if x not in known)
     return dataclasses.replace(fit, warnings=known + issued)
 
 
@@ -254,8 +256,12 @@ def _of_gauge(name: str, t: Array, y: Array, stress: Array, table: Table) -> lis
         return []
     steady = np.ones(len(t) + _WAKE, bool)
     steady[np.r_[1, faults.knocks(stress, t).rows][:, None] + np.arange(_WAKE)] = False
-    for fault in faults.end_stop(y, t), faults.stuck(y, t), faults.knocks(y, t).only(steady):
-        around = np.clip(fault.rows[:, None] + [-_WAKE, _WAKE], 0, len(t) - 1)
-        if fault and rms(np.interp(t[around], table.t, off)) > least:
+    for fault in faults.end_stop(y, t), faults.stuck(y, t, least=_STUCK):
+        if fault and np.median(np.abs(np.interp(t[fault.rows], table.t, off))) > least:
             return faults.describe(fault, name, t, "all parameters")
-    return []
+    knocks, lasting = faults.knocks(y, t).only(steady), np.zeros(len(t), bool)
+    for row, size in zip(*np.broadcast_arrays(knocks.rows, knocks.size), strict=True):
+        at = int(np.clip(np.searchsorted(table.t, t[row]), 1, len(off) - 1))
+        shift = np.median(off[at : at + 2 * _WAKE]) - np.median(off[max(at - 2 * _WAKE, 0) : at])
+        lasting[row] = shift / size > 0.5
+    return faults.describe(knocks.only(lasting), name, t, "all parameters")

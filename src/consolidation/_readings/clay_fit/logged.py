@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from ..._base.checks import Array, Indices, InputError, RecordWarning
-from ..._base.warnings import Reason
+from ..._base.warnings import Reason, listing
 from .. import fitting
 from .record import BIN, EXACT, FEWEST_READINGS, ClayRecord
 
@@ -23,6 +23,7 @@ _TOLERANCES = (2e-4, 600), (2e-3, 20_000)
 _CURVED, _APART = 3.0, 4.5
 _HELD = 0.02  # a piece that changes the stress by less than this fraction is a held load
 _FEWEST_BINS = 60
+_GAP = 10.0  # times the waits beside it
 _NO_STRESS = 1e-3  # of the largest stress
 
 
@@ -51,7 +52,7 @@ def _straight_rows(x: Array, y: Array, noise: float, allowed: Array) -> int:
     curved = bent**2 > ((_CURVED * noise) ** 2 + n * allowed[2:] ** 2) * np.abs(power)
     apart = np.abs(y[2:] - sy / n - slope * (x[2:] - sx / n)) > _APART * noise + 3 * allowed[2:]
     # A line passes through a reading that is far from the others in time, whatever came between.
-    waited = np.diff(x)[1:] > 10 * x[1:-1]
+    waited = np.diff(x)[1:] > _GAP * x[1:-1]
     return 2 + int(np.argmax(np.r_[curved | apart | waited, True]))
 
 
@@ -81,6 +82,36 @@ def _through(t: Array, y: Array, corners: Indices) -> Array:
 
     knots = t[np.r_[0, corners, -1]]
     return np.asarray(make_lsq_spline(t, y, knots, k=1).c)
+
+
+def _rounded(t: Array, values: Array, corners: Indices) -> tuple[Array, Array]:
+    """The times and stresses of the corners, with one more in each piece that spans no reading;
+    and for each piece, how uncertain the stress between its readings is.
+
+    Where a curve is read seldom, its chords fall short of it by h²·σ″/12 on average, which takes
+    2 % off a cycle of twelve readings. A corner in the middle restores that mean. Of the curvatures
+    at the two ends the smaller counts, so that a jump or a kink stays as it is.
+    """
+    h, unread = np.diff(t), np.diff(corners) == 1
+    ends = np.r_[0.0, 2 * np.diff(np.diff(values) / h) / (h[1:] + h[:-1]), 0.0]
+    bend = np.median([ends[:-1], ends[1:], 0 * h], axis=0)
+    at, means = np.flatnonzero(unread & (bend != 0)), (values[:-1] + values[1:]) / 2
+    middles = np.array([t[:-1] + h / 2, np.maximum(means - bend * h**2 / 6, means / 2)])
+    doubt = unread * np.abs(np.diff(ends)) * h**2 / 8
+    return np.insert([t, values], at + 1, middles[:, at], axis=1), doubt
+
+
+def _of_gaps(t: Array, corners: Indices, values: Array) -> list[str]:
+    """Whether readings are missing while the stress changes."""
+    waits, moves = np.diff(t), np.abs(np.diff(values)) > _HELD * values[1:]
+    gaps = 1 + np.flatnonzero(waits[1:-1] > _GAP * np.maximum(waits[:-2], waits[2:]))
+    piece = np.searchsorted(corners, gaps, side="right") - 1
+    gaps = gaps[moves[np.maximum(piece - 1, 0)] & moves[np.minimum(piece + 1, len(moves) - 1)]]
+    text = (
+        f"there is a gap in the readings after t = {listing(t[gaps])} s, in which the stress is "
+        "taken as straight; if it was not, all parameters may be wrong: end the record there"
+    )
+    return [Reason(text, RecordWarning, "gap")] * bool(gaps.size)
 
 
 def _bins(t: Array, corners: Indices, values: Array) -> tuple[fitting.Bins, Indices]:
@@ -143,18 +174,24 @@ def prepare(
     middle, nodes, shares = bins.gauss_rule(clock)
 
     origin, at_rest = float(t[rows.start]), rows.start == 0
-    load = np.array([clock[corners], values])
+    reasons += _of_gaps(t[rows], corners, values)
+    load, doubt = _rounded(clock[corners], values, corners)
+    # Strain goes with log(stress/first stress), so the error of that one value is fitted too.
+    first_error = math.hypot(noise, values[0] - stress[rows.start]) / values[0] + _TOLERANCES[0][0]
     if at_rest and initial_stress and abs(values[0] - initial_stress) > _HELD * values.max():
         # The load went on before the first reading: at t = 0, if that was earlier.
         early = max(origin, 0.0)
         load[0] += early
         load = np.hstack([[[0.0, 0.0], [initial_stress, values[0]]], load])
-        origin, nodes = origin - early, nodes + early
+        origin, nodes, first_error = origin - early, nodes + early, 0.0
 
-    readings, weights = {}, {}
+    readings, weights, mean = {}, {}, np.interp(middle, clock[corners], values)
+    doubt = np.r_[0.0, doubt][step]
+    doubts = {"pore_pressure": doubt}
+    doubts["settlement"] = doubt / mean * np.ptp(gauges["settlement"]) / max(np.ptp(np.log(mean)), 1)
     for name, y in gauges.items():
         readings[name] = bins.mean(y[rows])
-        variance = gauge_noise(y, t) ** 2 / bins.count + (EXACT * np.ptp(y)) ** 2
+        variance = gauge_noise(y, t) ** 2 / bins.count + (EXACT * np.ptp(y)) ** 2 + doubts[name] ** 2
         weights[name] = np.sqrt(variance.min() / variance)
     record = ClayRecord(
         height,
@@ -164,8 +201,9 @@ def prepare(
         shares,
         readings,
         weights,
-        np.interp(middle, clock[corners], values),
+        mean,
         step,
         np.ones(len(step), np.intp),
+        first_error=first_error,
     )
     return record, origin, reasons

@@ -12,6 +12,7 @@ from ..._base.checks import Array, InputError
 from .. import fitting
 from ..fitting import Parameter
 from .model import Parameters, Specimen
+from .record import ClayRecord
 
 NAMES = ("CR", "RR", "CA", "preconsolidation", "permeability", "Ck_strain", "initial_stress")
 #: The indices in void ratio, and the ratios in strain that are fitted for them.
@@ -75,10 +76,8 @@ def held(specimen: Specimen, fixed: object, vary: Collection[str]) -> dict[str, 
         "gas": gas,
         "hysteresis": 0.0,
     }
-    if specimen.record.starts_at_rest:
+    if specimen.record.starts_at_rest and not specimen.record.first_error:
         found["initial_stress"] = float(specimen.record.load_stress[0])
-        if "initial_stress" in given:
-            raise InputError("initial_stress cannot be fixed: it is the record's first stress")
     found = {k: x for k, x in (found | given).items() if k not in map(OPTIONAL.get, vary)}
     if found.keys() >= set(NAMES) and not vary:
         raise InputError("fixed leaves nothing to fit; use nonlinear.ClayLayer")
@@ -122,7 +121,11 @@ def searched(specimen: Specimen, fixed: Mapping[str, float]) -> dict[str, Parame
     """The free parameters. The bounds are wider than any soil, but narrow enough for the solver."""
     record, guess = specimen.record, _two_lines(specimen, fixed)
     CR, stress = guess["CR"], record.stress
-    lowest, top = fixed.get("initial_stress", stress.min() / 100), stress.max()
+    lowest, top = stress.min() / 100, stress.max()
+    initial = Parameter(guess["initial_stress"], 1e-5 * stress[0], top)
+    if record.starts_at_rest:
+        lowest = float(record.load_stress[0])
+        initial = Parameter(lowest, lowest / 3, 3 * lowest)
     storage = record.height * CR / (math.log(10) * top)  # the specimen's own (m/kPa)
     past = Parameter(guess["preconsolidation"], lowest, 10 * top)
     found = {
@@ -131,7 +134,7 @@ def searched(specimen: Specimen, fixed: Mapping[str, float]) -> dict[str, Parame
         "CA": Parameter(0.02 * CR, 0.0, 0.2, _NO_CREEP * CR),
         "permeability": Parameter(1e-9, 1e-14, 1e-4),
         "Ck_strain": Parameter(CR, 0.01, 20.0),
-        "initial_stress": Parameter(guess["initial_stress"], 1e-5 * stress[0], top),
+        "initial_stress": initial,
         "base_storage": Parameter(
             specimen.compliance / specimen.area or 0.02 * storage,
             0.0,
@@ -159,11 +162,11 @@ def permeabilities(specimen: Specimen, p: Parameters, duration: float) -> Array:
     return np.clip(length**2 * mv * specimen.gamma_w / (_PACES * duration), 1e-14, 1e-4)
 
 
-def unusual(free: Mapping[str, Parameter], p: Parameters) -> Array:
+def unusual(record: ClayRecord, free: Mapping[str, Parameter], p: Parameters) -> Array:
     """Each free parameter's distance from its usual value, in standard deviations."""
-    columns = []
+    columns, spreads = [], _SPREADS | {"initial_stress": record.first_error or _SPREAD}
     for name, x in free.items():
-        usual, spread = x.start, _SPREADS.get(name, _SPREAD)
+        usual, spread = x.start, spreads.get(name, _SPREAD)
         if name in _USUAL:
             usual, spread = _USUAL[name][0] * p["CR"], _USUAL[name][1]
         columns.append(np.log((p[name] + x.shift) / (usual + x.shift)) / spread)

@@ -42,6 +42,8 @@ class ClayRecord:
     #: Of load steps only: each row's time since its step began (s), and the first step's number.
     time: Array | None = None
     first: int = 1
+    #: Of a record that starts at rest: the relative error of its first stress.
+    first_error: float = 0.0
 
     @property
     def t(self) -> Array:
@@ -63,10 +65,10 @@ class ClayRecord:
 
     def load(self, initial_stress: Values) -> Load:
         """The stress that is added to the one before the test."""
-        size, duration = self.load_stress[0] - initial_stress, float(self.load_times[0])
+        # From rest, the first corner is the initial stress, and what it lacks is added by the next.
+        duration = float(self.load_times[int(self.starts_at_rest)])
+        size = self.load_stress[0] - initial_stress
         later = History(self.load_times, self.load_stress - self.load_stress[0])
-        if not np.any(size):
-            return later
         return (Ramp(size, duration) if duration else Step(size)) + later
 
     def channels(self, rows: Indices) -> list[Channel]:

@@ -26,6 +26,9 @@ Progress: TypeAlias = Callable[[str], object] | bool | None
 
 # A long load is first followed through so many of its corners, at a fraction of the cost.
 _OPENING = 120
+# A specimen that drains at once gives the search no slope to follow, so it starts from the lowest
+# permeability whose misfit is within this factor of the best.
+_AS_GOOD = 1.2
 # Bedding-in is instantaneous, and would be taken for a high permeability. If the first increment is
 # missed by this many times as much as the others are, and by a visible fraction of the largest
 # settlement, its weight is lowered, at most twice.
@@ -60,15 +63,17 @@ class _Search:
         agreement = [
             c.centred(y) @ c.centred(c.readings) for c, y in zip(channels, curves, strict=True)
         ]
-        if agreement[-1].max() <= 0 and len(channels) > 1:
+        sizes = [np.linalg.norm(c.centred(y), axis=1) for c, y in zip(channels, curves, strict=True)]
+        likeness = agreement[-1] / np.maximum(sizes[-1], 1e-100)
+        if len(channels) > 1 and -likeness.min() > likeness.max():
             raise InputError(
                 "pore_pressure falls where the load should raise it; check its sign, which is "
                 "positive in compression"
             )
-        curves[0] *= (agreement[0] / (channels[0].centred(curves[0]) ** 2).sum(axis=1))[:, None]
+        curves[0] *= (agreement[0] / sizes[0] ** 2)[:, None]
         scatter = np.prod([c.scatter(y) for c, y in zip(channels, curves, strict=True)], axis=0)
         if "permeability" in self.free:
-            self.values["permeability"] = best = float(k[scatter.argmin()])
+            self.values["permeability"] = best = float(k[scatter <= _AS_GOOD * scatter.min()].min())
             self.free["permeability"] = self.free["permeability"]._replace(start=best)
 
     def run(self, rows: Indices, probes: Mapping[str, Parameter], *, rough: bool) -> Calibration:
@@ -84,7 +89,7 @@ class _Search:
             lambda p, rough: self.specimen.readings({**self.held, **p}, rows, rough),
             {k: x._replace(start=self.values[k]) for k, x in self.free.items()} | dict(probes),
             record.channels(rows),
-            prior=lambda p: parameters.unusual(self.free, {**self.held, **p}),
+            prior=lambda p: parameters.unusual(record, self.free, {**self.held, **p}),
             held=probes,
             report=report,
         ).search(rough=rough)

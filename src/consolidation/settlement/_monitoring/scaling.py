@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 
 from ..._base.checks import Array, InputError, Values
+from ..._base.linear import Linear, at
 from ..._base.records import same
 from ..._base.warnings import collecting
+from ..._clay import ROUGH
 from ..._readings import fitting
 from ...layer import Layer
 from ...nonlinear import ClayLayer, DavisRaymond
@@ -44,8 +46,6 @@ USUAL = "cv", "modulus"
 POP_SCALE = 20.0
 # For central differences, in the logarithms. The numerical solver's own error needs the larger.
 _NUDGE, _NUMERICAL_NUDGE = 1e-4, 1e-2
-# Samples share the solver's steps, so a search at its default tolerance is ten times slower.
-_SEARCH_TOL = 1e-2
 
 
 def checked(ground: object) -> Ground:
@@ -80,7 +80,7 @@ def is_numerical(ground: Ground) -> bool:
 
 def search_options(ground: Ground) -> dict[str, float]:
     """The keywords with which its methods are close enough for a search and for derivatives."""
-    return {"tol": _SEARCH_TOL} if is_numerical(ground) else {}
+    return {"tol": ROUGH} if is_numerical(ground) else {}
 
 
 def changed(ground: Ground, changes: Changes) -> Ground:
@@ -129,6 +129,8 @@ def _yields(part: object) -> bool:
 
 
 def _at_least(value: Any, least: float) -> Any:
+    if isinstance(value, Linear):
+        return Linear(np.maximum(value.top, least), np.maximum(value.bottom, least))
     return np.maximum(value, least)
 
 
@@ -139,7 +141,8 @@ def largest_POP(ground: Ground) -> float:
         if isinstance(part, ClayLayer):
             yield part._yield_stress - part.initial_stress
         for deposit in filter(_yields, getattr(part, "deposits", ())):
-            yield from (x for x in (deposit.POP, deposit.preconsolidation) if x is not None)
+            given = (x for x in (deposit.POP, deposit.preconsolidation) if x is not None)
+            yield from (at(x, end) for x in given for end in (0.0, 1.0))
 
     return float(max(stresses(ground), default=0.0))
 
@@ -147,9 +150,14 @@ def largest_POP(ground: Ground) -> float:
 def without_creep(ground: Ground) -> Ground:
     """The ground, less any creep that never ends."""
     if isinstance(ground, Site):
-        deposits = [dataclasses.replace(part, C_alpha=None) for part in ground.deposits]
-        return dataclasses.replace(ground, deposits=deposits)
-    return dataclasses.replace(ground, C_alpha=None) if isinstance(ground, ClayLayer) else ground
+        return dataclasses.replace(ground, deposits=[without_creep(x) for x in ground.deposits])
+    if not isinstance(ground, ClayLayer | Deposit):
+        return ground
+    law: Any = ground.law
+    if law is not None:
+        creep = {x.name for x in dataclasses.fields(law)} & {"CA", "c", "creep_ratio"}
+        law = dataclasses.replace(law, **dict.fromkeys(creep))
+    return dataclasses.replace(ground, C_alpha=None, law=law)
 
 
 def responses(ground: Ground, changes: Changes, response: Callable[[Ground], Array]) -> Array:
