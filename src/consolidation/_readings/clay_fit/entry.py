@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._base import checks
-from ..._base.checks import Array, InputError, RecordWarning
+from ..._base.checks import Array, InputError
 from ..._base.records import Table
-from ..._base.warnings import Reason, collecting, warn
+from ..._base.warnings import collecting, warn
 from ...units import GAMMA_W
 from .. import faults, fitting
 from . import logged
@@ -229,10 +229,8 @@ def _of_sizes(
             f"{height:g} m high; it must be in m"
         )
     if _SEATING * height < abs(s[0]) and at_rest:
-        reasons.append(
-            f"the settlement starts at {s[0]:.3g} m, which is taken for the gauge's zero; if the "
-            "specimen had already moved so far, give its height and void ratio at that reading"
-        )
+        remedy = "it is fitted as the zero, so give the height and void ratio at that reading"
+        reasons += faults.wrong_zero("settlement", s[0], "the strains", remedy)
     if (u := gauges.get("pore_pressure")) is not None:
         if np.ptp(u) > 3 * np.abs(stress).max():
             raise InputError(
@@ -240,12 +238,12 @@ def _of_sizes(
                 "both must be in kPa"
             )
         if _ZERO * np.ptp(u) < abs(u[0]) and at_rest:
-            reasons.append(
-                f"the pore pressure starts at {u[0]:.3g} kPa, which is taken for its zero; the "
-                "fit is wrong if the record begins after the loading, or if the stress includes "
-                "a back pressure"
+            remedy = (
+                "it is fitted as the zero, which is right only if the record begins before the "
+                "loading and the stress holds no back pressure"
             )
-    return [Reason(text, RecordWarning) for text in reasons]
+            reasons += faults.wrong_zero("pore_pressure", u[0], "all parameters", remedy)
+    return reasons
 
 
 def _of_gauge(name: str, t: Array, y: Array, stress: Array, table: Table) -> list[str]:

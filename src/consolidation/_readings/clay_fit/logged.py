@@ -23,6 +23,7 @@ _TOLERANCES = (2e-4, 600), (2e-3, 20_000)
 _CURVED, _APART = 3.0, 4.5
 _HELD = 0.02  # a piece that changes the stress by less than this fraction is a held load
 _FEWEST_BINS = 60
+_MISSED = 0.003  # of the stress; a peak that may be so much higher adds plastic strain that shows
 _GAP = 10.0  # times the waits beside it
 _NO_STRESS = 1e-3  # of the largest stress
 
@@ -101,6 +102,24 @@ def _rounded(t: Array, values: Array, corners: Indices) -> tuple[Array, Array]:
     return np.insert([t, values], at + 1, middles[:, at], axis=1), doubt
 
 
+def _of_peaks(t: Array, stress: Array, corners: Indices, doubt: Array) -> list[str]:
+    """Whether the largest stress fell between two readings, as it can when a piston reverses."""
+    top = int(stress.argmax())
+    rise = np.median(np.diff(stress[max(top - 5, 0) : top + 1])) if top else 0.0
+    beside = np.abs(np.arange(len(doubt)) + 0.5 - np.searchsorted(corners, top)) < 2
+    if (
+        min(rise, doubt[beside].max()) < _MISSED * stress[top]
+        or stress[top:].min() > stress[top] / 1.1
+    ):
+        return []
+    text = (
+        f"the stress turns sharply between two readings near t = {t[top]:.6g} s, so its peak is "
+        "uncertain, and CA and the preconsolidation stress may be further out than their errors "
+        "say; read more often, hold the load before unloading, or give CA with fixed="
+    )
+    return [Reason(text, RecordWarning)]
+
+
 def _of_gaps(t: Array, corners: Indices, values: Array) -> list[str]:
     """Whether readings are missing while the stress changes."""
     waits, moves = np.diff(t), np.abs(np.diff(values)) > _HELD * values[1:]
@@ -176,6 +195,7 @@ def prepare(
     origin, at_rest = float(t[rows.start]), rows.start == 0
     reasons += _of_gaps(t[rows], corners, values)
     load, doubt = _rounded(clock[corners], values, corners)
+    reasons += _of_peaks(t[rows], stress[rows], corners, doubt)
     # Strain goes with log(stress/first stress), so the error of that one value is fitted too.
     first_error = math.hypot(noise, values[0] - stress[rows.start]) / values[0] + _TOLERANCES[0][0]
     if at_rest and initial_stress and abs(values[0] - initial_stress) > _HELD * values.max():
@@ -188,10 +208,14 @@ def prepare(
     readings, weights, mean = {}, {}, np.interp(middle, clock[corners], values)
     doubt = np.r_[0.0, doubt][step]
     doubts = {"pore_pressure": doubt}
-    doubts["settlement"] = doubt / mean * np.ptp(gauges["settlement"]) / max(np.ptp(np.log(mean)), 1)
+    doubts["settlement"] = (
+        doubt / mean * np.ptp(gauges["settlement"]) / max(np.ptp(np.log(mean)), 1)
+    )
     for name, y in gauges.items():
         readings[name] = bins.mean(y[rows])
-        variance = gauge_noise(y, t) ** 2 / bins.count + (EXACT * np.ptp(y)) ** 2 + doubts[name] ** 2
+        variance = (
+            gauge_noise(y, t) ** 2 / bins.count + (EXACT * np.ptp(y)) ** 2 + doubts[name] ** 2
+        )
         weights[name] = np.sqrt(variance.min() / variance)
     record = ClayRecord(
         height,

@@ -63,7 +63,9 @@ class _Search:
         agreement = [
             c.centred(y) @ c.centred(c.readings) for c, y in zip(channels, curves, strict=True)
         ]
-        sizes = [np.linalg.norm(c.centred(y), axis=1) for c, y in zip(channels, curves, strict=True)]
+        sizes = [
+            np.linalg.norm(c.centred(y), axis=1) for c, y in zip(channels, curves, strict=True)
+        ]
         likeness = agreement[-1] / np.maximum(sizes[-1], 1e-100)
         if len(channels) > 1 and -likeness.min() > likeness.max():
             raise InputError(
