@@ -154,8 +154,8 @@ class LoadFit(Forecast):
         if scaling.is_numerical(self.profile):
             rate = self.cv_factor * getattr(self, "permeability_factor", 1.0)
             faster = _NUMERICAL_AT_ONCE / min(rate, 1.0)
-        fast = changed(scaling.without_creep(self.profile), {"cv": faster})
         with collecting():
+            fast = changed(scaling.without_creep(self.profile), {"cv": faster})
             drained = fast.settlement(self.load, grid, **search_options(fast), **dict(self._place))
         return ensemble.under_load(t, s, grid, drained)
 
