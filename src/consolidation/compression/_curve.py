@@ -14,9 +14,10 @@ from .._base.checks import Array, InputError, Values
 from .._base.records import Record, Table, frozen
 from .._base.warnings import collecting, warn
 from .._readings import fitting
+from ..laws import Tabulated
 from . import _caveats as caveats
 from . import _faults as faults
-from . import _path, _stiffness
+from . import _path, _stiffness, _tabulate
 from . import _preconsolidation as constructions
 from ._first_loading import Loading, rounding
 from ._preconsolidation import METHODS, Preconsolidation
@@ -406,6 +407,53 @@ class Curve(Record):
             The preconsolidation stress over `in_situ_stress`.
         """
         return self.preconsolidation(method).OCR(in_situ_stress)
+
+    def law(
+        self,
+        *,
+        preconsolidation: float | None = None,
+        RR: float | None = None,
+        creep_ratio: ArrayLike | None = None,
+    ) -> Tabulated:
+        """The measured curve as the `law` of a `Deposit` or a `nonlinear.ClayLayer`.
+
+        The law is elastic up to the yield stress, which is ``law.stress[0]``, and passes through
+        the readings of first loading from there on. A reading that would make it flatter than RR
+        is left out. Strains refer to the specimen's initial height.
+
+        Parameters
+        ----------
+        preconsolidation : float, optional
+            The yield stress (kPa). The default is Casagrande's, or the first load if the curve
+            shows no yield.
+        RR : float, optional
+            Strain per tenfold stress below yield. The default is `Cr_strain`, or without an
+            unloading the slope of first loading before yield, with a warning.
+        creep_ratio : array_like, optional
+            Cα/(Cc − Cr), for isotache creep.
+
+        Returns
+        -------
+        laws.Tabulated
+
+        Examples
+        --------
+        >>> stress = [25, 50, 100, 200, 400, 100]
+        >>> Curve(stress, strain=[0, 0.007, 0.014, 0.1, 0.16, 0.146]).law(preconsolidation=100)
+        Tabulated(stress=[100, 200, 400], strain=[0.014, 0.1, 0.16], RR=0.0232535)
+        """
+        loading, volume = self._loading, 1 + self._e0
+        reasons = self._caveats("Cr") if RR is None and self._Cr > 0 else []
+        if preconsolidation is None:
+            found = self._construct("casagrande")
+            past, reasons = found.stress, reasons + list(found.warnings)
+        else:
+            past = checks.positive_number("preconsolidation", preconsolidation)
+        slope = self._Cr / volume if RR is None else checks.positive_number("RR", RR)
+        strain = (self._e0 - loading.e) / volume
+        stress, strain, slope, remarks = _tabulate.from_yield(loading.x, strain, past, slope)
+        warn(reasons + remarks)
+        return Tabulated(stress, strain, slope, creep_ratio)
 
     def stiffness(
         self, law: str = "ohde", *, stress_range: ArrayLike | None = None
