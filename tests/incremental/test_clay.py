@@ -10,6 +10,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import consolidation as cs
+from benchmarks import clay_fits
 from consolidation._base.warnings import collecting
 from consolidation.units import GAMMA_W, day, year
 from tests.support import MEASURED, ROOT, needs_measured_data
@@ -162,6 +163,26 @@ def test_a_test_without_yield_says_what_it_cannot_give():
 
 
 @pytest.mark.slow
+def test_three_loads_are_said_not_to_locate_a_yield_stress():
+    with collecting():
+        settlement = np.array([*readings()[[0, 2]], readings()[3:5].sum(axis=0)])
+        fit = reduced(settlement, (20, 80, 320)).fit_clay()
+    assert "3 loads cannot locate a yield stress" in " ".join(fit.warnings)
+
+
+@pytest.mark.slow
+def test_a_Cr_that_disagrees_with_the_unloadings_is_named_and_a_curved_fit_mends_it():
+    with collecting():
+        path = ROOT / "tests" / "data" / "clay_fit_recompression_too_high.csv"
+        test = cs.io.read_tests(path)[0].reduce()
+        straight, curved = test.fit_clay(), test.fit_clay(curved=True)
+    assert straight.Cr > 0.07
+    assert any("unloadings give about 0.04" in x and "curved=True" in x for x in straight.warnings)
+    assert curved.Cr == pytest.approx(0.04, rel=0.2)
+    assert not any("unloadings" in reason for reason in curved.warnings)
+
+
+@pytest.mark.slow
 def test_readings_that_begin_after_consolidation_give_no_permeability():
     dials = readings() + np.r_[0, np.cumsum(readings()[:-1, -1])][:, None]
     increments = [(T[[0, -3, -2, -1]], dial[[0, -3, -2, -1]]) for dial in dials]
@@ -252,7 +273,8 @@ def test_the_example_goes_from_the_sample_to_an_embankment(monkeypatch, capsys, 
 
 @needs_measured_data
 @pytest.mark.slow
-def test_five_measured_specimens_are_fitted_within_2_percent(monkeypatch, capsys):
-    lines = run_example(monkeypatch, capsys, MEASURED / "increments")
-    misfits = [float(line.split()[2]) for line in lines if "RMS misfit" in line]
-    assert len(misfits) == 5 and max(misfits) < 2
+@pytest.mark.filterwarnings("ignore::consolidation.FitWarning")
+def test_five_measured_specimens_are_fitted_within_6_thousandths_by_a_curve():
+    tests = dict(clay_fits.specimens(MEASURED / "increments"))
+    misfits = [test.fit_clay(curved=True).misfit for test in tests.values()]
+    assert len(misfits) == 5 and max(misfits) < 0.006

@@ -7,6 +7,7 @@ import pytest
 
 import consolidation as cs
 from benchmarks import forecasts
+from consolidation._base.warnings import collecting
 from consolidation.drains import Drains
 from consolidation.settlement import Deposit, Site, fit
 from consolidation.units import year
@@ -67,6 +68,73 @@ def test_the_fit_gives_back_the_ground_of_each_kind(ground, rel):
     low, high = result.interval("final_settlement")
     assert low <= result.final_settlement <= high < np.inf
     assert pickle.loads(pickle.dumps(result)) == result
+
+
+def graded(POP=20.0, Cc=0.7, C_alpha=0.03, k=8e-10, law=False):
+    soil = {"void_ratio": 2, "Cc": Cc, "Cr": 0.1, "C_alpha": C_alpha, "Ck": 0.7}
+    if law:
+        soil = {"law": cs.laws.Bjerrum(Cc / 3, 0.1 / 3, C_alpha / 3), "Ck_strain": 0.7 / 3}
+    clay = Deposit(5, 15, POP=cs.Linear(POP + 5, POP), permeability=k, **soil)
+    return Site([clay], water_table=1, overburden=10, drains=DRAINS, creep="isotache")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("true", "law", "expected"),
+    [
+        ({"POP": 32, "k": 2e-9}, False, {"POP_change": 12, "permeability_factor": 2.5}),
+        ({"POP": 12, "Cc": 0.91}, True, {"POP_change": -8, "Cc_factor": 1.3}),
+        ({"C_alpha": 0.045}, True, {"C_alpha_factor": 1.5}),
+    ],
+)
+def test_vary_chooses_what_is_fitted_at_the_plates_own_place(true, law, expected):
+    load, place = cs.settlement.Footprint.rectangle(FILL, width=12, length=20), {"x": 4.0, "y": 2.0}
+    ground, vary = graded(**true, law=law), [name.rpartition("_")[0] for name in expected]
+    s = ground.settlement(load, T, **place) + np.random.default_rng(0).normal(0, 3e-4, 30)
+    with collecting():
+        result = fit(T, s, load, profile=graded(law=law), vary=vary, **place)
+    assert list(result.errors) == ["final_settlement", *expected, "offset"]
+    for name, value in expected.items():
+        low, high = result.interval(name, level=0.999)
+        assert low < value < high and high - low < abs(value) / 3, name
+        assert name in repr(result)
+    assert (result.cv_factor, result.cv_factor_error) == (1, 0)
+    later = ground.settlement(load, 3 * year, **place)
+    assert result.predict(3 * year) == pytest.approx(later, rel=0.01)
+    assert result.interval(3 * year)[0] < later < result.interval(3 * year)[1]
+    assert pickle.loads(pickle.dumps(result)) == result
+
+
+def test_a_modulus_that_is_varied_with_the_permeability_leaves_that_alone():
+    true = layer(2.5 * 0.7, 0.7)
+    result = fit(
+        T, true.settlement(FILL, T), FILL, profile=layer(), vary=["modulus", "permeability"]
+    )
+    assert (result.permeability_factor, result.modulus_factor) == pytest.approx((2.5, 0.7))
+
+
+@pytest.mark.slow
+def test_parameters_that_one_load_cannot_tell_apart_are_named():
+    s = clay_layer().settlement(cs.Step(80), T) + np.random.default_rng(0).normal(0, 0.004, 30)
+    with collecting():
+        result = fit(T, s, cs.Step(80), profile=clay_layer(), vary=["POP", "Cc", "permeability"])
+    assert "cannot tell POP_change from Cc_factor" in " ".join(result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"vary": ["POP"]}, "has no POP"),
+        ({"vary": ["Cc"]}, "has no Cc"),
+        ({"vary": []}, "nothing to fit"),
+        ({"vary": ["cv", "permeability"]}, "the same rate"),
+        ({"vary": ["OCR"]}, "each name in vary"),
+        ({"x": 5}, "need a Site"),
+    ],
+)
+def test_what_cannot_be_varied_is_refused(options, message):
+    with pytest.raises(cs.InputError, match=message):
+        fit(T, layer().settlement(FILL, T), FILL, profile=layer(), **options)
 
 
 def test_a_vacuum_is_fitted_like_a_fill():

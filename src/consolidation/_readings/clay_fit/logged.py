@@ -22,8 +22,8 @@ _TOLERANCES = (2e-4, 600), (2e-3, 20_000)
 # A piece ends before its curvature, or its last reading, stands out by so many times the noise.
 _CURVED, _APART = 3.0, 4.5
 _HELD = 0.02  # a piece that changes the stress by less than this fraction is a held load
-_FEWEST_BINS = 60
-_MISSED = 0.003  # of the stress; a peak that may be so much higher adds plastic strain that shows
+_FEWEST_BINS, _LONG = 60, 20  # bins in a record, and readings in a long piece
+_MISSED = 0.01  # of the stress; a peak that may be so much higher adds plastic strain that shows
 _GAP = 10.0  # times the waits beside it
 _NO_STRESS = 1e-3  # of the largest stress
 
@@ -57,6 +57,23 @@ def _straight_rows(x: Array, y: Array, noise: float, allowed: Array) -> int:
     return 2 + int(np.argmax(np.r_[curved | apart | waited, True]))
 
 
+def _squares(x: Array, y: Array) -> Array:
+    """The sum of squares about the best line, for the first 1, 2, 3... readings."""
+    x, y = x - x[0], y - y[0]
+    n, sx, sy, xx, xy, yy = np.cumsum([0 * x + 1, x, y, x * x, x * y, y * y], axis=1)
+    return np.asarray(yy - sy**2 / n - (xy - sx * sy / n) ** 2 / (xx - sx**2 / n + 1e-300))
+
+
+def _before_kink(x: Array, y: Array, count: int) -> int:
+    """A line runs past a kink until noise no longer hides it. Two lines show where it was."""
+    if count < _LONG:
+        return count
+    x, y = x[: count + count // 4], y[: count + count // 4]
+    both = _squares(x, y)[:-1] + _squares(x[::-1], y[::-1])[-2::-1]
+    least = count - count // 4
+    return least + int(both[least - 1 : count].argmin())
+
+
 def _corners(t: Array, stress: Array, noise: float) -> Indices:
     """The rows at which the straight pieces meet. Each piece is as long as it can be."""
     scale = np.sqrt(np.abs(stress) * np.maximum.accumulate(np.abs(stress)))
@@ -66,8 +83,10 @@ def _corners(t: Array, stress: Array, noise: float) -> Indices:
             rows = slice(start, start + width)
             x, y = t[rows] - t[start], stress[rows] - stress[start]
             count = _straight_rows(x, y, noise, tolerance * scale[rows])
-            if count < width:
-                corners.append(start + count - 1)
+            if count == len(t) - start:
+                corners.append(len(t) - 1)
+            elif 2 * count < width:
+                corners.append(start + _before_kink(x, y, count) - 1)
             width = max(4 * count, 32)
         if corners[-1] == len(t) - 1:
             return np.array(corners)
@@ -120,12 +139,13 @@ def _of_peaks(t: Array, stress: Array, corners: Indices, doubt: Array) -> list[s
     return [Reason(text, RecordWarning)]
 
 
-def _of_gaps(t: Array, corners: Indices, values: Array) -> list[str]:
-    """Whether readings are missing while the stress changes."""
-    waits, moves = np.diff(t), np.abs(np.diff(values)) > _HELD * values[1:]
+def _of_gaps(t: Array, stress: Array) -> list[str]:
+    """Whether readings are missing while the stress changes, on both sides of the gap."""
+    waits = np.diff(t)
     gaps = 1 + np.flatnonzero(waits[1:-1] > _GAP * np.maximum(waits[:-2], waits[2:]))
-    piece = np.searchsorted(corners, gaps, side="right") - 1
-    gaps = gaps[moves[np.maximum(piece - 1, 0)] & moves[np.minimum(piece + 1, len(moves) - 1)]]
+    for side in (-np.arange(_LONG), 1 + np.arange(_LONG)):
+        near = stress.take(gaps[:, None] + side, mode="clip")
+        gaps = gaps[np.ptp(near, axis=1) > _HELD * stress.max()]
     text = (
         f"there is a gap in the readings after t = {listing(t[gaps])} s, in which the stress is "
         "taken as straight; if it was not, all parameters may be wrong: end the record there"
@@ -193,7 +213,7 @@ def prepare(
     middle, nodes, shares = bins.gauss_rule(clock)
 
     origin, at_rest = float(t[rows.start]), rows.start == 0
-    reasons += _of_gaps(t[rows], corners, values)
+    reasons += _of_gaps(t[rows], stress[rows])
     load, doubt = _rounded(clock[corners], values, corners)
     reasons += _of_peaks(t[rows], stress[rows], corners, doubt)
     # Strain goes with log(stress/first stress), so the error of that one value is fitted too.

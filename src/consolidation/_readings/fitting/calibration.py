@@ -47,8 +47,8 @@ _NUMERICAL, _EXACT = _Precision(1e-2, 0.03, 2e-3, 40), _Precision(1e-6, 1e-4, 1e
 _FIRST_STEP, _LONGEST_STEP = 1.0, 3.0  # in the logarithm of any parameter
 # However smooth the residuals are, they count as so many independent readings for each parameter.
 _MOST_CORRELATED, _INDEPENDENT = 0.95, 3
-# Two parameters cannot be told apart from this correlation, and this relative error in both.
-_CONFOUNDED, _OPEN = 0.95, 0.1
+# Two parameters cannot be told apart from this correlation, and these relative errors.
+_CONFOUNDED, _OPEN, _LOOSE = 0.95, 0.1, 0.03
 
 
 class Parameter(NamedTuple):
@@ -333,6 +333,7 @@ def confounded(names: Sequence[str], covariance: Array, advice: str) -> list[str
     return [
         f"the record cannot tell {names[i]} from {names[j]}, since a change in one makes up for a "
         f"change in the other; {advice}"
-        for i, j in itertools.combinations(np.flatnonzero(errors > _OPEN), 2)
-        if abs(covariance[i, j]) > _CONFOUNDED * errors[i] * errors[j]
+        for i, j in itertools.combinations(np.flatnonzero(errors > _LOOSE), 2)
+        if max(errors[i], errors[j]) > _OPEN
+        and abs(covariance[i, j]) > _CONFOUNDED * errors[i] * errors[j]
     ]

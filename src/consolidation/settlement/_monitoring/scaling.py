@@ -115,7 +115,7 @@ def _changed(part: Any, factors: Changes, changes: Changes) -> Any:
             new[name] = value * factors[name]
     if "POP" in changes and _yields(part):
         if isinstance(part, ClayLayer):
-            past = part._yield_stress + changes["POP"]
+            past = part.initial_stress + largest_POP(part) + changes["POP"]
             new["preconsolidation"] = np.maximum(past, part.initial_stress)
         else:
             new["POP"] = _at_least(part.POP + changes["POP"], 0.0)
@@ -139,7 +139,7 @@ def largest_POP(ground: Ground) -> float:
 
     def stresses(part: Any) -> Iterator[Values]:
         if isinstance(part, ClayLayer):
-            yield part._yield_stress - part.initial_stress
+            yield max((part.preconsolidation or 0.0) - part.initial_stress, 0.0)
         for deposit in filter(_yields, getattr(part, "deposits", ())):
             given = (x for x in (deposit.POP, deposit.preconsolidation) if x is not None)
             yield from (at(x, end) for x in given for end in (0.0, 1.0))
