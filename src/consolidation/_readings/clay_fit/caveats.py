@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base.checks import Array
 from ..._base.warnings import Reason, poorly_determined
@@ -68,7 +69,7 @@ def _time_factors(specimen: Specimen, time: Array, p: Mapping[str, float]) -> Ar
     return (k * modulus / specimen.gamma_w * time / (length**2 * (1 - strain)))[record.used]
 
 
-def _unloaded(record: ClayRecord) -> Array:
+def _unloaded(record: ClayRecord) -> NDArray[np.bool_]:
     return (record.stress < (1 - _UNLOADED) * record.peak)[record.used]
 
 
@@ -155,10 +156,10 @@ def of_parameters(
     """Each undetermined parameter once. `covariance` is that of the relative errors of `p`."""
     errors = dict(zip(p, np.sqrt(np.diag(covariance)), strict=True))
     reasons, told = [], {*p.keys() - free, "initial_stress"}
-    for names, text in _of_loading(specimen, p):
-        if names - told:
+    for affected, text in _of_loading(specimen, p):
+        if affected - told:
             reasons.append(text)
-            told |= names
+            told |= affected
     if "RR" not in told:
         reasons += _of_swelling(specimen, found, p["RR"])
     if max(p["CA"], errors["CA"] * p["CA"]) < _NO_CREEP * p["CR"]:

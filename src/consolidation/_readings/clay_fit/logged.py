@@ -239,7 +239,8 @@ def prepare(
         weights[name] = np.sqrt(variance.min() / variance)
     record = ClayRecord(
         height,
-        *load,
+        load[0],
+        load[1],
         at_rest,
         np.maximum(nodes, 0.0),
         shares,

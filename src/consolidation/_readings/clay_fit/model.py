@@ -101,8 +101,8 @@ class Specimen:
     def gradual(self, p: Parameters) -> Gradual:
         """The curved law whose steepest slope within the test is CR."""
         RR, plastic = self._slopes(p)
-        form = (p[name] for name in ("bend", "before", "width", "curvature"))
-        unit = Gradual(RR, 1.0, *form, p["CA"] / plastic, p["hysteresis"])
+        form = {name: p[name] for name in ("bend", "before", "width", "curvature", "hysteresis")}
+        unit = Gradual(RR, 1.0, creep_ratio=p["CA"] / plastic, **form)
         slope = unit.shape(unit.steepest(p["initial_stress"], self._highest))[1]
         return dataclasses.replace(unit, size=plastic / _LN10 / slope)
 

@@ -43,7 +43,7 @@ def held(specimen: Specimen, fixed: object, vary: Collection[str]) -> dict[str, 
     given: dict[str, float] = {}
     for name, value in (fixed or {}).items():
         checks.choice("a key of fixed", name, (*NAMES, *INDICES, *OPTIONAL))
-        key = INDICES.get(name, name)
+        key = str(INDICES.get(name, name))
         check = (
             checks.non_negative if key in ("CA", "compliance", "hysteresis") else checks.positive
         )

@@ -274,6 +274,6 @@ class ClayFit(fitting.Fitted):
         if not isinstance(law, Tabulated):
             return law
         spacing, least = law.stress[1] / law.stress[0], yielded.min()
-        ratios = spacing ** np.arange(max(np.count_nonzero(law.stress > least), 2))
+        ratios = spacing ** np.arange(max(int(np.sum(law.stress > least)), 2))
         strain = self._first_loading(yielded[..., None] * ratios)
         return dataclasses.replace(law, stress=least * ratios, strain=strain)

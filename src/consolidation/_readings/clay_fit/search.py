@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -138,7 +138,7 @@ def _calibrated(specimen: Specimen, held: dict[str, float], progress: Progress) 
 
 def _table(specimen: Specimen, found: Calibration, p: Mapping[str, float]) -> Table:
     record = specimen.record
-    columns = {"stress": record.stress, "t": record.t}
+    columns: dict[str, Any] = {"stress": record.stress, "t": record.t}
     if record.time is not None:
         columns = {"increment": record.step + record.first, **columns, "time": record.time}
     fitted = [y.copy() for y in record.readings.values()]

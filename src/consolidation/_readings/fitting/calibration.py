@@ -175,7 +175,7 @@ class Calibration:
         rows = np.hstack([block * weight for block, weight in zip(blocks, weights, strict=True)])
         return rows[0], rows[1:].T
 
-    def _step(self, trial: _Trial, weights: list[float], longest: float, free: Array) -> Array:
+    def _step(self, trial: _Trial, weights: list[float], longest: float, free: Any) -> Array:
         """The step within the bounds that minimises the linearised sum of squares + λ·‖step‖², for
         about the least damping λ that changes no parameter by more than `longest`."""
         from scipy import optimize
@@ -333,7 +333,7 @@ def confounded(names: Sequence[str], covariance: Array, advice: str) -> list[str
     return [
         f"the record cannot tell {names[i]} from {names[j]}, since a change in one makes up for a "
         f"change in the other; {advice}"
-        for i, j in itertools.combinations(np.flatnonzero(errors > _LOOSE), 2)
+        for i, j in itertools.combinations(np.flatnonzero(errors > _LOOSE).tolist(), 2)
         if max(errors[i], errors[j]) > _OPEN
         and abs(covariance[i, j]) > _CONFOUNDED * errors[i] * errors[j]
     ]
