@@ -6,7 +6,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import consolidation as cs
-from consolidation.nonlinear import XieLeo
+from consolidation._base.records import Record, frozen
+from consolidation._clay.laws import Law
+from consolidation.nonlinear import ClayLayer, XieLeo
 from tests.diffusion import diffuse
 
 MUD = XieLeo(2.5e-8, 10, 0.004)
@@ -76,6 +78,61 @@ def test_every_parameter_broadcasts(load):
     for index in (0, 0, 0, 0), (1, 0, 1, 0), (0, 1, 1, 1):
         alone = results(*(x.flat[i] for x, i in zip(given, index, strict=True)))
         assert_allclose(together[:, *index], alone, rtol=1e-9)
+
+
+@frozen
+class Exponential(Law):
+    """Xie and Leo's soil: a natural strain of mv·Δσ′, of which the share `elastic` is recovered."""
+
+    mv: float
+    elastic: float
+    _natural = True
+
+    def _elastic(self, initial):
+        size = self.mv * self.elastic * initial
+        return lambda x: (size * np.expm1(x), size * np.exp(x))
+
+    def _plastic(self, past):
+        size = self.mv * (1 - self.elastic) * past
+        return lambda y: (size * np.expm1(y), size * np.exp(y))
+
+
+@frozen
+class SquareOfVolume(Record):
+    """k = k₀·((1 + e)/(1 + e₀))² with e₀ = 4, and the c_v of `MUD`."""
+
+    def permeability(self, void_ratio):
+        return 2.5e-8 * 0.004 * 9.81 * ((1 + void_ratio) / 5) ** 2
+
+
+def solver_errors(load, elastic, drainage, tol, large_strain=True):
+    """The solver's largest errors, relative to the largest settlement and the largest load."""
+    exact = XieLeo(2.5e-8, 10, 0.004, drainage)
+    soil = {"law": Exponential(0.004, elastic), "permeability": SquareOfVolume(), "void_ratio": 4}
+    clay = ClayLayer(10, initial_stress=30, drainage=drainage, large_strain=large_strain, **soil)
+    t, z = np.geomspace(1e7, 2e10, 25), np.linspace(0, 10, 21)[:, None]
+    s, u = exact.settlement(load, t, tol=1e-7), exact.pore_pressure(load, z, t, tol=1e-7)
+    return (
+        np.abs(clay.settlement(load, t, tol=tol) - s).max() / s.max(),
+        np.abs(clay.pore_pressure(load, z, t, tol=tol) - u).max() / load(t).max(),
+    )
+
+
+@pytest.mark.parametrize("tol", [1e-3, pytest.param(1e-4, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    ("load", "elastic", "drainage"),
+    [
+        (cs.Step(100), 0.2, "top"),
+        (cs.Ramp(300, 5e8), 0.2, "both"),  # a strain of 70 %
+        (cs.Step(200) - cs.Step(150).delay(1e9), 1.0, "top"),
+    ],
+)
+def test_the_solvers_large_strains_are_within_tol(load, elastic, drainage, tol):
+    assert max(solver_errors(load, elastic, drainage, tol)) < tol
+
+
+def test_the_solver_misses_by_far_without_large_strains():
+    assert min(solver_errors(cs.Step(100), 0.2, "top", 1e-3, large_strain=False)) > 0.05
 
 
 def test_bad_parameters_are_refused_by_name():
