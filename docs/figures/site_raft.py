@@ -1,4 +1,3 @@
-import matplotlib.pyplot as plt
 import numpy as np
 
 import consolidation as cs
@@ -16,7 +15,7 @@ clay = cs.Deposit(
     permeability=cs.Linear(2e-9, 8e-10),
     name="clay",
 )
-sand = cs.Deposit(4, unit_weight=20, modulus=60_000, drained=True, head=0, name="sand")
+sand = cs.Deposit(4, unit_weight=20, modulus=60_000, drained=True, head=-1, name="sand")
 pit = cs.Site([clay, sand], water_table=2).below(3)
 digging = cs.Ramp(-pit.overburden, 60 * day)
 building = cs.Ramp(110, 1 * year).delay(180 * day)
@@ -25,5 +24,5 @@ raft = Footprint.rectangle(digging + building, width=20, length=30)
 t = np.geomspace(3 * day, 50 * year, 200)
 points = {"centre": (0, 0), "corner": (10, 15)}
 x, y = np.transpose(list(points.values()))[..., None]
-cs.plot.time_curve(t, pit.settlement(raft, t, x=x, y=y), label=list(points), log=True)
-cs.plot.site(pit, raft, 50 * year)
+cs.plot.time_curve(t, pit.settlement(raft, t, x=x, y=y), label=list(points), log=True, time_unit="days")
+cs.plot.site(pit, raft, 5 * year)

@@ -40,10 +40,10 @@ class Column:
     """Strata from the top down, their boundaries and their loads. Any number may be an array.
 
     `names` are what messages call the strata. `corners` are the depths at which a `spread`
-    turns, and `levels` those at which it jumps. `reduction(cells)` builds a `StressReduction`. Where little of the load arrives, as
-    beside a footprint, errors are measured by `least_load` (kPa). `gas` is the volume of gas in a
-    unit volume of soil before loading. With `secondary`, the solver keeps what secondary creep
-    needs. `lifting` is the advice for a load that lifts the ground.
+    turns, and `levels` those at which it jumps. `reduction(cells)` builds a `StressReduction`.
+    Where little of the load arrives, as beside a footprint, errors are measured by `least_load`
+    (kPa). `gas` is the volume of gas in a unit volume of soil before loading. With `secondary`, the
+    solver keeps what secondary creep needs. `lifting` is the advice for a load that lifts the soil.
     """
 
     materials: tuple[Material, ...]
