@@ -63,7 +63,7 @@ def test_the_arguments_are_those_of_layer(ground, name):
     assert [(x.name, x.kind) for x in own.values() if x.name in set(layers) - {"keywords"}] == [
         (x.name, x.kind) for x in layers.values() if x.kind is not x.VAR_KEYWORD
     ]
-    arguments = {key: 0.5 for key in ("z", "t", "U") if key in own}
+    arguments = {key: x for key, x in {"z": 0.5, "t": 1e6, "U": 0.5}.items() if key in own}
     with pytest.raises(TypeError, match="unexpected keyword argument 'tolerance'"):
         getattr(ground, name)(LOAD, **arguments, tolerance=1e-3)
     assert isinstance(getattr(ground, name)(LOAD, **arguments), float)

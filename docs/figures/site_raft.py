@@ -24,5 +24,7 @@ raft = Footprint.rectangle(digging + building, width=20, length=30)
 t = np.geomspace(3 * day, 50 * year, 200)
 points = {"centre": (0, 0), "corner": (10, 15)}
 x, y = np.transpose(list(points.values()))[..., None]
-cs.plot.time_curve(t, pit.settlement(raft, t, x=x, y=y), label=list(points), log=True, time_unit="days")
-cs.plot.site(pit, raft, 5 * year)
+cs.plot.time_curve(
+    t, pit.settlement(raft, t, x=x, y=y), label=list(points), log=True, time_unit="days"
+)
+cs.plot.site(pit, raft, 30 * year)

@@ -1,5 +1,6 @@
 """An object of every public class, and every kind of file that is written, from simulated data."""
 
+from dataclasses import replace
 from importlib.resources import files
 from io import StringIO
 
@@ -156,6 +157,9 @@ def non_linear_grounds():
     yield area.rectangle(load, width=4, length=6) + area.circle(load, radius=3, x=9).delay(day)
     yield cs.Site([sand, clay], water_table=1, drainage="both")
     yield cs.Linear(30, [6, 8])
+    graded = replace(clay, POP=cs.Linear(30, 6), excess_pressure=cs.Linear(0, 5), name="clay")
+    yield cs.Site([graded, replace(sand, head=0)], water_table=1).below(2)
+    yield area.section(load, [-9, -2, 4, 8], [0, 1, 1, 0], depth=1)
     yield cs.Site([clay], water_table=1, drains=drains, creep="isotache", submerging=True)
     yield cs.nonlinear.ClayLayer(2, initial_stress=20, preconsolidation=40, **soil)
     yield cs.nonlinear.ClayLayer(2, initial_stress=20, void_ratio=1.5, Cc=0.4, Cr=0.05, cv=1e-7)

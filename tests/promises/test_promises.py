@@ -41,6 +41,7 @@ CORRECTED = {
         "Site.settlement": "one linear profile stood for non-linear clay",
     },
     "603fda0": {
+        "Site.settlement": "secondary creep jumped when two deposits ceased to be equal",
         "Reduction.fit_clay": "its errors left out the solver's own and the prior's",
     },
 }

@@ -122,7 +122,7 @@ def _strata(ax: Axes, site: Site, faces: Any) -> None:
             ax.text(0.5, (top + bottom) / 2, name, ha="center", va="center", fontsize="small")
     if site.water_table < faces[-1]:
         level = max(site.water_table, 0.0)
-        ax.axhline(level, color=style.BLUE, lw=1)
+        ax.axhline(level, 0.76, color=style.BLUE, lw=1)
         ax.plot(0.88, level, marker=7, color=style.BLUE, clip_on=False)
     ax.set(xlim=(0, 1), xticks=[], ylim=(faces[-1], 0.0))
     ax.grid(False)
