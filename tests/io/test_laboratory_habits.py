@@ -84,6 +84,11 @@ QUIET = {
         *([f"{t:g}'" if t >= 1 else f"{60 * t:g}''", *y] for t, *y in wide()),
     ],
     "a final reading with its time": [[T, *HEADS], *wide()[:-1], ["Final (24 h)", *ENDS]],
+    "a corner with a slash": [
+        [S],
+        ["Stress (kPa) / Time (min)", *MINUTES],
+        *np.c_[LOADS, DIAL].tolist(),
+    ],
     "a row for each load": [
         [S],
         [None, T],
@@ -93,6 +98,12 @@ QUIET = {
 }
 ALOUD = {
     "in 0.002 mm": [["1 division = 0.002 mm"], [T, *KPA], *wide(DIAL / 0.002)],
+    "in 0.01 mm, from": [
+        ["Least count", "0.01 mm"],
+        ["Time", *LOADS],
+        ["min", *["kPa"] * N],
+        *wide(DIAL * 100),
+    ],
     "in cm": [["All readings in cm"], [T, *KPA], *wide(DIAL / 10)],
     "footer": [[T, *HEADS], *wide(), ["Total", *SIZES]],
     "in 0.01 mm|footer": [[T, *KPA], *wide(DIAL * 100), ["1 div = 0.01 mm"]],

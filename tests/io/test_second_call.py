@@ -243,3 +243,39 @@ def test_an_effective_stress_in_a_log_is_not_quietly_the_total():
 
 def test_the_first_label_of_a_lone_column_is_not_its_header():
     assert cs.io.read_table(io.StringIO("sample\nA\n2\nx"))["sample"].tolist() == ["A", "2", "x"]
+
+
+def spaced(*lines):
+    return io.StringIO("\n".join(lines))
+
+
+def test_a_row_of_units_with_gaps_keeps_each_unit_under_its_name():
+    file = spaced(
+        "Initial void ratio: 1.2",
+        "Step   Stress   Height   Settlement",
+        "          kPa       cm           mm",
+        "   1       25     1.98          0.2",
+        "   2       50     1.95          0.5",
+    )
+    (test,) = cs.io.read_tests(file)
+    assert_allclose([*test.settlement, test.initial_void_ratio], [0.2 * mm, 0.5 * mm, 1.2])
+
+
+def test_a_title_between_columns_of_text_is_not_split_into_words():
+    lines = []
+    for n, load in enumerate(LOADS):
+        lines += [f"Load No. {n + 1}    Pressure = {load} kPa", "Time (min)  Dial (mm)"]
+        lines += [f"{t:10g} {y:10g}" for t, y in step(n)]
+    assert_is_the_sample(*cs.io.read_tests(spaced(*lines)))
+
+
+def test_a_dial_without_a_zero_takes_it_from_the_strain_beside_it():
+    rows = np.c_[LOADS, 10 - DIAL[:, -1], 5 * DIAL[:, -1]].tolist()
+    (test,) = quietly(cs.io.read_tests, text([["p (kPa)", "Dial (mm)", "Strain (%)"], *rows]))
+    assert_allclose(test.settlement, DIAL[:, -1] * mm)
+
+
+def test_a_plates_level_is_not_quietly_its_settlement():
+    rows = [["Date", "Level (m)"], ["2024-01-01", 1.3], ["2024-02-01", 1.1]]
+    with pytest.warns(cs.FileWarning, match="begins at -1.3 m"):
+        cs.io.read_monitoring(text(rows), columns={"settlement": 1}, units={"settlement": -1})

@@ -15,6 +15,7 @@ from .vocabulary import FINAL_WORDS, INITIAL_WORDS, RING_WORDS, SEATING_WORDS
 _LONGEST = 200  # characters; a longer cell is prose
 _NUMBER = r"\d+(?:[.,]\d+)*"
 _PAIR = re.compile(rf"([^:=]+)[:=](.*)|(.*[^\d\s.,])\s+({_NUMBER} ?[^\d\s]*)")
+_PARTS = re.compile(r";|, (?=.*[\d:=])")  # "Void ratio, initial" is one label
 _NOT_A_NAME = vocabulary.STEP_WORDS | vocabulary.LOADING_WORDS
 _DIVISION = re.compile(r"\bdiv|least count|factor|faktor|constant|teilstrich", re.IGNORECASE)
 _FACTOR = re.compile(r"(?:[×*]|\bx|\bby|fa[ck]tor\W*) ?(?:0[.,]\d|10)|hundredth|thousandth", re.I)
@@ -113,7 +114,7 @@ def _of_readings(text: str) -> bool:
 
 def _pairs(cells: list[str]) -> Iterator[tuple[str, str, str]]:
     """Each label in a row, with its value and the cell after that."""
-    filled = [part.strip() for cell in cells for part in re.split(";|, ", cell[:_LONGEST])]
+    filled = [part.strip() for cell in cells for part in _PARTS.split(cell[:_LONGEST])]
     filled = [*filter(None, filled), "", ""]
     for cell, second, third in zip(filled, filled[1:], filled[2:], strict=False):
         match = _PAIR.fullmatch(cell)

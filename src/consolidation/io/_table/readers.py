@@ -203,6 +203,8 @@ def _read(
             check_readings(call, [values["time"]], moved - moved[0], np.nan)
         elif not timed and not any(len(distinct(cells.text[i])) > 1 for i in labels):
             check_loads(call, values["stress"], moved, timed)
+        elif reader == "read_monitoring" and -moved[0] > np.ptp(moved) / 2 > 0:
+            call.note(f"the settlement keeps the file's zero, and begins at {moved[0]:.4g} m")
         elif wanted.log and {"stress", "pore_pressure"} <= picks.keys() - {*call.columns}:
             _note_effective(table, picks["stress"])
         common: dict[str, Any] = {"unread": unread_columns(table, read)}

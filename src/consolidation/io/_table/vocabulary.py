@@ -56,7 +56,9 @@ QUANTITIES = {
         "leitura extensometro, defletometro, leitura defletometro, deflectometro, "
         "leitura deflectometro, lectures, lecturas, leituras, ablesungen",
     ),
-    "height": Quantity("length", "height, hoehe, probenhoehe, hauteur, altura, hoogte", "h"),
+    "height": Quantity(
+        "length", "height, hoehe, probenhoehe, hauteur, altura, hoogte, monsterhoogte", "h"
+    ),
     "stress": Quantity(
         "stress",
         "stress, consolidation pressure, consolidation stress, spannung, vertikalspannung, "

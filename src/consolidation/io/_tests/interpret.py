@@ -113,6 +113,8 @@ def _from_ends(table: LongTable) -> dict[str, Any]:
     fields |= {"stress": stress, "void_ratio": ends.get("void_ratio")}
     for name in ("strain", "settlement"):
         if name in ends and not np.isnan(ends[name]).all():
+            if name not in initial and "strain" in fields:
+                initial |= _zero_by_strain(fields["strain"], ends[name])
             found = totals(call, ends[name], stress, initial.get(name), table.per_step)
             fields[name], fields["readings"] = found
     if "height" in ends and "settlement" not in fields:
@@ -121,3 +123,9 @@ def _from_ends(table: LongTable) -> dict[str, Any]:
             call.note("there is no height before the first load, so the first one stands for it")
         fields["settlement"] = (table.details | fields)["height"] - ends["height"]
     return fields
+
+
+def _zero_by_strain(strain: Array, dial: Array) -> dict[str, float]:
+    """The reading of a dial at no strain, if that is plainly not 0."""
+    zero = dial[0] - strain[0] * (dial[-1] - dial[0]) / (strain[-1] - strain[0])
+    return {"settlement": float(zero)} if np.ptp(dial) / 2 < abs(zero) < math.inf else {}

@@ -16,12 +16,11 @@ from .._table.headers import label_kind, load_in, meanings, of_step, parse_heade
 from .._table.layout import Layout, first_readings, is_header
 from .._table.options import Call
 from .._table.vocabulary import MEASURES
-from .._text.grid import MAX_COLUMNS, Grid, Listed, Row, carried_on
+from .._text.grid import CORNER, MAX_COLUMNS, Grid, Listed, Row, carried_on
 from .._text.numbers import is_stamp, is_value, lone_number, parse_numbers
 from .._text.units import Unit, unit_given, unit_named
 
 _BAND = 8  # rows above or below a header that may hold the loads, the titles and the units
-_CORNER = re.compile(r"\\|(?<=[)\]])\s*/")
 _NUMBERED_TIME = re.compile(r"^t_?(?:[1-9]|1\d)(?!\d)", re.IGNORECASE)  # t1 and t2, but not t50
 # A row of stresses with such a label gives the loads only if no other row does.
 _NOT_THE_LOAD = re.compile(
@@ -82,7 +81,7 @@ def _names_key(call: Call, key: str, row: Row) -> bool:
 
 def _corner(cell: str) -> str:
     """The first column's name in a corner cell such as "Time (min) \\ Load (kPa)"."""
-    return _NUMBERED_TIME.sub("t", _CORNER.split(cell)[0].strip())
+    return _NUMBERED_TIME.sub("t", CORNER.split(cell)[0].strip())
 
 
 def _is_reading(row: Row, key: int, header: Row) -> bool:
@@ -245,7 +244,7 @@ class _Headings:
 
     def stress_unit(self, row: list[str]) -> Unit | None:
         """The unit of the plain numbers in `row`, if they are loads."""
-        texts = [part for cell in row if not is_value(cell) for part in _CORNER.split(cell)]
+        texts = [part for cell in row if not is_value(cell) for part in CORNER.split(cell)]
         is_header = row is self.own[0]
         if is_header:  # "Load (kPa)" may span the numbers from above or below
             texts += [c for r in self.own[1:] + self.above[:1] for c in r if not is_value(c)]
@@ -291,7 +290,7 @@ class _Headings:
 def _unit_in(cell: str, name: str, is_header: bool) -> str:
     """What a cell of the headings adds to the column's `name`, if that may be its unit."""
     text = load_in(_corner(cell))[1]
-    if text == name and meanings(name):
+    if (text == name and meanings(name)) or (name == NAMELESS and _stress_unit([text])):
         return ""
     if is_value(text):
         unit = unit_named(text)

@@ -134,7 +134,9 @@ def _in_table(call: Call, layout: Layout, timed: bool) -> list[Part]:
     by_load = timed and not candidates(call, "stress", layout.header)
     lists = {name: at for name, at in call.columns.items() if isinstance(at, list)}
     parts, name = [], dict[str, str]()
-    for block, above in blocks(layout, ("name", "stress") if by_load else ("name",)):
+    found = blocks(layout, ("name", "stress") if by_load else ("name",))
+    call = replace(call, decimal=layout.decimal(call)) if found[1:] else call
+    for block, above in found:
         block = spelling.in_words(call, layouts.matched(call, block), timed)
         about = name | details(above, block.decimal(call))
         name = {"name": about["name"]} if "name" in about else {}  # it holds for the next blocks

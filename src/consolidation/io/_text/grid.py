@@ -9,7 +9,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice, pairwise, zip_longest
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -30,10 +30,15 @@ _SPARSEST = 4
 _MARKER = r"(?:#(?![A-Z/0]+[!?]|N/?[AV]\b)+|//|%(?=\s*\w)|```)"
 COMMENT = re.compile(rf"\s*{_MARKER}[#%\s]*")
 _QUOTING_COMMENT = re.compile(rf'\n[ \t]*{_MARKER}[^"\n]*+".*')
+#: Parts a corner cell such as "Time (min) \ Load (kPa)".
+CORNER = re.compile(r"\\|(?<=[)\]])\s*/")
 _QUOTED_CELLS = re.compile(r'(?:"[^"]*+"\s*+)++')
 _DATE_SPACE_CLOCK = re.compile(r"(?<=\d[-/.]\d\d) (?=\d\d?:)|(?<=[-/.]\d{4}) (?=\d\d?:)")
 # Between spaces a header may be set off by wide gaps, end with its unit, or be a single word.
 _HEADER_GAPS = (r"\s{2,}|\t|_{2,}", r"(?<=[)\]])\s+", r"\s+(?![\s(\[])")
+_CELL = re.compile(r"\S+(?: \S+)*")  # between wide gaps
+_DETAIL = re.compile(r" *[^\W\d][^:=\n]{0,60}[^\W\d] ?[:=]")  # as in "Initial height: 1.0 in"
+_WORDS = re.compile(rf"\s*+[^\s\d]\D*+$|{_DETAIL.pattern}")  # a title, or a header that comes again
 
 Batch = tuple[Sequence[int], list[list[str]]]
 
@@ -166,20 +171,35 @@ class Spaced:
 
     def __init__(self, text: str, gap: str) -> None:
         self.text, self.gap = text, gap
-        self.head = head_rows(enumerate(map(self._split, _lines(text)), 1))
+        pairs = pairwise(chain([""], _lines(text)))
+        self.head = head_rows(enumerate((self._under(upper, line) for upper, line in pairs), 1))
+
+    def _under(self, upper: str, line: str) -> list[str]:
+        """The cells of a line. A row of units with gaps has each under its name in `upper`."""
+        cells, names = self._split(line), [m.span() for m in islice(_CELL.finditer(upper), 100)]
+        if 0 < len(cells) < len(names) and any(map(unit_named, cells)):
+            spans = [m.span() for m in _CELL.finditer(line)]
+            at = [i for a, b in spans for i, (c, d) in enumerate(names) if a < d and c < b]
+            if len({*at}) == len(at) == len(cells) == len(spans) and not any(map(is_value, cells)):
+                return [dict(zip(at, cells, strict=True)).get(i, "") for i in range(at[-1] + 1)]
+        return cells
 
     def _split(self, line: str) -> list[str]:
         marker = COMMENT.match(line)
         line = line[marker.end() if marker else 0 :].strip().strip("_")
         cells = line.split()
-        if not any(map(is_value, cells[:MAX_COLUMNS])):
+        values = [*map(is_value, cells[:MAX_COLUMNS])]
+        if not any(values):
             quoted = _QUOTED_CELLS.fullmatch(line)
             cells = re.findall(r'"([^"]*)"', line) if quoted else re.split(self.gap, line)
+        elif _DETAIL.match(line) and (True, True) not in pairwise(values):
+            cells = _CELL.findall(line)
         return ["#" + cells[0], *cells[1:]] if marker else cells
 
     def batches(self, after: int, width: int) -> Iterator[Batch]:
-        source = islice(_lines(self.text), after, None)
-        while rows := list(map(str.split, islice(source, BATCH_ROWS))):
+        source = islice(pairwise(chain([""], _lines(self.text))), after, None)
+        while pairs := list(islice(source, BATCH_ROWS)):
+            rows = [self._under(x, y) if _WORDS.match(y) else y.split() for x, y in pairs]
             yield range(after + 1, after + 1 + len(rows)), rows
             after += len(rows)
 
@@ -250,7 +270,7 @@ def series_label(cells: list[str]) -> tuple[str, int, int]:
         stop -= 1
         words.append(cells[stop].strip())
     units = [f"({word})" if unit_named(word) else word for word in words[1:]]
-    corner = " \\ ".join(reversed(words[0].split("\\")))  # as in "Load (kPa) \ Time (min)"
+    corner = " \\ ".join(reversed(CORNER.split(words[0])))  # as in "Load (kPa) \ Time (min)"
     return " ".join([corner.strip(), *units]), first, stop
 
 
