@@ -312,7 +312,7 @@ class Drains(Record):
             with np.errstate(divide="ignore"):  # U = 1 takes for ever
                 return checks.unwrap(self.installed * (target > 0) - np.log1p(-target) / radial)
         return _degree.time_to_degree(
-            lambda t, *rates: self._degree(t, *rates, speedup, reach),
+            lambda t, radial, vertical: self._degree(t, radial, vertical, speedup, reach),
             Step(1.0),
             target,
             1 / (np.nan_to_num(radial) + vertical),

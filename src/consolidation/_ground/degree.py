@@ -143,7 +143,7 @@ def _between_kinks(
     low, high = (pick.reduce(given[k], None, initial=np.nan) for pick in (np.fmin, np.fmax))
 
     def excess(x: Values) -> Array:
-        target, *parameters = *fixed[:k], x, *fixed[k + 1 :]
+        target, *parameters = (x if i == k else value for i, value in enumerate(fixed))
         return np.asarray(degree(knots, *parameters).reshape(-1) - target)
 
     if not high < math.inf:

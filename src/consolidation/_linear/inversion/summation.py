@@ -105,7 +105,7 @@ class Drive:
         if len(t) > size:
             wave, t = term.waveform, own_time(term, t)
             if isinstance(wave, Repeated):
-                wave, t = wave.cycle, wave.split(t)[1]
+                t, wave = wave.split(t)[1], wave.cycle
             order = np.argsort(t) if (t[1:] < t[:-1]).any() else None
             if isinstance(wave, Polyline) and len(wave.knots) <= len(t) / size:
                 ends[1:1] = np.searchsorted(t, wave.knots, "right", order).tolist()
