@@ -85,7 +85,8 @@ class Darcy:
         held = steady * cells.seam
         if self.front is not None:
             self.front.round_off(zeros + 1)
-        steady -= self.undissipated(zeros, zeros, steady, held, held[ends], _OPEN * cells.seam)
+        seams = np.where(cells.seam, _OPEN, 0.0)
+        steady -= self.undissipated(zeros, zeros, steady, held, held[ends], seams)
         steady[cells.seam] = held[cells.seam]
         self._seepage = -np.diff(steady), steady - held, (steady - held)[ends]
 

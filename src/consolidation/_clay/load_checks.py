@@ -91,7 +91,7 @@ def _closed_cell(cells: Cells, strain: Array, load: Array) -> int | None:
     if not (strain >= cells.porosity).any():
         return None
     beyond = np.maximum(strain - cells.porosity, 0.0)
-    totals = [cells.integral(x) for x in (strain, cells.porosity, beyond)]
+    totals = cells.integral(strain), cells.integral(cells.porosity), cells.integral(beyond)
     if not closes(*totals).any():
         return None
     closed = closes(*totals, cells.integral(cells.soil.drained(np.maximum(load, 0.0))))
@@ -113,7 +113,8 @@ def turns(
     Only a fall from above 0 counts. The search stops at the time `end`.
     """
     first = np.full((2, cells.shape[0]), np.inf)
-    outlets, before = cells.seam | any(cells.column.drains), np.zeros((2, len(cells.height)))
+    outlets = np.where(cells.seam | any(cells.column.drains), 1.0, 0.0)
+    before = np.zeros((2, len(cells.height)))
     for segment in segments(cells, terms):
         if segment.start >= end:
             break

@@ -71,7 +71,8 @@ class Seepage:
         nearest: list[dict[int, tuple[Values, Values]]] = []
         order = range(len(self._materials))
         for side, strata in enumerate((order, order[::-1])):
-            far, p, found = faces[side], 0.0, {}
+            p: Values = 0.0
+            far, found = faces[side], {}
             for i in strata:
                 if i in resistances:
                     found[i], far = (far, p), far + resistances[i][-1]

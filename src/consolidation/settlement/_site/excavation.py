@@ -20,7 +20,7 @@ _SAME = 0.05  # kPa
 def below(ground: Column, depth: Array) -> dict[str, Any]:
     """The fields of the `Site` that begins at a depth, with the same stresses before loading."""
     gamma_w, table = ground.gamma_w, ground.water_table - depth
-    seepage, top, in_clay = ground.seepage(depth), 0.0, np.False_
+    seepage, top, in_clay = ground.seepage(depth), 0.0, np.zeros((), bool)
     for deposit in ground.materials:
         in_clay = np.where((depth >= top) & (deposit.thickness > 0), not deposit.drained, in_clay)
         top = top + deposit.thickness

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.checks import Array, InputError, Values
+from ..._base.checks import Array, Indices, InputError, Values
 from ..._clay import ClaySolution, Run, load_checks
 from ...units import day
 
@@ -133,7 +133,7 @@ def _within_pores(run: Run, nodes: _Nodes) -> Array:
     return np.minimum(nodes.creep, np.maximum(left, 0.0))
 
 
-def _position(nodes: _Nodes, t: Array) -> tuple[Array, Array]:
+def _position(nodes: _Nodes, t: Array) -> tuple[Indices, Array]:
     """The node before each time, and the weight of the next."""
     node = np.searchsorted(nodes.t, t, side="right") - 1
     start, age = nodes.t[node], nodes.age[node]
@@ -158,21 +158,19 @@ def _history(run: Run, end: float) -> Iterator[_Nodes]:
         ages = _integrated(t, rising, integral) / rising
         least = np.where(loaded, np.minimum(ages[1:], ages[:-1]), np.inf).min(axis=1)
         step, share, age = _cut(np.diff(t), np.clip(least, _YOUNGEST / 2, 1e30), run.resolution)
-
-        def between(x: Array, step: Array = step, share: Array = share[:, None]) -> Array:
-            return np.concatenate((x[:1], x[step] + share * (x[step + 1] - x[step])))
-
         t = np.append(t[0], np.where(share < 1, t[step] + share * np.diff(t)[step], t[step + 1]))
-        added = np.maximum(between(added), _TINY, dtype=float)
+        added = np.maximum(_at_parts(added, step, share), _TINY, dtype=float)
         integrals = _integrated(t, added, integral)
         logs = np.log(integrals)
         x = np.minimum(added / sizeable, 1.0)
         slope = CA * x * x * (3 - 2 * x) * (added > _TINY)
-        on = np.minimum(_positive(between(lead)), _positive(logs - np.log(_YOUNGEST * added)))
+        on = np.minimum(
+            _positive(_at_parts(lead, step, share)), _positive(logs - np.log(_YOUNGEST * added))
+        )
         gained = on * np.minimum(np.diff(logs, axis=0), 1.0) * (slope[1:] + slope[:-1])
         creeps = np.cumsum(np.vstack((creep, gained / (2 * math.log(10)))), axis=0)
         integral, creep = integrals[-1], creeps[-1]
-        fields = creeps, slope, between(strain)
+        fields = creeps, slope, _at_parts(strain, step, share)
         yield _Nodes(t, age, *(field.reshape(-1, *cells.shape) for field in fields))
 
 
@@ -181,7 +179,7 @@ def _integrated(t: Array, added: Array, start: Array) -> Array:
     return np.cumsum(np.vstack((start, pieces)), axis=0)
 
 
-def _cut(lengths: Array, ages: Array, resolution: float) -> tuple[Array, Array, Array]:
+def _cut(lengths: Array, ages: Array, resolution: float) -> tuple[Indices, Array, Array]:
     """Equal parts in log(age + t): each one's step, its end as a share of that, and its age."""
     folds = np.maximum(np.log1p(lengths / ages), _TINY)
     counts = np.ceil(folds * resolution / _OF_AGE).astype(np.intp)
@@ -192,6 +190,12 @@ def _cut(lengths: Array, ages: Array, resolution: float) -> tuple[Array, Array, 
         number + 1 < counts[step], np.expm1((number + 1) * each), np.expm1(folds[step])
     )
     return step, share / np.expm1(folds[step]), ages[step] * np.exp(number * each)
+
+
+def _at_parts(values: Array, step: Indices, share: Array) -> Array:
+    """The first of the values at the solver's steps, and then those at the ends of their parts."""
+    ends = values[step] + share[:, None] * (values[step + 1] - values[step])
+    return np.concatenate((values[:1], ends))
 
 
 def _positive(values: Array) -> Array:
