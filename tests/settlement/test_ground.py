@@ -151,6 +151,14 @@ def test_an_excess_pressure_lowers_the_initial_stress_and_then_dissipates():
     assert site.pore_pressure(None, 3, 0) == pytest.approx(20)
 
 
+def test_an_unloading_that_fades_towards_a_bare_surface_does_not_lift_it():
+    swelling = cs.Site([replace(CLAY, excess_pressure=Linear(0, -30))], water_table=0)
+    exact = 6 * 0.05 / 2.4 * np.log10(6.19 / 11.19)
+    assert swelling.final_settlement(None) == pytest.approx(exact, rel=1e-3)
+    ditch = Footprint.strip(cs.Step(-10), half_width=1)
+    assert cs.Site([CLAY], water_table=0).final_settlement(ditch, x=4) < 0
+
+
 def test_a_row_of_boreholes_is_each_borehole_alone():
     heights = np.array([[0, 1, 2], [3, 0, 2], [1, 0.5, 0], [5, 2, 0]])
     soils = [

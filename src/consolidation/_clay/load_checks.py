@@ -54,9 +54,13 @@ def require_bearable(cells: Cells, values: Array, intake: Array | None, before: 
     lowest, _, water = _between_outlets(cells, values, water, intake)
     added, most = stress - water, stress - lowest
     slack = _ROUNDING * max(np.abs(x).max() for x in (stress, added, before))
-    final = cells.mesh.top_stress + most
-    # An excavation may leave its own floor without stress.
-    if (lifted := (most < -slack) & (final <= -2 * slack * (cells.mesh.top == 0).ravel())).any():
+    final, top, z = cells.initial_stress + most, slice(None, None, cells.shape[1]), cells.mesh.z
+    # The top face has the least stress. A load may fade towards it, as it does beside a footprint,
+    # and an excavation may leave it with no stress at all.
+    fade = np.maximum(most[top] - most[1 :: cells.shape[1]], 0.0) * z[:, 0] / (z[:, 1] - z[:, 0])
+    face = cells.mesh.top_stress + most[top] + fade
+    final[top] = np.where(face < -2 * slack, np.minimum(face, final[top]), final[top])
+    if (lifted := (most < -slack) & (final <= 0)).any():
         cell = np.flatnonzero(lifted)[final[lifted].argmin()]
         raise lifted_ground(cells.column, _place(cells, cell), final[cell])
     if (unknown := (added < before - slack) & ~cells.swells).any():

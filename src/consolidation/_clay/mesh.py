@@ -73,8 +73,8 @@ class Mesh:
             [x[:-1] for x in spaced]
         )
         self.z = self.top + self.height / 2
-        #: The effective stress (kPa) before loading, at the top of each cell.
-        self.top_stress = column.initial_stress(self.top).ravel()
+        #: The effective stress (kPa) on the top face before loading.
+        self.top_stress = column.initial_stress(blank)[:, 0]
         #: For each stratum, its material at its own cells, their columns, and which are its own.
         self._local = []
         for i, material in enumerate(column.materials):
