@@ -19,6 +19,7 @@ ELASTIC = cs.Site([cs.Deposit(8, 18, modulus=2000, cv=1e-6)], water_table=0)
 
 
 @pytest.mark.parametrize("past", [{}, {"POP": 0.5}, {"OCR": 1.3}, {"POP": 15}])
+@pytest.mark.slow
 def test_a_trough_is_solved_where_the_ground_swells_beside_the_load(past):
     site = replace(SITE, deposits=[replace(CLAY, C_alpha=None, **past)])
     x, load = np.array([0, 11, 15, 25]), Footprint.strip(cs.Step(60), half_width=10)
@@ -103,6 +104,7 @@ def test_ground_that_sinks_below_the_water_table_loses_weight(water_table):
     assert dry == pytest.approx(0.64, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_fill_stands_at_its_level_on_the_date():
     site, placing = replace(CREEPING, submerging=True), cs.Ramp(1, 90 * day)
     level = np.array([1.0, 3.0])

@@ -55,6 +55,7 @@ def test_the_customary_criterion_warns_on_isotache_ground():
 
 
 @pytest.mark.parametrize("submerging", [False, True])
+@pytest.mark.slow
 def test_fill_under_standing_water_is_buoyant(submerging):
     bed = cs.Site([cs.Deposit(8, 18, modulus=1000, cv=1e-6)], water_table=-3, submerging=submerging)
     # The bed settles by 0.008 m for each kPa. The lower fill never leaves the water.

@@ -74,6 +74,7 @@ def test_unloading_follows_the_recompression_line():
     assert_allclose(site.settlement(cs.Ramp(-60, day), [0, np.inf]), [0, heave], atol=1e-15)
 
 
+@pytest.mark.slow
 def test_a_weightless_deposit_under_a_step_follows_terzaghis_curve():
     site, t = WEIGHTLESS, np.array([-1, 0, 0.3, 4]) * year
     U = cs.series.step_degree(CLAY.cv * t / 9)
@@ -102,6 +103,7 @@ def test_staged_loading_of_a_thin_stratum_matches_nonlinear_finite_differences()
     assert_allclose(site.settlement(load, t, tol=1e-4) / final, strain.mean(axis=0) / final, atol=1e-4)
 
 
+@pytest.mark.slow
 def test_a_preload_takes_the_time_factor_of_the_ratio_of_settlements():
     site = WEIGHTLESS
     U = site.final_settlement(cs.Step(50)) / site.final_settlement(cs.Step(80))
@@ -122,6 +124,7 @@ def test_the_surcharge_brings_the_settlement_on_the_date(duration, t):
     assert_allclose(site.settlement(cs.Ramp(50 + surcharge, duration), when), reached, rtol=1e-3)
 
 
+@pytest.mark.slow
 def test_parameters_and_loads_broadcast():
     def build(h, Cc, POP, cv, water_table):
         clay = replace(CLAY, thickness=h, Cc=Cc, POP=POP, cv=cv * m2_per_year, C_alpha=0.02)

@@ -11,7 +11,7 @@ from .column import Column
 from .schedule import drained, segments
 
 _ROUNDING = 1e-9  # of a load
-_AFLOAT = -25.0  # ln(σ′/σ0′) below which the grains have lost contact
+_AFLOAT = -10.0  # ln(σ′/σ0′) below which the grains have lost contact
 _GAP = 0.25  # of the settlement: how far ground that floats may open before it counts as lifted
 # Of the settlement: how much may be strain beyond the porosity. A logarithmic law always brings
 # some, at a surface without overburden. A uniform deposit has this much as its pores close.
