@@ -25,6 +25,7 @@ from tests.io.test_whole_tests import (
     assert_is_the_sample,
     groups,
     long,
+    spaced,
     step,
     wide,
 )
@@ -72,6 +73,18 @@ UNKNOWN = {
         [row for n in range(N) for row in ([f"Kuorma {KPA[n]}"], ["Aika", "Painuma"], *step(n))],
         {"columns": {"time": 0, "settlement": 1}, "units": UNITS, "stress": LOADS},
     ),
+    "masses over the columns": (
+        [[T, *(f"{load / 25:g} kg" for load in LOADS)], [None, *["mm"] * N], *wide()],
+        {"units": {"stress": 25}},
+    ),
+    "a load in a cell of its own under an unknown title": (
+        [row for n in range(N) for row in ([f"Vaihe {n}", KPA[n]], [T, S], *step(n))],
+        {"stress": LOADS},
+    ),
+    "two readings in each group": (
+        [spaced(KPA, 2), [T, "Reading (mm)", "Δh (mm)"] * N, *groups(MINUTES, DIAL, 2 * DIAL)],
+        {"columns": {"settlement": "Reading"}},
+    ),
     "no units, and a word among the numbers": (
         [["Stress", "Time", "Dial"], *long(STRESS, MINUTES, DIAL), [50, 2000, "stuck"]],
         {"units": UNITS},
@@ -81,7 +94,7 @@ UNKNOWN = {
 
 @pytest.mark.parametrize("form", [text, lambda rows: workbook(Sheet1=rows)])
 @pytest.mark.parametrize("name", UNKNOWN)
-@pytest.mark.filterwarnings("ignore:.*left out as unreadable")
+@pytest.mark.filterwarnings("ignore:.*left out")
 def test_the_printed_call_reads_the_file(name, form):
     rows, answers = UNKNOWN[name]
     assert_is_the_sample(*completed(cs.io.read_tests, lambda: form(rows), **answers))
@@ -245,12 +258,12 @@ def test_the_first_label_of_a_lone_column_is_not_its_header():
     assert cs.io.read_table(io.StringIO("sample\nA\n2\nx"))["sample"].tolist() == ["A", "2", "x"]
 
 
-def spaced(*lines):
+def lines_of(*lines):
     return io.StringIO("\n".join(lines))
 
 
 def test_a_row_of_units_with_gaps_keeps_each_unit_under_its_name():
-    file = spaced(
+    file = lines_of(
         "Initial void ratio: 1.2",
         "Step   Stress   Height   Settlement",
         "          kPa       cm           mm",
@@ -266,7 +279,7 @@ def test_a_title_between_columns_of_text_is_not_split_into_words():
     for n, load in enumerate(LOADS):
         lines += [f"Load No. {n + 1}    Pressure = {load} kPa", "Time (min)  Dial (mm)"]
         lines += [f"{t:10g} {y:10g}" for t, y in step(n)]
-    assert_is_the_sample(*cs.io.read_tests(spaced(*lines)))
+    assert_is_the_sample(*cs.io.read_tests(lines_of(*lines)))
 
 
 def test_a_dial_without_a_zero_takes_it_from_the_strain_beside_it():
@@ -277,5 +290,21 @@ def test_a_dial_without_a_zero_takes_it_from_the_strain_beside_it():
 
 def test_a_plates_level_is_not_quietly_its_settlement():
     rows = [["Date", "Level (m)"], ["2024-01-01", 1.3], ["2024-02-01", 1.1]]
-    with pytest.warns(cs.FileWarning, match="begins at -1.3 m"):
+    with pytest.warns(cs.FileWarning, match="runs from -1.3 to -1.1 m"):
         cs.io.read_monitoring(text(rows), columns={"settlement": 1}, units={"settlement": -1})
+
+
+def test_masses_in_the_cells_take_the_callers_multiplier():
+    rows = ([f"{p / 25:g} kg", t, y] for p, t, y in long(STRESS, MINUTES, DIAL))
+    file = text([["Weight", T, S], *rows])
+    assert_is_the_sample(*cs.io.read_tests(file, columns={"stress": 0}, units={"stress": 25}))
+
+
+def test_a_void_ratio_has_no_thousands_even_if_the_readings_show_no_decimal_mark():
+    rows = [["e0", 1.191], ["50 kPa"], ["t (s)", "s (µm)"], [0, 0], [60, 23]]
+    assert cs.io.read_tests(text(rows, ";,"))[0].initial_void_ratio == 1.191
+
+
+def test_a_small_step_does_not_cast_doubt_on_the_divisions_of_the_others():
+    rows = [[T, "25 kPa (0.01 mm)", "50 kPa (0.01 mm)"], [0, 0, 4.5], [1, 2.5, 30], [9, 4.5, 90]]
+    assert_allclose(cs.io.read_tests(text(rows))[0].settlement, [0.045 * mm, 0.9 * mm])

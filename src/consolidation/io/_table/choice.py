@@ -254,8 +254,8 @@ class Chooser:
 
     def pick(self, picks: dict[str, int], name: str, found: list[int]) -> None:
         if len(found) > 1:
-            advice = "choose one with columns="
-            advice += ", or give a list of positions if each is a load step" * self.call.staged
+            advice = "choose one with columns=" + ", by its header" * bool(self.layout.positions)
+            advice += ", or list the positions if each is a load step" * self.call.staged
             which = " and ".join(map(self.label, found))
             self.call.ask(f"{which} could each be the {name}; {advice}", columns={name: ...})
         if found:

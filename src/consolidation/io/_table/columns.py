@@ -122,11 +122,9 @@ def _spelled(table: Chooser, name: str, i: int, cells: Cells) -> str:
             if match := re.fullmatch(RANGE + r"( ?[^\d\s]\S*)?", cell.strip()):
                 first = first or match[1]  # where another specimen would begin
                 if before and match[0] != before[0] and match[1] not in (before[2], first):
-                    raise table.call.error(
-                        f"the range {quoted(cell)} does not begin where {quoted(before[0])} ends, "
-                        "so either end may be its load; write the stress at the end of each step",
-                        cells.lines[n],
-                    )
+                    fault = f"{quoted(cell)} does not follow on from {quoted(before[0])}"
+                    advice = "either end may be its load, so write the stress at the end alone"
+                    raise table.call.error(f"{fault}; {advice}", cells.lines[n])
                 rows[n], before = match[2] + (match[3] or ""), match
         text = "\n".join(rows)
     return text
@@ -147,11 +145,8 @@ def remarked_unit(table: Chooser, i: int, values: Array, rows: list[list[str]]) 
     if scale and unit is None:
         table.ask_unit("settlement", i, f"has only the remark {quoted(scale)}")
     elif scale and unit and unit.scale == 1:
-        call.note(
-            f"a note in the file gives the readings another unit or scale ({quoted(scale)}) "
-            "than their header, and was not applied. If it holds, every settlement is wrong; "
-            + unit_advice("settlement")
-        )
+        fault = f"a note gives the readings another unit or scale ({quoted(scale)}) than the header"
+        call.note(f"{fault}, and was not applied. If it holds, {unit_advice('settlement')}")
     return unit
 
 
@@ -198,10 +193,12 @@ def _scaled(table: Chooser, name: str, i: int, parsed: Numbers, cells: Cells) ->
     table.units[name] = " or ".join([*parsed.own, *([unit.text] if unit else [])])
     for text, at in parsed.own.items():
         own = unit_named(text)
-        if own is None or own.dimension != (dimension := dimension or own.dimension):
+        if own and own.dimension == (dimension := dimension or own.dimension):
+            factors[at], factors[values == 0] = own.factor, 1.0
+        elif not (own and own.dimension == "force" and name == "stress" and not stated):
             reason = f"{quoted(text)} under {table.label(i)} is not a unit of {dimension}"
-            raise call.error(reason, cells.lines[at[0]])
-        factors[at], factors[values == 0] = own.factor, 1.0
+            call.bad_rows(reason, cells.lines[at])
+            values[at] = np.nan
     known, scale = values[~np.isnan(values)], unit.scale if unit else 1
     if (np.isnan(factors) & ~np.isnan(values)).any():
         fault = "gives no unit"

@@ -152,7 +152,7 @@ def kind_of(label: str) -> str | None:
 
 
 def _measured(kind: str, label: str, value: str, following: str, mark: Any) -> float | None:
-    number, own = lone_number(value, mark)
+    number, own = lone_number(value, mark if "stress" in kind else mark or ",")
     units = [unit_named(text) for text in (own, *parse_header(label).units, following) if text]
     if kind == "initial_void_ratio":
         return number if number > 0 and not own else None

@@ -209,15 +209,12 @@ def by_names(call: Call, grid: Grid, judge: Judge) -> Layout | None:
 def _aligned(layout: Layout) -> bool:
     """Whether a header that was split at spaces or tabs has its names over their columns."""
     if layout.grid.delimiter == "\t":  # runs of tabs may merely line the columns up
-        rows = [layout.header, *(row.cells for row in layout.sample)]
-        return len({sum(map(bool, row)) for row in rows}) > 1 or len({*map(len, rows)}) == 1
+        lines = [layout.header, *(row.cells for row in layout.sample)]
+        return len({sum(map(bool, line)) for line in lines}) > 1 or len({*map(len, lines)}) == 1
     if layout.grid.delimiter != " ":
         return True
-    width = len(layout.header)
-    return any(
-        len(row.cells) == width or (is_remark(layout.header[-1]) and width - 1 not in row.values)
-        for row in layout.sample
-    )
+    width, remark, rows = len(layout.header), is_remark(layout.header[-1]), layout.sample
+    return any(len(r.cells) == width or (remark and width - 1 not in r.values) for r in rows)
 
 
 def _is_ruled(grid: Grid) -> bool:
@@ -248,9 +245,10 @@ def _by_shape(grid: Grid) -> Layout:
     least = min(2, len(grid.head[first].cells))
     # Details such as "Height:, 20" have words where the table has numbers.
     numeric = Counter(grid.head[i].values for i in data[-_NEAR:]).most_common(1)[0][0]
-    clean = next(i for i in data if numeric <= grid.head[i].values | _gaps(grid.head[i]))
+    gaps = [{i for i, cell in enumerate(row.cells) if is_missing(cell)} for row in grid.head]
+    clean = next(i for i in data if numeric <= grid.head[i].values | gaps[i])
 
-    names = [sum(not is_missing(cell) for cell in row.cells) for row in grid.head]
+    names = [len(row.cells) - len(blank) for row, blank in zip(grid.head, gaps, strict=True)]
     # In a lone column that has words among its numbers, only the first row is a header.
     order = -1 if least == 1 and not all(row.values for row in grid.head[first:]) else 1
     above = [
@@ -266,17 +264,10 @@ def _by_shape(grid: Grid) -> Layout:
     return Layout(grid, [""] * width, [], grid.head[first].line - 1, sample)
 
 
-def _gaps(row: Row) -> set[int]:
-    return {i for i, cell in enumerate(row.cells) if is_missing(cell)}
-
-
 def _heads_loads(row: Row, following: Row) -> bool:
     """Whether `row` is a header such as "Time (min), 25 kPa, 50 kPa"."""
-    return (
-        ("time" in meanings(row.cells[0]) or all(load_in(row.cells[i])[0] for i in row.values))
-        and 0 in following.values - row.values
-        and len(row.cells) == len(following.cells)
-    )
+    loads = "time" in meanings(row.cells[0]) or all(load_in(row.cells[i])[0] for i in row.values)
+    return loads and 0 in following.values - row.values and len(row.cells) == len(following.cells)
 
 
 def _layout(grid: Grid, index: int, named: bool, depth: int = _NEAR) -> Layout:

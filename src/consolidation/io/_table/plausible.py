@@ -38,6 +38,13 @@ def check_one_load(call: Call, label: str, stress: Array) -> None:
         call.note(f"the load under {label} changes, but was read as one step; use read_tests")
 
 
+def check_total_stress(call: Call, header: list[str], i: int) -> None:
+    """Report an effective stress in a log, whose analyses take the pore pressure off the stress."""
+    if any(word in header[i].lower() for word in ("fectiv", "fektiv", "fetiv", "wirksam")):
+        advice = f"if it is not, pass columns={{'effective_stress': {i}}}"
+        call.note(f"{header[i]!r} was read as the total stress; {advice}")
+
+
 def check_readings(call: Call, times: list[Array], settlement: Array, height: float) -> None:
     """Report durations, and a settlement (m) since the start, that no oedometer has."""
     durations = [np.ptp(time) for time in times if len(time) >= _FEW_READINGS]
@@ -78,9 +85,6 @@ def check_loads(call: Call, stress: Array, compression: Array, timed: bool) -> N
             fault = f"the loads begin again in step {low + 1}, as if for another specimen"
             return _hint(call, f"{fault}; {_SPECIMENS}, or choose one with rows=(first, last)")
     if (contrary := -moves * towards > PLAY * np.abs(moves).max(initial=0.0)).any() and call.staged:
-        call.note(
-            f"in step {listing(np.flatnonzero(contrary) + 2)} the specimen swells under a higher "
-            "load or settles under a lower one, which makes Cc and Cr unreliable. Check the loads "
-            "and their order, the sign of the swelling, whether the dial passed its zero, and "
-            "whether another specimen begins there"
-        )
+        fault = "the specimen moves against the change of load, which makes Cc and Cr unreliable"
+        advice = "Check the order of the loads, the sign of the swelling, and the turns of the dial"
+        call.note(f"in step {listing(np.flatnonzero(contrary) + 2)} {fault}. {advice}")

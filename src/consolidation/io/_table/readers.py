@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime
-import re
 from collections.abc import Mapping
 from dataclasses import field
 from typing import Any, ClassVar, Unpack
@@ -21,7 +20,7 @@ from .gather import gather
 from .headers import label_kind
 from .layout import find_table
 from .options import Columns, FileOptions, TimeOptions, Units, reading
-from .plausible import check_loads, check_one_load, check_readings
+from .plausible import check_loads, check_one_load, check_readings, check_total_stress
 
 _TIME = ("time", "date")
 _MAIN_CHANNELS = ("settlement", "stress", "pore_pressure")
@@ -203,21 +202,15 @@ def _read(
             check_readings(call, [values["time"]], moved - moved[0], np.nan)
         elif not timed and not any(len(distinct(cells.text[i])) > 1 for i in labels):
             check_loads(call, values["stress"], moved, timed)
-        elif reader == "read_monitoring" and -moved[0] > np.ptp(moved) / 2 > 0:
-            call.note(f"the settlement keeps the file's zero, and begins at {moved[0]:.4g} m")
-        elif wanted.log and {"stress", "pore_pressure"} <= picks.keys() - {*call.columns}:
-            _note_effective(table, picks["stress"])
+        elif reader == "read_monitoring" and -moved[[0, -1]].min() > np.ptp(moved) / 2 > 0:
+            fault = f"the settlement has the file's zero and sign, and runs from {moved[0]:.4g} to"
+            call.note(f"{fault} {moved[-1]:.4g} m; make it count from 0, positive downwards")
+        elif wanted.log and "pore_pressure" in picks and "stress" in picks.keys() - {*call.columns}:
+            check_total_stress(call, layout.header, picks["stress"])
         common: dict[str, Any] = {"unread": unread_columns(table, read)}
     common["headers"] = {name: layout.header[i] for name, i in picks.items()}
     common |= {"start": start} if timed else {}
     return Table(values, units), common | {"warnings": (*call.notes,)}
-
-
-def _note_effective(table: Chooser, i: int) -> None:
-    """Report an effective stress in a log, whose analyses take the pore pressure off the stress."""
-    if re.search("eff?e[ck]?tiv|wirksam", table.header[i].lower()):
-        advice = f"if it is not, pass columns={{'effective_stress': {i}}}"
-        table.call.note(f"{table.label(i)} was read as the total stress; {advice}")
 
 
 def read_increment(
@@ -232,12 +225,13 @@ def read_increment(
     The file is CSV, TSV, text in columns or an .xlsx workbook, with headers in English,
     German, French, Spanish, Portuguese or Dutch. A column of specimen heights stands in for the
     settlement, which then counts from the first height. The options are needed only where the file
-    is ambiguous, and the error says which.
+    is ambiguous, and the error then gives the call to complete.
 
     Parameters
     ----------
-    path : path or open file
-        At most `MAX_BYTES` long.
+    path : path, open file, DataFrame or mapping of columns
+        A file may be `MAX_BYTES` long. A DataFrame is read as a sheet whose line 1 is the header;
+        an index that has a name or holds times counts as its last column.
     columns : dict, optional
         The header or the position (from 0) of a quantity, as in ``{"settlement": "LVDT 2"}``.
         None leaves a quantity out. Here the keys are "time", "date", "settlement" and "height".
@@ -281,8 +275,8 @@ def read_increment(
 
     Warns
     -----
-    FitWarning
-        If a row is left out, as one with a blank cell is.
+    FileWarning
+        If a row is left out, an argument has no effect, or the result is unlike an oedometer's.
 
     Examples
     --------

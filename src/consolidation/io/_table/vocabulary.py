@@ -57,7 +57,9 @@ QUANTITIES = {
         "leitura deflectometro, lectures, lecturas, leituras, ablesungen",
     ),
     "height": Quantity(
-        "length", "height, hoehe, probenhoehe, hauteur, altura, hoogte, monsterhoogte", "h"
+        "length",
+        "height, hoehe, probenhoehe, hauteur, altura, hoogte, monsterhoogte, einbauhoehe",
+        "h",
     ),
     "stress": Quantity(
         "stress",
@@ -133,7 +135,7 @@ FILLERS = _words("""vertical vert axial normal effective eff corrected final net
     axiale effektive wirksame gemessene gesamt der und de des du en et l la verticale normale
     appliquee mesure cumule cumulee corrige eprouvette echantillon del y efectiva efectivo aplicada
     aplicado acumulado acumulada corregida muestra probeta do da em efetiva corrigida amostra rdg
-    monster proefstuk""")
+    monster proefstuk corpo prova""")
 #: Words for a load step.
 STEP_WORDS = _words("""stage step increment incremental inc phase stufe laststufe lastschritt palier
     etape etapa escalon incremento estagio escalao trap stap trapnummer stapnummer""")
@@ -153,17 +155,14 @@ LOADING_WORDS = _words("""load loading unload unloading reload reloading rebound
     chargement decharge dechargement rechargement feuil carga descarga recarga hoja carregamento
     descarregamento planilha folha blad page seite pagina""")
 #: Words before a detail of the specimen as it was set up, as in "Initial height".
-START_WORDS = _words(
-    "initial initiale inicial original start before anfang anfangs beginn debut inicio"
-)
+START_WORDS = _words("""initial initiale inicial original start before anfang anfangs beginn debut
+    inicio""")
 RING_WORDS = _words("ring anneau anillo anel")
 INITIAL_WORDS = START_WORDS | RING_WORDS | {*"hdeo"}
 FINAL_WORDS = _words("final finale end after ende fin")
 #: Headers that tell specimens apart, in a table that has no better one.
-RIG_WORDS = RING_WORDS | _words(
-    "lab cell frame rig oedometer station zelle geraet cellule celda celula"
-)
-DIAMETER_WORDS = _words(
-    "diameter dia durchmesser probendurchmesser ringdurchmesser diametre diametro"
-)
+RIG_WORDS = RING_WORDS | _words("""lab cell frame rig oedometer station zelle geraet cellule celda
+    celula""")
+DIAMETER_WORDS = _words("""diameter dia durchmesser probendurchmesser ringdurchmesser diametre
+    diametro""")
 SEATING_WORDS = _words("seating bedding vorlast precharge precarga")

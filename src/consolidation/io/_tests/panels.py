@@ -66,10 +66,6 @@ def wide_table(call: Call, grid: Grid, key: str) -> Wide | None:
     return None
 
 
-def _cell(row: Row, i: int) -> str:
-    return row.cells[i] if i < len(row.cells) else ""
-
-
 def _names(row: Row) -> list[str]:
     return ["" if i in row.values else _corner(load_in(c)[1]) for i, c in enumerate(row.cells)]
 
@@ -117,6 +113,8 @@ class _Headings:
         self.own = [self.padded(row) for row in head[index:start]]
         after = head[start - 1].last_line
         self.layout = Layout(grid, self.own[0], self.own[1:], after, first_readings(grid, after))
+        self.sample = [(row.line, self.padded(row)) for row in self.layout.sample]
+        self.decimal = self.layout.decimal(call)
 
     def padded(self, row: Row) -> list[str]:
         return (row.cells + [""] * self.width)[: self.width]
@@ -228,19 +226,29 @@ class _Headings:
         """The loads in each row of the headings, from the readings upwards."""
         rows = (*reversed(self.own), *self.above)
         rows_last = sorted(rows, key=lambda row: bool(_NOT_THE_LOAD.search(" ".join(row))))
-        return [self.loads_in(row) for row in rows_last]
+        found = [self.loads_in(row) for row in rows_last]
+        # Failing that, the header may have the masses on the hanger, as in "2.5 kg".
+        numbers = enumerate(lone_number(cell, self.decimal) for cell in self.own[0])
+        masses = {i: mass for i, (mass, unit) in numbers if _is_unit("force", unit)}
+        if len(masses) > 1 and not any(found) and self.key == "time":
+            return [{i: mass * self.given_unit().factor for i, mass in masses.items()}]
+        return found
+
+    def given_unit(self) -> Unit:
+        """The caller's unit for loads that have no unit of stress."""
+        if "stress" not in self.call.units:
+            reason = f"the loads over the columns have no unit of stress; {unit_advice('stress')}"
+            self.call.ask(reason, units={"stress": ...})
+        self.call.used.add("units['stress']")
+        return unit_given("stress", self.call.units.get("stress", 1), "stress")
 
     def loads_in(self, row: list[str]) -> dict[int, float]:
-        found, unit, decimal = {}, self.stress_unit(row), self.layout.decimal(self.call)
-        for i, cell in enumerate(row):
-            load = load_in(cell, decimal)[0]
-            if load is None and unit and is_value(cell):
-                number, own = lone_number(cell, decimal)
-                self.call.used.add("units['stress']")
-                load = number * unit.factor if number == number and not own else None
-            if load is not None:
-                found[i] = load
-        return found
+        found = {i: load_in(cell, self.decimal)[0] for i, cell in enumerate(row)}
+        numbers = enumerate(lone_number(cell, self.decimal) for cell in row)
+        plain = {i: number for i, (number, unit) in numbers if number == number and not unit}
+        if plain and (unit := self.stress_unit(row)):
+            found |= {i: number * unit.factor for i, number in plain.items()}
+        return {i: load for i, load in found.items() if load is not None}
 
     def stress_unit(self, row: list[str]) -> Unit | None:
         """The unit of the plain numbers in `row`, if they are loads."""
@@ -255,15 +263,10 @@ class _Headings:
             texts = texts if sum(map(bool, texts)) == 1 else []
         stated = _stress_unit([text for text in texts if load_in(text)[0] is None])
         labelled = is_header or any("stress" in meanings(text) for text in texts)
-        if "stress" in self.call.units and (stated or labelled):
-            return unit_given("stress", self.call.units["stress"], "stress")
         own = [lone_number(cell)[1] for cell in row if is_value(cell)]
-        plain = len(own) >= max(2, len(self.used) / 3) and not any(own)
-        if labelled and plain and not stated and self.key == "time":
-            reason = f"the loads over the columns have no unit; {unit_advice('stress')}"
-            self.call.ask(reason, units={"stress": ...})
-            return unit_named("kPa")
-        return stated
+        many = len(own) >= max(2, len(self.used) / 3) and not any(own) and self.key == "time"
+        given = "stress" in self.call.units and (stated or labelled)
+        return self.given_unit() if given or (labelled and many and not stated) else stated
 
     def titles(self, starts: list[int]) -> list[str]:
         """What is written over each group, or over several of them, besides names and loads."""
@@ -282,7 +285,7 @@ class _Headings:
         """The layout of a table that had only these columns."""
         named = [*zip(positions, header, strict=True)]
         below = [[_unit_in(r[i], name, r is self.own[0]) for i, name in named] for r in self.own]
-        rows = [(r.line, [_cell(r, i) for i in positions]) for r in self.layout.sample]
+        rows = [(line, [cells[i] for i in positions]) for line, cells in self.sample]
         grid = Listed(self.layout.grid, rows)
         return Layout(grid, header, below, self.layout.after, grid.head, "", positions)
 
@@ -310,10 +313,15 @@ def unit_of_readings(call: Call, wide: Wide, cells: Cells) -> str | None:
     tables = [table for table in tables if i < len(table.header)]
     nameless, around = tables[0].header[i] == NAMELESS, wide.above + [r.cells for r in cells.foot]
     first, *others = ([*filter(name_in, table.spellings(i))] for table in tables)
-    if nameless and (first or tables[0].scales(i)):  # one cell may span them all
-        return first[0] if first and _is_length(first[0]) and not any(others) else None
-    if i < 0 or tables[0].stated_unit("settlement", i, strict=False):
-        return None
+    if nameless and first and not any(others):  # one cell may span them all
+        return first[0] if _is_unit("length", first[0]) else None
+    text = "\n".join(cells.text[table.layout.positions[i]] for table in tables)
+    values = parse_numbers(text, call.decimal or ".").values
+    unit, *units = (table.stated_unit("settlement", i, strict=False) for table in tables)
+    if unit or i < 0 or tables[0].scales(i):
+        # Only the whole test shows whether a dial is read in divisions.
+        counted = {*units} == {unit} and extent(values) > MILLIMETRES[1]
+        return unit.text if unit and unit.scale != 1 and counted else None
     nameless &= not any(others)
     stated = {
         spelling
@@ -321,12 +329,11 @@ def unit_of_readings(call: Call, wide: Wide, cells: Cells) -> str | None:
         for cell, following in zip(row, [*row[1:], ""], strict=True)
         for label, _, value in [cell.partition(":")]
         if "settlement" in meanings(label) or label.strip().lower() in ("unit", "units")
-        for spelling in filter(_is_length, (*parse_header(label).units, value.strip() or following))
+        for spelling in (*parse_header(label).units, value.strip() or following)
+        if _is_unit("length", spelling)
     }
     if stated:
         return stated.pop() if len(stated) == 1 else None
-    text = "\n".join(cells.text[table.layout.positions[i]] for table in tables)
-    values = parse_numbers(text, call.decimal or ".").values
     if unit := remarked_unit(tables[0], i, values, around):
         return unit.text
     headings = " ".join(itertools.chain(wide.layout.header, *wide.above)).lower()
@@ -337,5 +344,6 @@ def unit_of_readings(call: Call, wide: Wide, cells: Cells) -> str | None:
     return "mm"
 
 
-def _is_length(text: str) -> bool:
-    return (unit := unit_named(text)) is not None and unit.dimension == "length"
+def _is_unit(dimension: str, text: str) -> bool:
+    """Whether `text` spells a unit of this `dimension`."""
+    return (unit := unit_named(text)) is not None and unit.dimension == dimension

@@ -46,8 +46,8 @@ def read_tests(
 
     Parameters
     ----------
-    path : path or open file
-        At most `MAX_BYTES` long.
+    path : path, open file, DataFrame or mapping of columns
+        As for `read_increment`.
     stress : array_like, optional
         The stress (kPa) of each load step, for a table that does not give it.
     readings : {"cumulative", "restarting"}, optional
@@ -56,22 +56,49 @@ def read_tests(
     columns, units, **options
         As for `read_increment`. The quantities are "time", "date", "stress", "settlement",
         "height", "strain" and "void_ratio", and `columns` also takes the labels "stage" and
-        "specimen". For AGS, `units` is as for `read_ags`.
+        "specimen". A list of positions in `columns` gives one for each step, as in
+        ``{"time": 0, "settlement": [1, 2, 3]}``. For AGS, `units` is as for `read_ags`.
 
     Returns
     -------
     list of OedometerTest
-        One for each specimen, with `stress` (kPa), `increments`, `reduce` and `curve`.
+        One for each specimen, with `stress` (kPa), `increments`, `table`, `reduce` and `curve`.
 
     Raises
     ------
     InputError
-        If the file is ambiguous or damaged. The message names the cause and the remedy.
+        If the file is ambiguous or damaged. The message names all that is missing, and ends with
+        the call to complete.
 
     Warns
     -----
-    FitWarning
-        If a row or a sheet is left out, or anything is assumed.
+    FileWarning
+        If a row or a sheet is left out, anything is assumed, an argument has no effect, or the
+        loads, durations or settlements are unlike an oedometer's.
+    RecordWarning
+        If a step's zero is in doubt.
+
+    Notes
+    -----
+    These habits of laboratories are allowed for, each with a warning.
+
+    - Readings that fall under load are settlement, and negative stresses are compression.
+    - Columns that are headed only by metric loads are in mm, if the readings span 0.05 to 25.
+    - Readings without a unit take that of a remark such as "1 division = 0.002 mm". A remark that
+      contradicts a header is reported, and not applied.
+    - A dial that passes its zero between two close readings has made one more turn, of the next
+      round size above its readings.
+    - Readings that restart in each step, and have no sign in unloadings to half the stress or less,
+      are swelling there.
+    - A code such as -9999, far from all other readings, is no reading.
+    - Of several gauges that are followed by a column "Mean", that column is read.
+    - In sheets named "0_25 bar", "0_5 bar" and "1 bar" the underscore is a decimal mark, unless the
+      first numbers count the sheets. Sheets "Step 1", "Step 2" and so on go by their numbers.
+    - Rows below the readings that begin with a word, such as "Total", are left out.
+
+    A load may be written as "1/4 tsf" or "1 600 kPa", or in a column as a range such as "50-100".
+    Columns such as "e1" and "e2" are the start and the end of a step, if each row begins where the
+    last ended. A table or a sheet whose loads follow on from the one before continues that test.
 
     Examples
     --------

@@ -37,7 +37,7 @@ _DATE_SPACE_CLOCK = re.compile(r"(?<=\d[-/.]\d\d) (?=\d\d?:)|(?<=[-/.]\d{4}) (?=
 # Between spaces a header may be set off by wide gaps, end with its unit, or be a single word.
 _HEADER_GAPS = (r"\s{2,}|\t|_{2,}", r"(?<=[)\]])\s+", r"\s+(?![\s(\[])")
 _CELL = re.compile(r"\S+(?: \S+)*")  # between wide gaps
-_DETAIL = re.compile(r" *[^\W\d][^:=\n]{0,60}[^\W\d] ?[:=]")  # as in "Initial height: 1.0 in"
+_DETAIL = re.compile(r" *[^\W\d][^:=\n]{0,60}(?:(?<!\d):|=)")  # as in "Initial height: 1.0 in"
 _WORDS = re.compile(rf"\s*+[^\s\d]\D*+$|{_DETAIL.pattern}")  # a title, or a header that comes again
 
 Batch = tuple[Sequence[int], list[list[str]]]
