@@ -88,7 +88,7 @@ def rms(values):
 
 
 def report(name, test, options):
-    fit = test.fit_clay(progress=options.verbose)
+    fit = test.fit_clay(curved=options.curved, progress=options.verbose)
     print(f"\n{name}: {test.table.rows} increments to {test.table.stress.max():g} kPa")
     for parameter, error in fit.errors.items():
         unit = {"preconsolidation": "kPa", "initial_stress": "kPa", "permeability": "m/s"}
@@ -98,7 +98,8 @@ def report(name, test, options):
     misfit = rms(np.concatenate(residuals(fit, test)))
     print(f"  RMS misfit        {100 * misfit:.2f} % of the final strain")
     if options.predict_last:
-        last = residuals(test.fit_clay(increments=range(1, test.table.rows)), test)[-1]
+        earlier = test.fit_clay(curved=options.curved, increments=range(1, test.table.rows))
+        last = residuals(earlier, test)[-1]
         print(
             f"  last step left out: RMS {100 * rms(last):.1f} %, at its end {100 * last[-1]:+.1f} %"
         )
@@ -153,6 +154,7 @@ parser.add_argument(
 parser.add_argument("--height", type=float, metavar="MM", help="if the file does not give it")
 parser.add_argument("--void-ratio", type=float, help="the initial one, for Cc, Cr and C_alpha")
 parser.add_argument("--drainage", choices=["both", "top", "bottom"], default="both")
+parser.add_argument("--curved", action="store_true", help="let the clay yield gradually")
 parser.add_argument("--predict-last", action="store_true", help="also fit without the last step")
 parser.add_argument("--verbose", action="store_true", help="print each trial, and all warnings")
 parser.add_argument("--plot", metavar="IMAGE", help="save a figure")

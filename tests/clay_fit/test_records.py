@@ -12,7 +12,7 @@ import pytest
 import consolidation as cs
 from consolidation._base.warnings import collecting
 from consolidation._readings.clay_fit import logged
-from tests.oedometer_records import AREA, DIAMETER, HEIGHT, Clay, crs, cyclic, noisy
+from tests.oedometer_records import AREA, DIAMETER, HEIGHT, Clay, crs, cyclic, noisy, solve
 
 KAOLIN = Clay(compliance=8.5e-7 * AREA)
 CREEPING = Clay(permeability=1e-9, C_alpha=0.01)
@@ -60,6 +60,14 @@ def test_cycles_give_the_clay_and_the_compliance_within_their_intervals():
     _, twin = cs.plot.clay_fit(fit).figure.axes
     assert twin.lines[1].get_ydata() == pytest.approx(fit.table.pore_pressure, abs=1.5)
     assert twin.lines[1].get_xdata() == pytest.approx(fit.table.t / 60, abs=1e-6)
+
+
+@slow
+def test_a_clay_that_yields_only_at_its_face_is_not_taken_for_a_stiff_one():
+    clay = Clay(0.82, 0.15, 198, 1.4e-9, 0.68, C_alpha=0.025, initial_stress=62)
+    t = np.arange(0, 800, 0.5)
+    record = np.vstack([t, solve(clay, t, stress=62 + cs.Periodic.triangular(410, 120)(t))])
+    assert_recovered(fitted(noisy(record[:, ::2], 0)), clay, ("Cc", "Cr", "preconsolidation"))
 
 
 @slow

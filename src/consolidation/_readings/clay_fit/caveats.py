@@ -13,7 +13,7 @@ from .. import fitting
 from ..fitting import Calibration
 from .model import Specimen
 from .parameters import OPTIONAL
-from .record import ClayRecord
+from .record import ClayRecord, rms
 
 #: The kind of a warning that blames the model for a misfit, which a faulty gauge explains better.
 DIAGNOSIS = "diagnosis"
@@ -22,8 +22,6 @@ _MISFIT = 0.02
 # One increment is missed if by this fraction of the largest strain, or by this many times the
 # others' misfit and the smaller fraction.
 _STEP_MISFIT, _STANDS_OUT, _VISIBLE = 0.03, 3.0, 0.01
-# Residuals with this serial correlation are more than noise.
-_SYSTEMATIC = 0.5
 # Another compliance is called for if it would remove this share of the sum of squares, and change
 # one of these parameters by this fraction.
 _EXPLAINED, _MATTERS = 0.2, 0.03
@@ -33,8 +31,8 @@ _UNCERTAIN = 0.3
 # Creep below this fraction of CR is negligible, however uncertain it is; clays have 0.02 to 0.06.
 _NO_CREEP = 0.005
 # The virgin line takes a load this many times the preconsolidation stress, and must be this many
-# times as steep as recompression to be told from it.
-_BEYOND, _DISTINCT = 1.5, 1.5
+# times as steep as recompression to be told from it. It is clear if CR has this relative error.
+_BEYOND, _DISTINCT, _CLEAR = 1.5, 1.5, 0.05
 # At this time factor, 93 % of the consolidation is over.
 _OVER = 1.0
 # A smaller fall of the stress than this fraction is no unloading.
@@ -55,10 +53,6 @@ _ADVICE = {
 }
 
 
-def rms(values: Array) -> float:
-    return float(np.sqrt(np.mean(values**2)))
-
-
 def _time_factors(specimen: Specimen, time: Array, p: Mapping[str, float]) -> Array:
     """c_v·t/h² of each fitted reading, with the c_v of the virgin line."""
     record = specimen.record
@@ -73,7 +67,9 @@ def _unloaded(record: ClayRecord) -> NDArray[np.bool_]:
     return (record.stress < (1 - _UNLOADED) * record.peak)[record.used]
 
 
-def _of_loading(specimen: Specimen, p: Mapping[str, float]) -> list[tuple[set[str], str]]:
+def _of_loading(
+    specimen: Specimen, p: Mapping[str, float], CR_error: float
+) -> list[tuple[set[str], str]]:
     """The parameters that this loading cannot give, with the reason."""
     record, found = specimen.record, []
     stress, past, unloads = (
@@ -83,6 +79,7 @@ def _of_loading(specimen: Specimen, p: Mapping[str, float]) -> list[tuple[set[st
     )
     early = past < stress[0] and not record.starts_at_rest
     parallel, short = p["CR"] < _DISTINCT * p["RR"], stress.max() < _BEYOND * past
+    short &= record.time is not None or CR_error > _CLEAR  # a continuous record needs less
     loads = len(np.unique(record.peak[record.used]))
     # Only an unloading tells whether one straight line is the virgin line.
     if parallel or short or (early and not unloads):
@@ -156,7 +153,7 @@ def of_parameters(
     """Each undetermined parameter once. `covariance` is that of the relative errors of `p`."""
     errors = dict(zip(p, np.sqrt(np.diag(covariance)), strict=True))
     reasons, told = [], {*p.keys() - free, "initial_stress"}
-    for affected, text in _of_loading(specimen, p):
+    for affected, text in _of_loading(specimen, p, errors["CR"]):
         if affected - told:
             reasons.append(text)
             told |= affected
@@ -224,14 +221,12 @@ def _of_compliance(specimen: Specimen, found: Calibration, p: Mapping[str, float
 def of_misfit(specimen: Specimen, found: Calibration, p: Mapping[str, float]) -> list[str]:
     """Where the model misses the readings by more than their noise."""
     record = specimen.record
-    pairs = zip(record.readings, found.residuals, strict=True)
-    relative = {name: off / record.size(name) for name, off in pairs}
     if record.time is not None:
-        return _of_increments(record, relative["settlement"])
+        return _of_increments(record, found.residuals[0] / record.size("settlement"))
     missed = [
-        f"{name} by {100 * rms(off):.1f} %"
-        for name, off in relative.items()
-        if rms(off) > _VISIBLE and fitting.serial_correlation(off) > _SYSTEMATIC
+        f"{name} by {100 * rms(off) / record.size(name):.1f} %"
+        for name, off in zip(record.readings, found.residuals, strict=True)
+        if record.misses(name, off)
     ]
     reasons = _of_compliance(specimen, found, p)
     if missed:

@@ -231,11 +231,10 @@ def prepare(
     doubts["settlement"] = (
         doubt / mean * np.ptp(gauges["settlement"]) / max(np.ptp(np.log(mean)), 1)
     )
+    noises = {name: gauge_noise(y, t) for name, y in gauges.items()}
     for name, y in gauges.items():
         readings[name] = bins.mean(y[rows])
-        variance = (
-            gauge_noise(y, t) ** 2 / bins.count + (EXACT * np.ptp(y)) ** 2 + doubts[name] ** 2
-        )
+        variance = noises[name] ** 2 / bins.count + (EXACT * np.ptp(y)) ** 2 + doubts[name] ** 2
         weights[name] = np.sqrt(variance.min() / variance)
     record = ClayRecord(
         height,
@@ -250,5 +249,6 @@ def prepare(
         step,
         np.ones(len(step), np.intp),
         first_error=first_error,
+        noise=noises,
     )
     return record, origin, reasons

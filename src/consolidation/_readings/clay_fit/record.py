@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._base.checks import Array, Indices, Values
 from ...loads import History, Load, Ramp, Step
-from ..fitting import Channel
+from ..fitting import Channel, serial_correlation
 
 #: Under a held load, readings are averaged over this many log cycles of time. Every part of the
 #: curve then has the same weight, and a logger's million readings cost no more than fifty.
@@ -16,6 +16,13 @@ BIN = 0.1
 FEWEST_READINGS = 15
 #: A misfit below this fraction of a gauge's range is the solver's own.
 EXACT = 2e-4
+# A gauge is missed from this fraction of its range, and this serial correlation of the residuals.
+# Two straight lines on a curve can then put the permeability 10 % out.
+_MISSED, _SYSTEMATIC = 0.005, 0.5
+
+
+def rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2)))
 
 
 @dataclasses.dataclass(frozen=True)
@@ -44,6 +51,8 @@ class ClayRecord:
     first: int = 1
     #: Of a record that starts at rest: the relative error of its first stress.
     first_error: float = 0.0
+    #: Of a continuous record: the standard deviation of one reading of each gauge.
+    noise: dict[str, float] = dataclasses.field(default_factory=dict)
 
     @property
     def t(self) -> Array:
@@ -78,6 +87,11 @@ class ClayRecord:
             Channel(y[rows], EXACT * self.size(name), self.weights[name][rows], zeros)
             for name, y in self.readings.items()
         ]
+
+    def misses(self, name: str, off: Array) -> bool:
+        """Whether the residuals of a continuous record's gauge are more than noise."""
+        least = max(_MISSED * self.size(name), self.noise[name])
+        return rms(off) > least and serial_correlation(off) > _SYSTEMATIC
 
     def size(self, name: str) -> float:
         """What a channel's misfit is measured by: its largest change since the start."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -16,10 +17,9 @@ from ..._base.warnings import collecting, warn
 from .. import fitting
 from ..fitting import Calibration, Parameter
 from . import caveats, parameters
-from .caveats import rms
 from .model import Specimen
 from .parameters import INDICES, OPTIONAL
-from .record import ClayRecord
+from .record import ClayRecord, rms
 from .result import ClayFit
 
 Progress: TypeAlias = Callable[[str], object] | bool | None
@@ -29,6 +29,8 @@ _OPENING = 120
 # A specimen that drains at once gives the search no slope to follow, so it starts from the lowest
 # permeability whose misfit is within this factor of the best.
 _AS_GOOD = 1.2
+# Other first guesses: where the yield stress lies in the range of log stress, and a factor on CR.
+_RESTARTS = (0.55, 3.0), (0.3, 1.5)
 # Bedding-in is instantaneous, and would be taken for a high permeability. If the first increment is
 # missed by this many times as much as the others are, and by a visible fraction of the largest
 # settlement, its weight is lowered, at most twice.
@@ -98,6 +100,23 @@ class _Search:
         self.values = found.values
         return found
 
+    def open(self, rows: Indices) -> None:
+        """Search roughly, and from other yield stresses too if the model then misses the readings.
+
+        Where cycles make only the skin of the specimen yield, a flat line with an early yield fits
+        nearly as well as a steep one with a late yield, and is a valley of its own.
+        """
+        record, name = self.specimen.record, "bend" if self.specimen.curved else "preconsolidation"
+        tried = [self.run(rows, {}, rough=True)]
+        first, low, high = self.values, record.stress[0], record.stress[rows].max()
+        for share, steeper in _RESTARTS if {name, "CR"} <= first.keys() else ():
+            if not any(map(record.misses, record.readings, tried[-1].residuals)):
+                break
+            self.values = first | {name: low * (high / low) ** share, "CR": steeper * first["CR"]}
+            with contextlib.suppress(InputError):  # a guess that closes the pores
+                tried.append(self.run(rows, {}, rough=True))
+        self.values = min(tried, key=lambda x: math.prod(map(rms, x.residuals))).values
+
     def lighten_bedding(self, off: Array) -> bool:
         """Lower the first increment's weight if it stands out, and say whether it did."""
         record = self.specimen.record
@@ -127,8 +146,8 @@ def _calibrated(specimen: Specimen, held: dict[str, float], progress: Progress) 
     long = record.step[-1] > 2 * _OPENING
     opening = rows[record.step[rows] <= _OPENING] if long else rows
     search.guess_permeability(opening)
-    if long:
-        search.run(opening, {}, rough=True)
+    if record.time is None:
+        search.open(opening)
     for left in range(_ROUNDS, -1, -1):
         found = search.run(rows, _probes(specimen, held), rough=False)
         if not (left and search.lighten_bedding(found.residuals[0])):

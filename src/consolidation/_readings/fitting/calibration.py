@@ -135,7 +135,8 @@ class Calibration:
         self.best = self._solved(np.log(np.clip(start, low, high) + self.shift))
 
     def _samples(self, x: Array) -> dict[str, Array]:
-        values = np.clip(np.exp(x) - self.shift, self.least, self.most)
+        values = np.minimum(np.exp(x) - self.shift, self.most)
+        values = np.where(x < self.low + 1e-9, self.least, values)  # a bound of 0 is not rounded
         return dict(zip(self.names, values.T[..., None], strict=True))
 
     def _around(self, x: Array) -> tuple[dict[str, Array], Array]:
