@@ -58,6 +58,16 @@ def at_each(times, values):
     return series.history_pressure(1.0, times, times, values)
 
 
+def soils_to_degree(size):
+    cv = soils(10 * size)[0]
+    return lambda: cs.Layer(cs.Soil.from_cv(cv, 1), 1).time_to_degree(RAMP, 0.9)
+
+
+def one_by_one(size):
+    degrees = fractions()[0][: 1000 * size].tolist()
+    return lambda: [LAYER.time_to_degree(RAMP, U) for U in degrees]
+
+
 def late(size):
     return (0.1 * (999_999 + np.linspace(0.001, 0.999, 1000)),)
 
@@ -100,13 +110,22 @@ CASES = [
     case("Times, haversine's degree", times, series.haversine_degree, T0, passes=35),
     case("Times, square wave at one depth", times, pressure(cs.Periodic.square(1, T0), 0.7)),
     case("Degrees, time_factor", fractions, series.time_factor, passes=30),
+    case(
+        "Degrees, time_to_degree under a ramp",
+        fractions,
+        partial(LAYER.time_to_degree, RAMP),
+        passes=150,
+    ),
+    Case("The same at 90 %, for 1e6 soils", soils_to_degree, passes=300, scales=False),
+    Case("The same for one number, 1000 times", one_by_one, passes=400, scales=False),
+    case("Times, accreting_degree", times, series.accreting_degree),
     case("Scattered, step", scattered, series.step_pressure, passes=30, scales=True),
     case("Scattered, step with eta", scattered, series.step_pressure, eta=ETA, passes=150),
     case("Scattered, haversine", scattered, series.haversine_pressure, T0, passes=100),
     case("Scattered, ramp", scattered, pressure(RAMP)),
     case("Map of 1e5 soils under a ramp", soils, on_map, passes=10, scales=True),
     case("Even history of 1e5 points, at each", even, at_each, passes=100, scales=True),
-    case("Uneven history of 1e5 points, at each", uneven, at_each, passes=1000),
+    case("Uneven history of 1e5 points, at each", uneven, at_each, passes=250),
     case(
         "Square wave, 1000 times in its millionth cycle",
         late,

@@ -126,6 +126,14 @@ def jobs():
         50,
     )
     yield "Degrees, time_factor", core.fractions(), series.time_factor, None, plain.time_factor, 50
+    yield (
+        "Degrees, time_to_degree under a ramp",
+        core.fractions(),
+        partial(core.LAYER.time_to_degree, RAMP),
+        None,
+        partial(plain.ramp_time, RAMP.duration),
+        200,
+    )
     yield "Scattered, step", points, *step, plain.step, 50
     yield (
         "Scattered, step with eta",

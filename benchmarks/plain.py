@@ -53,6 +53,15 @@ def ramp_degree(duration, T):
     return (loaded - lag) / duration
 
 
+def ramp_time(duration, U):
+    """Halving the range of T from 0 to 20, to about 1e-11."""
+    low, width = np.zeros_like(U), 20.0
+    for _ in range(40):
+        width /= 2
+        low += width * (ramp_degree(duration, low + width) < U)
+    return low + width / 2
+
+
 def ramp_value(duration, T):
     lag = np.exp(-RATES * max(T - duration, 0.0)) - np.exp(-RATES * T)
     return (min(T, duration) - np.sum(2 / RATES**2 * lag)) / duration

@@ -27,6 +27,7 @@ _ROUNDING = 1e-12  # of a degree
 _NOISE, _NOISE_OF_SMALL = 6e-16, 1e-11  # absolute, and at most this fraction of a small degree
 _QUARTERS = np.array([[0.25], [0.5], [0.75]])
 _CLOSER_LOOKS = 20  # each narrows a peak fourfold
+_MOST_MOVED = 0.5  # of the roots; with more, picking them out costs more than it saves
 _LEAST = 1000  # searches that cost as much as setting up a table
 _TOL = 1e-14  # the least that a table of roots can check
 
@@ -101,13 +102,17 @@ def time_to_degree(
         slack = max(tol, _ROUNDING) * (target == 1)
         grid, shape = times_to_scan(curve, knots, target - slack, scale)
         near = np.maximum(np.minimum(_NOISE_OF_SMALL * target, _NOISE), 1e-3 * tol * target)
-        return first_reached(curve, grid, target + slack, shape, near=near, rising=rising)[0]
+        own = parameters if separable else ()
+        given = degree if own else curve, grid, target + slack, shape
+        return first_reached(*given, near=near, rising=rising, parameters=own)[0]
 
+    separable = False  # whether the parameters are known to be all that tells the curves apart
     if max(x.size for x in (target, *parameters)) <= _LEAST:
         return checks.unwrap(search(target, *parameters))
     one = [np.ones(()) * x.flat[0] if x.size else np.ones(()) for x in parameters]
     others = np.zeros(np.shape(degree(np.asarray(knots[-1]), *one)))  # the curve's own array axes
     checks.broadcast_shape(U=target, parameters=np.broadcast_arrays(others, *parameters)[0])
+    separable = others.size == 1
     start, typical = knots[0], knots[-1] - knots[0] + np.max(scale, initial=0.0)
 
     # dU/d(ln t) is about U·(1 − U), so an error in U·(1 − U)·ln t is that of the degree.
@@ -116,7 +121,7 @@ def time_to_degree(
 
     def exact(_: float, others: Array, target: Array, *parameters: Array) -> Array:
         given = target, *parameters
-        t = search(*given) if others.size > 1 else in_slabs(search, *given) + others
+        t = in_slabs(search, *given) + others if separable else search(*given)
         with np.errstate(divide="ignore"):
             return np.asarray(weight(target) * np.log((t - start) / typical))
 
@@ -124,7 +129,7 @@ def time_to_degree(
         function = ExactFunction(exact, max(tol / 10, _TOL), _LEAST, 1.0)
         axes = [TableAxis(np.array([0.0, 1.0]), two_sided=True), *[POSITIVE] * len(parameters)]
         given = [target, *parameters]
-        if others.size == 1 and sum(x.size == 1 for x in given) == len(parameters):
+        if separable and sum(x.size == 1 for x in given) == len(parameters):
             k = int(np.argmax([x.size for x in given]))
             axes[k] = _between_kinks(degree, knots, given, k)
         table = tabulated(function, (others, *given), (None, *axes))
@@ -180,31 +185,33 @@ def times_to_scan(
 
 
 def first_reached(
-    curve: Callable[[Array], Array],
+    curve: Callable[..., Array],
     grid: Array,
     level: Array,
     shape: tuple[int, ...],
     *,
     near: Values = 0.0,
     rising: bool = False,
+    parameters: Sequence[Array] = (),
 ) -> tuple[Array, Array]:
     """Where `curve` first reaches `level` (inf if never), and the highest value seen on the way.
 
     The increasing `grid` must show each of the curve's peaks, though not its height. The search
     ends within `near` of the level. A curve that is `rising` has no peaks, and is
     quick for one number, so one level is found by halving the grid in place of scanning it.
+    Any `parameters` are the curve's further arguments, and it must then have no other arrays.
     """
     if not math.prod(shape):
         return np.empty(shape), np.empty(shape)
     level = level[()]
     if rising and not shape:
-        at = cache(lambda i: curve(grid[i]))
+        at = cache(lambda i: curve(grid[i], *parameters))
         short: Any = bisect_left(range(len(grid)), level, key=at)
         low, high = max(short - 1, 0), min(short, len(grid) - 1)
         below, above = at(low), at(high)
         highest = above
     else:
-        grid, values = _scanned(curve, grid, level, len(shape))
+        grid, values = _scanned(lambda x: curve(x, *parameters), grid, level, len(shape))
         records = np.maximum.accumulate(values)
         if values[0].size == 1:
             short = np.searchsorted(records.ravel(), np.broadcast_to(level, shape))
@@ -213,20 +220,25 @@ def first_reached(
         low, high = np.maximum(short - 1, 0), np.minimum(short, len(grid) - 1)
         below, above = (np.take_along_axis(values, np.asarray(i)[None], 0)[0] for i in (low, high))
         highest = records[-1]
-        if values[0].size == 1 and shape:
-            curve = _where_moved(curve)
+        if shape and (parameters or values[0].size == 1):
+            curve, parameters = _where_moved(curve, parameters), ()
     ends = below - level, above - level
-    x = crossing(lambda x: curve(x) - level, grid[low], grid[high], ends, near)
+    x = crossing(lambda x: curve(x, *parameters) - level, grid[low], grid[high], ends, near)
     return np.where(highest < level, np.inf, x), highest
 
 
-def _where_moved(curve: Callable[[Array], Array]) -> Callable[[Array], Array]:
-    """One curve, computed only where its argument has changed, since most roots settle early."""
+def _where_moved(curve: Callable[..., Array], parameters: Sequence[Array]) -> Callable[..., Array]:
+    """`curve`, computed only where its argument has changed, since most roots settle early."""
     known: list[Array] = []
 
     def values(x: Array) -> Array:
-        last, y = known or (np.full(x.shape, np.nan), np.empty(x.shape))
-        y[x != last] = curve(x[x != last]).ravel()
+        moved = x != known[0] if known else np.ones(x.shape, bool)
+        if moved.mean() > _MOST_MOVED:
+            y = np.array(curve(x, *parameters))
+        else:
+            some = (p if not p.ndim else np.broadcast_to(p, x.shape)[moved] for p in parameters)
+            y = known[1]
+            y[moved] = curve(x[moved], *some).ravel()
         known[:] = x, y
         return y
 

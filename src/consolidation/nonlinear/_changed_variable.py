@@ -131,7 +131,9 @@ class ChangedVariable(GroundBase):
         degree.corners(case.load)  # refuses a cyclic load
         target = checks.fraction("U", U, nan_ok=True)
         checks.broadcast_shape(U=target, load=self._load(case)._reference(), ground=self._blank)
-        return self._total(Layer.time_to_degree, case._replace(t=target))
+        # A search among several would scan each chord, unless it may take the load to be smooth.
+        several = np.broadcast(target, self.cv, self.thickness).size > 1
+        return self._total(Layer.time_to_degree, case._replace(t=target), several)
 
     def _compression(self, integral: Values) -> Values:
         """The settlement, from ∫v dz."""
@@ -149,11 +151,13 @@ class ChangedVariable(GroundBase):
             )
         return case.load + Step((top + bottom) / 2)
 
-    def _total(self, method: Callable[..., Values], case: Case) -> Values:
+    def _total(self, method: Callable[..., Values], case: Case, smooth: bool = False) -> Values:
         """A method of the linear layer that takes no depth."""
-        return self._solve(lambda layer, v, _, at: method(layer, v, at.t, tol=at.tol), case)
+        return self._solve(lambda layer, v, _, at: method(layer, v, at.t, tol=at.tol), case, smooth)
 
-    def _solve(self, solve: Callable[[Layer, Load, Values, Case], Values], case: Case) -> Values:
+    def _solve(
+        self, solve: Callable[[Layer, Load, Values, Case], Values], case: Case, smooth: bool = False
+    ) -> Values:
         """`solve` is given the linear layer, its load v(σ), the parameter and the coordinates."""
 
         def linear(v: Load, parameter: Values, at: Case, cv: Array, thickness: Array) -> Values:
@@ -162,7 +166,7 @@ class ChangedVariable(GroundBase):
         def by_chords(load: Load, parameter: float, z: Array, t: Array, **layer: Array) -> Values:
             tol = self._variable_tol(case.tol, load, compact(t), parameter)
             change = partial(self._variable, parameter=parameter)
-            v = transformed(load, compact(t), tol, value=change)
+            v = transformed(load, compact(t), tol, value=change, smooth=smooth)
             return linear(v, parameter, case._replace(z=z, t=t, tol=linear_tol(v, tol)), **layer)
 
         load, layer = self._load(case), {"cv": self.cv, "thickness": self.thickness}

@@ -36,11 +36,13 @@ def transformed(
     value: Change = np.asarray,
     clock: Change = np.asarray,
     breaks: Array = _NO_BREAKS,
+    smooth: bool = False,
 ) -> Load:
     """The load that is `value(load(t))` at the time `clock(t)`, for the times `t`.
 
     `clock` rises, is smooth between `breaks`, and is linear after the last of them. A load that
-    ends up periodic stays so, and its late cycles cost no more than the first.
+    ends up periodic stays so, and its late cycles cost no more than the first. If it is
+    `smooth`, or there are many times, its corners are the load's own and not those of the chords.
     """
     terms = load._terms()
     start = min(term.start for term in terms)
@@ -54,7 +56,8 @@ def transformed(
         inside = corners[(corners > first) & (corners < last)]
         given = load, np.unique([first, *inside, last]), value, clock
         times, values, _ = _refined(*given, tol / _SAFETY)
-        if _MANY_TIMES + _TIMES_EACH * len(times) < t.size and len(times) < MOST_POINTS / _CLOSER:
+        many = smooth or _MANY_TIMES + _TIMES_EACH * len(times) < t.size
+        if many and len(times) < MOST_POINTS / _CLOSER:
             return _refined(*given, tol / _SAFETY / _CLOSER)
         return times, values, np.unique(times)
 

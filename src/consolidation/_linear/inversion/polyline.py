@@ -123,7 +123,7 @@ class PolylineIntegral:
 
     def _at_knots(self, nodes: Contour, index: Indices, count: int) -> ComplexArray:
         """s·Y on arriving at some knots, at the first `count` nodes."""
-        blocks = index // KNOTS
+        blocks = np.divmod(index, KNOTS)[0]  # `//` is wrong in some 32-bit builds of NumPy
         if blocks.min() == blocks.max():
             return self._in_block(nodes, int(blocks[0]), index, count)
         Y, order = np.empty((len(index), count), complex), np.argsort(blocks, kind="stable")
