@@ -145,7 +145,7 @@ def test_no_step_is_lost_in_noise_without_a_warning(ratio, noise, rows):
                 steps = split(*staircase(seed, ratio, noise, rows))
             except cs.InputError:
                 continue
-        assert len(steps) == 8 or any(w.category is cs.FitWarning for w in caught), seed
+        assert len(steps) == 8 or any(w.category is cs.RecordWarning for w in caught), seed
 
 
 def test_steps_of_a_quarter_are_found_under_a_noise_of_one_per_cent():

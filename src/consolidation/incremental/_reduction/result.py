@@ -35,8 +35,8 @@ _OPTIONAL = (
 class Reduction(Record):
     """A whole test, from `from_increments` or `from_log`. What is not known is NaN.
 
-    The reduction raises a `FitWarning` for a fault of the record or an unreliable c_v. A caveat on
-    Cc, Cr or the preconsolidation stress is raised when that result is read.
+    A fault of the record raises a `RecordWarning`, and an unreliable c_v a `FitWarning`. A caveat
+    on Cc, Cr or the preconsolidation stress is raised when that result is read.
 
     Attributes
     ----------

@@ -98,9 +98,9 @@ def weighed(
         ratio = checks.within("specific_gravity", specific_gravity, 1, 10, hint="such as 2.7")
         Gs = checks.single("specific_gravity", ratio)
     if final_mass is not None and dry_mass is None:
-        raise InputError("final_mass gives a water content only together with dry_mass")
+        raise InputError("final_mass needs dry_mass, to give the final water content")
     if mass is not None and dry_mass is None and math.isnan(diameter):
-        raise InputError("mass gives a density only with diameter, or water content with dry_mass")
+        raise InputError("mass needs diameter (for the density) or dry_mass (for water content)")
     for name, value in (("mass", wet), ("final_mass", last)):
         if value < dry:
             raise InputError(f"{name} = {value:g} is less than dry_mass = {dry:g}")

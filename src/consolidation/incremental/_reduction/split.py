@@ -303,7 +303,13 @@ def split(
 
     The stress may be noisy, spiky, ramped or overshoot. Time in a step counts from the middle of
     its ramp, and readings until half a ramp after its end are left out. Where noise or a slow
-    change of load may hide a step, a `FitWarning` says so.
+    change of load may hide a step, a `RecordWarning` says so.
+
+    If the load comes on between two rows, the instant follows from the next two readings, since
+    early settlement grows as the root of time. A step must last three rows, and exceed about ten
+    standard deviations of the noise in the stress. There is a warning if the mean stress shifts
+    within an increment or before the first, if a change of load takes a tenth as long as its
+    increment, or if the noise could hide a step of 25 %.
 
     Parameters
     ----------
@@ -378,5 +384,5 @@ def split(
                 f"a step under {hidden:.2g} kPa may be hidden in or before it; compare the steps "
                 "with the loading plan"
             )
-    warn(reasons)
+    warn(reasons, checks.RecordWarning)
     return tuple(steps)

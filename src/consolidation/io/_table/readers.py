@@ -247,7 +247,8 @@ def read_increment(
         a column's value or values, as in ``{"Specimen": "K1"}``.
     across : bool, optional
         Whether the readings run across the rows, each row beginning with its name. By default
-        they are looked for down the columns first.
+        they are looked for down the columns first. Lines in messages and in `rows` then count the
+        columns, and positions count the rows that hold readings.
     delimiter : str, optional
         The character between cells; " " stands for any run of spaces.
     decimal : {".", ","}, optional
