@@ -17,6 +17,7 @@ ROCK = cs.Soil.biot(2e4, 1e-8, 0.3, 4e-5, 1e-5, 0.25)
 DRAINAGES = ["top", "bottom", "both"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("drainage", DRAINAGES)
 def test_a_mixed_load_and_a_linear_start_match_finite_differences(drainage):
     load = cs.Ramp(2, 0.05) + cs.Haversine(1, 0.06, rest=0.03).delay(0.02)

@@ -59,6 +59,7 @@ def within_tol(function, *args, **options):
     return report.value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("load", LOADS.values(), ids=LOADS)
 def test_a_value_is_the_same_alone_as_among_a_million(load):
     t, layer = times(10**6), GROUNDS["compliant"]
@@ -67,6 +68,7 @@ def test_a_value_is_the_same_alone_as_among_a_million(load):
     assert_alike(among[some], [layer.pore_pressure(load, 0.01, x) for x in t[some]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("load", LOADS.values(), ids=LOADS)
 @pytest.mark.parametrize("ground", GROUNDS.values(), ids=GROUNDS)
 def test_every_shape_of_call_agrees_with_a_small_one(ground, load):
@@ -94,6 +96,7 @@ def test_the_outflow_at_many_times_keeps_its_digits(load):
     assert_alike((among[regular] - alone[regular]) * np.sqrt(wait[regular]), 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("eta", [0.01, np.inf])
 def test_tables_match_the_reference_just_after_kinks_and_in_a_very_short_segment(eta):
     T = np.r_[0.2 + 5e-8, 0.2 + 2e-7, 0.05 + 1e-8, 0.6 + 1e-6, 1e-9, 1.3, times(200_000)]
@@ -103,6 +106,7 @@ def test_tables_match_the_reference_just_after_kinks_and_in_a_very_short_segment
     assert_alike(within_tol(series.haversine_degree, T, 0.15, eta=eta)[:6], exact, 1e-14)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tol", [1e-3, 1e-8, 1e-12])
 def test_a_table_honours_a_looser_tolerance(tol):
     T, Z = times(120_000), depths(120_000)
@@ -112,6 +116,7 @@ def test_a_table_honours_a_looser_tolerance(tol):
         assert_alike(loose[some], function(Z[some], T[some], *load, eta=3), tol)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["ramp", "staged", "haversine", "square"])
 def test_a_map_of_soils_agrees_with_each_soil(name):
     rng, load = np.random.default_rng(3), LOADS[name]
@@ -239,6 +244,7 @@ def test_ramps_added_into_one_polyline_agree_with_their_sum():
     assert_alike(layer.pore_pressure(sum(ramps), 0.5, t), each)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["ramp", "sum", "haversine", "square", "water"])
 @pytest.mark.parametrize("ground", ["rigid", "strata"])
 @pytest.mark.parametrize("shape", ["times", "grid", "meshgrid"])

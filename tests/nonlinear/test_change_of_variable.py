@@ -115,6 +115,7 @@ def test_a_rising_cv_makes_the_amplitude_decay():
     )
 
 
+@pytest.mark.slow
 def test_an_unaffordable_load_is_refused():
     with pytest.raises(cs.InputError, match="raise tol"):
         VaryingCv(LAYER, [0, 1e6], [1, 2]).settlement(cs.Haversine(1, 1), 1e5)

@@ -16,6 +16,7 @@ def test_haversine_matches_the_stored_table():
     assert np.abs(degree - row["degree"]).max() < 1e-13
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("eta", [0.01, np.inf])
 @pytest.mark.parametrize("T0", [1e-8, 1e-3, 0.7, 1e4])
 def test_every_path_matches_the_reference(T0, eta):

@@ -18,6 +18,7 @@ def test_history_matches_the_stored_table():
     assert np.abs(degree - row["degree"]).max() < 1e-13
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("eta", [0.01, np.inf])
 @pytest.mark.parametrize(
     ("load", "T"),

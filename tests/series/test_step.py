@@ -18,6 +18,7 @@ def test_step_matches_the_stored_table():
     assert np.abs(series.step_degree(table["T"], eta=table["eta"]) - table["degree"]).max() < 1e-14
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("eta", ETAS)
 def test_every_path_matches_the_reference(eta):
     exact = reference.step_pressure(DEPTHS[:, None], TIMES, eta=eta, digits=16).astype(float)
@@ -28,6 +29,7 @@ def test_every_path_matches_the_reference(eta):
     assert np.abs([series.step_degree(T, eta=eta) for T in TIMES] - exact).max() < 2e-14
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("eta", [0.5, np.inf])
 def test_gradient_matches_the_reference(eta):
     exact = reference.step_gradient(DEPTHS[:, None], TIMES, eta=eta, digits=16).astype(float)
