@@ -100,7 +100,9 @@ def test_staged_loading_of_a_thin_stratum_matches_nonlinear_finite_differences()
     ).y
     site = Site([clay], water_table=0, overburden=20)
     final = site.final_settlement(load)
-    assert_allclose(site.settlement(load, t, tol=1e-4) / final, strain.mean(axis=0) / final, atol=1e-4)
+    assert_allclose(
+        site.settlement(load, t, tol=1e-4) / final, strain.mean(axis=0) / final, atol=1e-4
+    )
 
 
 @pytest.mark.slow

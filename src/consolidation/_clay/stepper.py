@@ -339,7 +339,8 @@ class _Stepper:
         return None
 
     def failure(self, state: State) -> SolverError:
-        load_checks.require_contact(self.cells, state.t, state.x, 0.0)
+        # A small gap explains a failure, but not the skin without stress that an excavation leaves.
+        load_checks.require_contact(self.cells, state.t, state.x, 0.02 * self.settlement_scale)
         return SolverError(
             f"the solver's iterations do not converge for this soil and load beyond "
             f"t = {state.t:.6g} s; a ramp in place of a step, or another tol, may help"
