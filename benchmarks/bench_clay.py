@@ -46,7 +46,7 @@ def then_pressure(size):
     return run
 
 
-def cycles(size):
+def cycles(size, pressure=False):
     clay = cs.nonlinear.ClayLayer(
         0.02,
         initial_stress=10,
@@ -59,7 +59,23 @@ def cycles(size):
         large_strain=True,
     )
     t = np.linspace(0, 12_000, 2001)
-    return lambda: replace(clay).pore_pressure(cs.Haversine(100, 120), 0.02, t)
+    if pressure:
+        return lambda: replace(clay).pore_pressure(cs.Haversine(100, 120), 0.02, t)
+    return lambda: replace(clay).settlement(cs.Haversine(100, 120), t)
+
+
+def by_cv(size, pressure=False):
+    clay = cs.Deposit(6, 16, void_ratio=1.4, Cc=0.5, Cr=0.05, POP=15, cv=2 * m2_per_year)
+    z, t = np.linspace(0, 6, 201)[:, None], [0.1 * year, year]
+    if pressure:
+        return lambda: cs.Site([clay], water_table=1).pore_pressure(cs.Step(60), z, t)
+    return lambda: cs.Site([clay], water_table=1).settlement(cs.Step(60), TIMES)
+
+
+def final(size):
+    POP = np.linspace(5, 30, 10_000 * size)
+    clay = cs.Deposit(6, 16, void_ratio=1.4, Cc=0.5, Cr=0.05, POP=POP)
+    return lambda: cs.Site([clay], water_table=1).final_settlement(cs.Step(60))
 
 
 def monte_carlo(flow, count=1000, C_alpha=None, load=None, tol=1e-3, **options):
@@ -84,7 +100,15 @@ staged = partial(monte_carlo, load=FILL, drains=DRAINS, C_alpha=0.02, creep="iso
 CASES = [
     Case("Site: 3 deposits, isotache, 100 times", settlement, passes=300, scales=False),
     Case("Site: the same, and then its pore pressure", then_pressure, scales=False),
-    Case("ClayLayer: 100 cycles", cycles, passes=5000, scales=False),
+    Case("ClayLayer: 100 cycles, settlement", cycles, scales=False),
+    Case(
+        "ClayLayer: 100 cycles, base pressure", partial(cycles, pressure=True), 5000, scales=False
+    ),
+    Case("Site: one deposit, cv, settlement", by_cv, scales=False),
+    Case(
+        "Site: one deposit, cv, pressure at 201 depths", partial(by_cv, pressure=True), scales=False
+    ),
+    Case("Site: 10,000 samples, final settlement", final),
     Case("Site: 1000 samples, cv, step", monte_carlo("cv"), passes=15_000, scales=False),
     Case("Site: 1000 samples, k, step", monte_carlo("permeability"), passes=15_000, growth=12),
     Case("Site: 1000 samples, k, stages, drains, isotache", staged("permeability"), scales=False),
