@@ -16,7 +16,7 @@ from .column import Column
 from .material import Material
 
 _EVEN = 12.0  # evenly spaced cells in a whole column, at resolution 1
-_PER_FOLD = 1.6  # more cells for each e-fold of the distance from a graded end
+_PER_FOLD = 1.9  # more cells for each e-fold of the distance from a graded end
 # The distance from an end within which cells stop shrinking, over the length of the piece. That at
 # a drained face falls with the resolution, which makes the first cell's error of second order.
 _DRAINED, _INTERFACE, _SEALED = 4e-3, 0.06, 1e3

@@ -28,6 +28,7 @@ _MOST_HALVINGS, _MOST_RESOLUTION = 7, 200
 # order, two thirds of the difference are left. Where it is of second order, far less is left, and
 # `_LEFT_IF_SMOOTH` covered it on the random grounds of benchmarks/clay_accuracy.py.
 _LEFT, _LEFT_IF_SMOOTH = 2 / 3, 1 / 4
+_EARLY_AT_FRONT = 10.0  # times tol, at most, in an early result that is asked with later ones
 _MOST_GAIN = 8  # in accuracy, that is trusted to come from extrapolating at first order
 _FOR_EVER = 1e17  # s after the last corner; drainage is over in any ground
 _TOGETHER = 128  # samples of one stratum that share their steps, and stay in the cache
@@ -199,6 +200,10 @@ class ClaySolution:
         """What further halvings would add, from the last two changes, and its relative error."""
         stress = _name(quantity) in _BY_LOAD
         scale = run.scale("pressure" if stress else "settlement", points[0])
+        if run.front is not None and (self.column.creep or any(self.column.drains)):
+            # Creep or drains make the front so thin that convergence is slower than first order.
+            # Holding each early point to its own scale would take up to 30 times as long.
+            scale = np.minimum(_EARLY_AT_FRONT * scale, scale.max(axis=1, keepdims=True))
         if _name(quantity) == "strain":
             scale = np.abs(fine) + scale / run.mesh.faces[:, -1:]
         elif callable(quantity) and not stress:  # it may hold more than the run, such as creep

@@ -22,11 +22,10 @@ from .laws import LN10, Curve, Law
 
 # Masing's rule is a sum of play operators, which needs no list of reversals. Each adds to the slope
 # once x has moved by its width since a reversal, so that together they draw chords of the parabola.
-# The last never follows a fall, and so holds the largest x so far.
 _RATIO = 1.2
-_WIDTHS = np.array([0.0, *(0.02 * _RATIO ** np.arange(36)), np.inf])
+_WIDTHS = np.array([0.0, *(0.02 * _RATIO ** np.arange(36))])
 # The slopes of those chords for H = x², lowered so that they miss by 0.4 % on either side.
-_CHORDS = np.append(0.02, _WIDTHS[1:-1] * (1 + _RATIO)) / (1 + (_RATIO - 1) ** 2 / (8 * _RATIO))
+_CHORDS = np.append(0.02, _WIDTHS[1:] * (1 + _RATIO)) / (1 + (_RATIO - 1) ** 2 / (8 * _RATIO))
 _LARGEST = 600.0  # exponent
 _EMPTY = 1e-15  # of σ0′: what is left of it in place of nothing
 
@@ -35,7 +34,8 @@ class Memory(NamedTuple):
     """What the soil keeps from its past."""
 
     hardening: Array  # y
-    plays: Values  # the position of each play operator, along a last axis
+    top: Values = 0.0  # with hysteresis, the largest x so far
+    plays: Values = None  # and the positions of the play operators, along a first axis
 
 
 #: The strain, its slope by x, the elastic part of that slope, the plastic strain, and the memory.
@@ -73,20 +73,20 @@ class Skeleton:
         self._plastic = joined(lambda law, stress: law._plastic(stress), self.past)
         self._natural = np.asarray(each(lambda law: law._natural)) > 0
         self._any_natural = bool(self._natural.any())
-        self._curvature = np.expand_dims(each(lambda law: law.hysteresis), -1) / LN10**2
+        self._curvature = np.asarray(each(lambda law: law.hysteresis)) / LN10**2
         self._loops = bool(self._curvature.any())
         ratio = np.asarray(each(lambda law: law._creep_ratio) if creep else 0.0)
         self.creeping = ratio > 0
         self._creeps, self._all_creep = bool(self.creeping.any()), bool(self.creeping.all())
         self._exponent = 1 / np.where(self.creeping, ratio, 1.0)
         #: Before loading.
-        self.memory = Memory(np.zeros(np.shape(self.yielding)), np.zeros(len(_WIDTHS)))
+        self.memory = Memory(np.zeros(np.shape(self.yielding)))
 
     def step(self, old: Array, memory: Memory, duration: float) -> Callable[[Array], Response]:
         """The response as a function of x, a `duration` (s) after `old`; with 0, without creep."""
         elastic, plastic, yielding = self._elastic, self._plastic, self.yielding
         creep = self._creep(old, memory.hardening, duration) if duration and self._creeps else None
-        loops = self._hysteresis(memory.plays) if self._loops else None
+        loops = self._hysteresis(memory) if self._loops else None
 
         def respond(x: Array) -> Response:
             if creep is None or not self._all_creep:
@@ -96,15 +96,15 @@ class Skeleton:
                     y, rate = np.where(self.creeping, creep(x), (y, rate))
             else:
                 y, rate = creep(x)
-            (strain, swelling), (lasting, steepness), plays = elastic(x), plastic(y), memory.plays
+            (strain, swelling), (lasting, steepness), loop = elastic(x), plastic(y), ()
             strain, slope = strain + lasting, swelling + steepness * rate
             if loops is not None:
-                more, steeper, plays = loops(x)
+                more, steeper, *loop = loops(x)
                 strain, slope = strain + more, slope + steeper
             if self._any_natural:
                 strain, left = self._linear(strain)
                 slope, swelling, lasting = slope * left, swelling * left, lasting * left
-            return strain, slope, swelling, lasting, Memory(y, plays)
+            return strain, slope, swelling, lasting, Memory(y, *loop)
 
         return respond
 
@@ -158,29 +158,34 @@ class Skeleton:
 
         return creep
 
-    def _hysteresis(self, old: Array) -> Callable[[Array], tuple[Array, Array, Array]]:
-        """H = Σ weight·play, dH/dx and the plays, where play = clip(old play, x, x + width).
+    def _hysteresis(self, memory: Memory) -> Callable[[Array], tuple[Array, ...]]:
+        """H = Σ weight·(play − top), dH/dx, the top and the plays, where
 
-        The weights add up to 0, so H is 0 in first loading, where every play equals x.
+            top = max(old top, x),   play = clip(old play, x, x + width).
+
+        In first loading every play is at the top, so H is 0. A play that no fall of x has moved yet
+        is still there, and is not stored.
         """
-        virgin = self._plastic(np.maximum(old[..., -1] - self.yielding, 0.0))[1]
-        slopes = np.minimum(self._curvature * _CHORDS, np.expand_dims(virgin, -1))
-        weights = np.zeros((*slopes.shape[:-1], len(_WIDTHS)))
-        weights[..., :-1] = slopes
-        weights[..., 1:] -= slopes
-        lowest = old - _WIDTHS
+        virgin = self._plastic(np.maximum(memory.top - self.yielding, 0.0))[1]
+        known = memory.plays
+        weights: Array | None = None
 
-        def loops(x: Array) -> tuple[Array, Array, Array]:
-            x = x[..., None]
-            plays = np.minimum(np.maximum(old, x), x + _WIDTHS)
-            moving = (x >= old) | (x <= lowest)
-            return _dot(weights, plays), _dot(weights, moving), plays
+        def loops(x: Array) -> tuple[Array, ...]:
+            nonlocal known, weights
+            top = np.maximum(memory.top, x)
+            count = int(_WIDTHS.searchsorted((top - x).max(initial=0.0)))
+            column = (slice(None), *[None] * max(top.ndim, np.ndim(virgin), self._curvature.ndim))
+            if known is None or len(known) < count:
+                padded = memory.top + np.zeros(count)[column]
+                known = padded if known is None else np.concatenate((known, padded[len(known) :]))
+            if weights is None or len(weights) < len(known):
+                weights = np.minimum(self._curvature * _CHORDS[: len(known)][column], virgin)
+                weights[1:] -= weights[:-1].copy()
+            plays = np.minimum(np.maximum(known, x), x + _WIDTHS[: len(known)][column])
+            slope = (weights * (plays != known)).sum(axis=0) * (x < memory.top)
+            return (weights * (plays - top)).sum(axis=0), slope, top, plays
 
         return loops
-
-
-def _dot(a: Array, b: Any) -> Array:
-    return np.einsum("...k,...k->...", a, b)
 
 
 def _joined(curves: list[tuple[Any, Curve]]) -> Curve:

@@ -24,7 +24,7 @@ from .skeleton import Memory, Response
 
 _STEP_ERROR = 1e-2  # of the settlement or the load, at resolution 1
 _OUTLIER = 3.0  # times that, in the worst of several samples
-_NEWTON = 0.05  # of the step's error
+_NEWTON = 0.2  # of the step's error
 _NEWTON_CHANGE = 0.1  # the largest last correction to ln σ′ in any cell
 _KINKED = 0.15  # of the last correction: what a kink in the flow may have left of it
 _ITERATIONS, _ITERATIONS_AT_JUMP = 11, 200
