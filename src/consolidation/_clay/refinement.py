@@ -38,6 +38,8 @@ _KEPT_BYTES = 3e8  # of runs, for the next question
 #: The quantities whose error is measured by the load. The others' is measured by the settlement.
 _BY_LOAD = ("pore_pressure", "effective_stress", "yield_stress", "reduction", "mean_increase")
 
+_LOCAL = (*_BY_LOAD, "strain", "outflow")  # these are no sums over depth and time
+
 #: The name of a method of `Run`, or a function like one, whose name then counts in `_BY_LOAD`.
 Quantity: TypeAlias = str | Callable[..., Array]
 Samples: TypeAlias = tuple[int, ...]
@@ -155,8 +157,8 @@ class ClaySolution:
         if self.fixed:
             return _evaluated(self._run(samples, 0, end), quantity, points)
         if first is None:
-            # The coarsest run seldom suffices for a stress, or where k jumps.
-            rough = _name(quantity) in _BY_LOAD or not self._run(samples, 1, None).smooth
+            # The coarsest run suffices only for a settlement, and only if k has no jump.
+            rough = _name(quantity) in _LOCAL or not self._run(samples, 1, None).smooth
             first = 2 if rough and self.tol < 2 * TOL else 1
         coarse, before = _evaluated(self._run(samples, first - 1, end), quantity, points), None
         level = first - 1
@@ -214,7 +216,7 @@ class ClaySolution:
         size, smooth = np.abs(change), run.smooth
         rest, errors = (
             change / 3,
-            (_LEFT_IF_SMOOTH if smooth and level == 1 and not stress else _LEFT) * size,
+            (_LEFT_IF_SMOOTH if smooth and level == 1 and _name(quantity) not in _LOCAL else _LEFT) * size,
         )
         if before is not None:
             # Three runs give two extrapolations to compare, for each order of convergence. It is
