@@ -2,8 +2,8 @@
 
     python benchmarks/clay_gains.py [PATH ...]
 
-Each PATH is the `src` folder of another checkout, as from `git worktree add ../old 603fda0`. The two
-versions take turns in one run. iConsol takes part if `ucla-geotech-tools` can be imported.
+Each PATH is the `src` folder of another checkout, as from `git worktree add ../old 603fda0`. The
+two versions take turns in one run. iConsol takes part if `ucla-geotech-tools` is installed.
 """
 
 import itertools
@@ -11,6 +11,7 @@ import os
 import subprocess
 import sys
 import time
+import warnings
 from dataclasses import replace
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy is imported
@@ -24,6 +25,7 @@ import consolidation as cs
 from consolidation.units import day, year
 
 TURNS = 3
+warnings.filterwarnings("ignore", ".*with no load at all")
 
 
 def worker():

@@ -42,6 +42,10 @@ CORRECTED = {
     },
     "603fda0": {
         "Site.settlement": "secondary creep jumped when two deposits ceased to be equal",
+        **dict.fromkeys(
+            ("Site.degree", "Site.time_to_degree"),
+            "with cv and drains, two runs agreed by chance on a result that missed tol",
+        ),
         "Reduction.fit_clay": "its errors left out the solver's own and the prior's",
     },
 }

@@ -39,7 +39,7 @@ class Law(Record):
     hysteresis: Values = 0.0
     #: Whether ε* is a natural strain, so that the strain is 1 − exp(−ε*).
     _natural: ClassVar[bool] = False
-    #: Whether the tangent modulus is proportional to the stress on each side of yield.
+    #: Whether the strain is linear in ln σ′ on each side of yield.
     _straight: ClassVar[bool] = False
     #: A stress (kPa) that is added to every stress of the law, so that σ′ may fall below zero.
     _tension: ClassVar[float] = 0.0

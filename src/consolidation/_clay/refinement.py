@@ -216,7 +216,8 @@ class ClaySolution:
         size, smooth = np.abs(change), run.smooth
         rest, errors = (
             change / 3,
-            (_LEFT_IF_SMOOTH if smooth and level == 1 and _name(quantity) not in _LOCAL else _LEFT) * size,
+            (_LEFT_IF_SMOOTH if smooth and level == 1 and _name(quantity) not in _LOCAL else _LEFT)
+            * size,
         )
         if before is not None:
             # Three runs give two extrapolations to compare, for each order of convergence. It is

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.checks import Array, InputError, Values
-from ..._base.linear import Linear
-from ..._clay import Column, Material, load_checks, mapped, which_sample
+from ..._base.linear import Linear, varies
+from ..._clay import Column, Material, Skeleton, load_checks, mapped, which_sample
 from ..._ground import influence
 from ...drains import Drains
 from ...profile import Profile, Stratum
@@ -175,6 +175,11 @@ def _compression(deposit: Material, pieces: _Pieces, q: Array) -> tuple[Array, V
     ends = (deposit._at(top), a, a + load * f), (deposit._at(top + length), b, b + load * g)
     edges = _corners(*ends)
     start, width = edges[..., :-1, :], np.diff(edges, axis=-2)
+    if not varies(deposit) and deposit._law._straight and not np.any(deposit._law.hysteresis):
+        s = start + width * np.array([0.0, 1.0])
+        strain = _mean_strain(deposit, np.maximum(a + (b - a) * s, _TINY), load * (f + (g - f) * s))
+        if np.all(2 * strain * (h * width > 0) < deposit._porosity):  # else the pores may close
+            return (h * width * strain).sum(axis=(-3, -2, -1)), pores, np.zeros(())
     total = beyond = np.zeros(())
     for nodes in np.array_split(_RULE, min(1 + width.size // _BLOCK, _RULE.shape[1]), axis=1):
         s = start + width * nodes[0]
@@ -185,6 +190,23 @@ def _compression(deposit: Material, pieces: _Pieces, q: Array) -> tuple[Array, V
         beyond = beyond + np.maximum(strain - local._porosity, 0.0) @ nodes[1]
     total, beyond = (((h * width)[..., 0] * x).sum(axis=(-2, -1)) for x in (total, beyond))
     return total, pores, beyond
+
+
+def _mean_strain(deposit: Material, initial: Array, added: Array) -> Array:
+    """The mean strain of a straight law between two ends, which are along the last axis.
+
+    Such a strain is linear in the logarithms of the stresses, so its mean is the strain at their
+    geometric means. With a constant modulus it is linear in the stress itself.
+    """
+    if deposit.modulus is not None:
+        return deposit._strain(initial[..., :1], (added[..., :1] + added[..., 1:]) / 2)
+    means = []
+    for stress in (initial, deposit._past(initial), initial + added):
+        top, bottom = stress[..., :1], stress[..., 1:]
+        high = np.maximum(np.maximum(top, bottom), _TINY)
+        fall = np.clip(np.abs(top - bottom) / high, _TINY, 1 - 1e-16)
+        means.append(high * np.exp(-1 - (1 - fall) * np.log1p(-fall) / fall))
+    return Skeleton([(None, deposit._law)], means[0], means[1]).drained(means[2] - means[0])
 
 
 def _corners(*ends: tuple[Material, Array, Array]) -> Array:
