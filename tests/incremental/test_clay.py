@@ -115,6 +115,17 @@ def test_a_noisy_log_with_ramps_a_spike_and_no_void_ratio_is_fitted():
 
 
 @pytest.mark.slow
+def test_the_same_readings_as_columns_give_the_same_clay():
+    s, t = readings(), T + day * np.arange(6)[:, None]
+    s = s + np.r_[0, np.cumsum(s[:-1, -1])][:, None]
+    columns = np.array([t.ravel(), np.repeat(STRESS, len(T)), s.ravel()])
+    options = {"height": HEIGHT, "drainage": "both"}
+    assert_recovered(cs.fit_clay(*np.c_[[0, 8, 0], columns], **options), 0.02)
+    with pytest.warns(cs.RecordWarning, match="settles under the first stress of 20 kPa"):
+        assert_recovered(cs.fit_clay(*columns, **options), 0.08, list(TRUE)[:-1])
+
+
+@pytest.mark.slow
 def test_a_device_that_deforms_is_corrected_first():
     bending = 1e-6  # m/kPa
     device = cs.device.Oedometer(

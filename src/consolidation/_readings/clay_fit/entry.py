@@ -76,7 +76,7 @@ def fit_clay(
     stress : array_like
         Total vertical stress (kPa) above any back pressure. It is taken as straight between
         readings, and a repeated time is a jump. The first stress is the effective stress at the
-        start. It is fitted within the load cell's noise, or freely if it is 0.
+        start. It is fitted within the noise, or freely if it is 0 or the specimen settles under it.
     settlement : array_like
         Settlement (m), positive in compression.
     pore_pressure : array_like, optional

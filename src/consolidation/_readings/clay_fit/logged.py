@@ -25,6 +25,7 @@ _HELD = 0.02  # a piece that changes the stress by less than this fraction is a 
 _FEWEST_BINS, _LONG = 60, 20  # bins in a record, and readings in a long piece
 _MISSED = 0.01  # of the stress; a peak that may be so much higher adds plastic strain that shows
 _GAP = 10.0  # times the waits beside it
+_SETTLES = 0.02  # of all its settlement, under the first stress: the specimen was not at rest
 _NO_STRESS = 1e-3  # of the largest stress
 
 
@@ -187,6 +188,22 @@ def _loaded(t: Array, stress: Array, noise: float) -> tuple[slice, list[str]]:
     return slice(first, stop), [Reason(reason, RecordWarning)]
 
 
+def _weights(
+    readings: dict[str, Array],
+    noises: dict[str, float],
+    count: Indices,
+    stress: Array,
+    doubt: Array,
+) -> dict[str, Array]:
+    """Of each bin, by its `count` of readings and by the `doubt` (kPa) about its stress."""
+    slope = np.ptp(readings["settlement"]) / max(np.ptp(np.log(stress)), 1) / stress  # m/kPa
+    doubts, weights = {"settlement": slope * doubt, "pore_pressure": doubt}, {}
+    for name, y in readings.items():
+        variance = noises[name] ** 2 / count + (EXACT * np.ptp(y)) ** 2 + doubts[name] ** 2
+        weights[name] = np.sqrt(variance.min() / variance)
+    return weights
+
+
 def prepare(
     t: Array, stress: Array, gauges: dict[str, Array], height: float, initial_stress: float | None
 ) -> tuple[ClayRecord, float, list[str]]:
@@ -213,6 +230,16 @@ def prepare(
     middle, nodes, shares = bins.gauss_rule(clock)
 
     origin, at_rest = float(t[rows.start]), rows.start == 0
+    s, held = gauges["settlement"][rows], abs(values[1] - values[0]) < _HELD * values[0]
+    least = max(_SETTLES * np.ptp(s), 2 * _APART * gauge_noise(s, clock))
+    if at_rest and initial_stress is None and held and s[corners[1]] - s[0] > least:
+        at_rest = False
+        text = (
+            f"the specimen settles under the first stress of {values[0]:.4g} kPa, so that is taken "
+            "as a load that goes on at the first reading, and the stress before it is fitted; if "
+            "you know that stress, give it in a first row"
+        )
+        reasons.append(Reason(text, RecordWarning))
     reasons += _of_gaps(t[rows], stress[rows])
     load, doubt = _rounded(clock[corners], values, corners)
     reasons += _of_peaks(t[rows], stress[rows], corners, doubt)
@@ -225,17 +252,10 @@ def prepare(
         load = np.hstack([[[0.0, 0.0], [initial_stress, values[0]]], load])
         origin, nodes, first_error = origin - early, nodes + early, 0.0
 
-    readings, weights, mean = {}, {}, np.interp(middle, clock[corners], values)
-    doubt = np.r_[0.0, doubt][step]
-    doubts = {"pore_pressure": doubt}
-    doubts["settlement"] = (
-        doubt / mean * np.ptp(gauges["settlement"]) / max(np.ptp(np.log(mean)), 1)
-    )
+    mean = np.interp(middle, clock[corners], values)
     noises = {name: gauge_noise(y, t) for name, y in gauges.items()}
-    for name, y in gauges.items():
-        readings[name] = bins.mean(y[rows])
-        variance = noises[name] ** 2 / bins.count + (EXACT * np.ptp(y)) ** 2 + doubts[name] ** 2
-        weights[name] = np.sqrt(variance.min() / variance)
+    readings = {name: bins.mean(y[rows]) for name, y in gauges.items()}
+    weights = _weights(readings, noises, bins.count, mean, np.r_[0.0, doubt][step])
     record = ClayRecord(
         height,
         load[0],
@@ -248,7 +268,7 @@ def prepare(
         mean,
         step,
         np.ones(len(step), np.intp),
-        first_error=first_error,
+        first_error=first_error * at_rest,
         noise=noises,
     )
     return record, origin, reasons

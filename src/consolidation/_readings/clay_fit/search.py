@@ -200,7 +200,11 @@ def fit_record(
     covariance = found.covariance(lambda q: specimen.estimates({**q, **held}))
     free = [name for name in values if OPTIONAL.get(name, name) not in held]
     sizes = np.array(list((values | {"saturation": p["gas"]}).values()))
-    scales = values | {"saturation": p["gas"], "CA": max(values["CA"], values["CR"] / 10)}
+    # Gas and creep may be absent, so their least errors are those of a small amount.
+    scales = values | {
+        "saturation": max(p["gas"], 0.01),
+        "CA": max(values["CA"], values["CR"] / 10),
+    }
     covariance += np.diag([(_SUREST * scales[name] * (name in free)) ** 2 for name in values])
     errors = dict(zip(values, np.sqrt(np.diag(covariance)).tolist(), strict=True))
     errors = {name: error if name in free else 0.0 for name, error in errors.items()}
