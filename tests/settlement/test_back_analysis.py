@@ -56,6 +56,7 @@ def site(faster=1.0, stiffer=1.0, creep="isotache"):
         (lambda *factors: site(*factors, creep="secondary"), 0.01),
     ],
 )
+@pytest.mark.slow
 def test_the_fit_gives_back_the_ground_of_each_kind(ground, rel):
     true = ground(2.5, 0.7)
     result = fit(T, true.settlement(FILL, T), FILL, profile=ground())
@@ -137,6 +138,7 @@ def test_what_cannot_be_varied_is_refused(options, message):
         fit(T, layer().settlement(FILL, T), FILL, profile=layer(), **options)
 
 
+@pytest.mark.slow
 def test_a_vacuum_is_fitted_like_a_fill():
     load = cs.Water(cs.Ramp(-70, 1e6), at=("top", "drains"))
 
@@ -165,6 +167,7 @@ def test_millimetres_are_refused_by_a_site():
 
 
 @pytest.mark.filterwarnings("ignore::consolidation.FitWarning")
+@pytest.mark.slow
 def test_piezometers_determine_the_rate_that_an_early_plate_cannot():
     true, rng, read_at = layer(0.2, 0.7), np.random.default_rng(0), T[::2] + 3e5
     alone, both = [], []
@@ -199,6 +202,7 @@ def test_the_interval_widens_for_a_stage_that_is_still_to_come(change):
     assert high - low > np.ptp(fit(T, s, FILL).interval(6e7))
 
 
+@pytest.mark.slow
 def test_intervals_hold_on_plates_that_no_method_models():
     """The targets are 90 % and 7 %. Thirty plates measure them only to ± 11 and ± 1.5."""
     for name, rows in forecasts.study(30, seed=7, methods=list(forecasts.METHODS)[:3]).items():

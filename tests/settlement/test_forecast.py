@@ -76,6 +76,7 @@ def test_the_fit_finds_the_factors_of_a_profile_with_drains_and_creep(offset):
 @pytest.mark.filterwarnings("ignore::consolidation.FitWarning")
 @pytest.mark.parametrize("correlation", [0, 0.6])
 @pytest.mark.parametrize(("name", "count"), [("asaoka", 30), ("hyperbolic", 30), ("fit", 20)])
+@pytest.mark.slow
 def test_intervals_hold_the_truth_without_being_idly_wide(name, count, correlation):
     method, curve = METHODS[name]
     shocks = np.random.default_rng(1).normal(0, 0.005, (count, 60))

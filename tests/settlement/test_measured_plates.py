@@ -57,6 +57,7 @@ def rms(x):
     return np.sqrt(np.mean(x**2))
 
 
+@pytest.mark.slow
 def test_the_plate_on_peat_is_predicted_unfitted_and_forecast_from_day_530():
     days, s = np.loadtxt(MEASURED / "field" / "plate_on_peat.csv", delimiter=",", skiprows=1).T
     t, known, (ground, fill) = days * day, days <= 530, ground_and_fill_of_the_peat_plate()
