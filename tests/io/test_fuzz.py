@@ -91,6 +91,7 @@ def test_arbitrary_bytes(start, content):
     read_with_all(start + content)
 
 
+@pytest.mark.slow
 @settings(max_examples=3 * settings.default.max_examples)
 @given(
     damaged(SAMPLES),
@@ -103,6 +104,7 @@ def test_damaged_files(content, options):
 CELLS = st.sampled_from(WORDS) | st.sampled_from([None, 0, 1, 2, 0.5, 25, 50, -3])
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.lists(CELLS, max_size=5), max_size=3),
     st.lists(
@@ -116,6 +118,7 @@ def test_arbitrary_tables(above, numbers, header):
     read_with_all(workbook(a=rows).read())
 
 
+@pytest.mark.slow
 @given(damaged([(FILES / "project.ags").read_bytes()]))
 def test_adding_to_a_damaged_project(tmp_path_factory, content):
     path = tmp_path_factory.getbasetemp() / "fuzzed.ags"

@@ -228,7 +228,7 @@ def assert_is_the_sample(test):
     assert_allclose(test.settlement, DIAL[:, -1] * mm)
 
 
-@pytest.mark.parametrize("marks", [",.", ";,", "\t.", "xlsx"])
+@pytest.mark.parametrize("marks", [",.", ";,", "\t.", pytest.param("xlsx", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_every_layout_gives_the_same_test_without_a_warning(name, marks):
     rows = LAYOUTS[name]
@@ -629,6 +629,7 @@ def test_readings_without_a_unit_are_taken_as_millimetres_aloud_but_not_beside_t
         cs.io.read_tests(io.StringIO("Time (min),1 tsf,2 tsf\n0,0,0.1\n1,0.1,0.2"))
 
 
+@pytest.mark.slow
 def test_the_sample_is_what_its_script_simulates_and_gives_back_its_clay():
     script = runpy.run_path(str(ROOT / "docs" / "examples" / "make_sample.py"))
     sample = importlib.resources.files("consolidation") / "samples" / "oedometer.csv"

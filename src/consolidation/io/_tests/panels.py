@@ -177,14 +177,20 @@ class _Headings:
 
     def merged_name(self, start: int) -> str:
         """The name of readings that have none of their own, from a cell that spans them."""
-        for row in self.own + self.above:
-            for i in range(start, -1, -1):
+        return next((name for i, name in self.merged_names if i <= start), NAMELESS)
+
+    @functools.cached_property
+    def merged_names(self) -> list[tuple[int, str]]:
+        """The cells of the headings that name a measure, from the right and with their columns."""
+        found = []
+        for row in (row for row in self.own + self.above if not heads_details(row)):
+            for i in reversed([i for i, cell in enumerate(row) if _is_measure(cell)]):
                 # Unlike such a cell, a detail such as "Height, 20" has a number after it.
                 detail = any(map(is_value, row[i + 1 : i + 2])) or re.search(r"[:=]\s*\d", row[i])
-                if _is_measure(row[i]) and not (detail or unit_named(row[i]) or heads_details(row)):
-                    header = parse_header(row[i])
-                    return row[i] if row in self.own or header.units or header.scales else NAMELESS
-        return NAMELESS
+                named = row in self.own or any(parse_header(row[i])[1:])  # with a unit or a scale
+                if not (detail or unit_named(row[i])):
+                    found.append((i, row[i] if named else NAMELESS))
+        return found
 
     def repeats(self, names: list[str], keys: list[int]) -> list[int]:
         """Where each group begins, if each has its own column of the key."""
