@@ -32,6 +32,7 @@ class ClayLayer(ClayGround):
     It has the methods of `Layer`, under any load. The initial effective stress is uniform, as in
     a specimen or a thin layer; for ground under its own weight, see `Site`. The solution is
     numerical, and `tol` is relative to the largest settlement or load. Any number may be an array.
+    The latest four solutions are kept, so a second question about the same load costs little.
 
     Parameters
     ----------
