@@ -79,7 +79,8 @@ QUANTITIES = *AT_DEPTH, "settlement", "outflow", *INVERSE
 WITH_DRAINS = "drains", "wells", "columns"
 TAKE_WATER = "layer", "eta", "strata", *WITH_DRAINS, "clay", "site"
 # Each of these soils or spacings has equations of its own, so a small part of them will do.
-FEWER_SOILS = dict.fromkeys(("strata", *WITH_DRAINS), 500) | dict.fromkeys(INVERSE_ONLY, 25_000)
+FEWER_SOILS = dict.fromkeys(("strata", *WITH_DRAINS, "mandel", "cryer"), 500)
+FEWER_SOILS |= dict.fromkeys(("clay", "site", "strip"), 25_000)
 FEWER_SPACINGS = 2500
 
 

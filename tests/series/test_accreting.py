@@ -45,9 +45,9 @@ def test_the_limits_of_time_and_depth():
     T = [-1, 0, np.nan, np.inf]
     expected = [[0, 0, np.nan, 0], [0, 0, np.nan, 0.4], [np.nan] * 4]
     assert_allclose(accreting_pressure([[0], [0.4], [np.nan]], T), expected, rtol=0, atol=0)
-    assert_allclose(reference.accreting_pressure(0.4, T).astype(float), expected[1])
+    assert_allclose(list(map(float, reference.accreting_pressure(0.4, T))), expected[1])
     assert_allclose(accreting_degree(T), [0, 1, np.nan, 0], rtol=0, atol=0)
-    assert_allclose(reference.accreting_degree(T).astype(float), [0, 1, np.nan, 0])
+    assert_allclose(list(map(float, reference.accreting_degree(T))), [0, 1, np.nan, 0])
     assert not accreting_pressure(0, np.geomspace(1e-9, 1e9, 50)).any()
     assert_allclose(accreting_degree(1e16), 2e-16, rtol=1e-12)
     assert isinstance(accreting_degree(1), float)
