@@ -197,9 +197,9 @@ class Drains(Record):
             raise InputError("stress_concentration needs stone columns: give the Drains a modulus")
         soil = checks.positive("soil_modulus", soil_modulus)
         degree = checks.fraction("U", U, nan_ok=True)
-        checks.broadcast_shape(drains=self._blank(), soil_modulus=soil, U=degree)
+        checks.broadcast_shape(drains=self._zeros(), soil_modulus=soil, U=degree)
         columns = (1 - degree) * (self._speedup(soil) - 1)
-        return checks.unwrap(self.modulus / soil * degree / (1 + columns) + self._blank())
+        return checks.unwrap(self.modulus / soil * degree / (1 + columns) + self._zeros())
 
     def mu(self, *, kh: ArrayLike | None = None, z: ArrayLike | None = None) -> Values:
         """The cell's resistance μ, in full: it holds for close spacings too.
@@ -224,7 +224,7 @@ class Drains(Record):
             raise InputError("a discharge_capacity needs kh and the drains' length")
         permeability = 0.0 if kh is None else checks.positive("kh", kh)
         depth = None if z is None else checks.within("z", z, 0.0, ends="[)", nan_ok=True)
-        checks.broadcast_shape(drains=self._blank(), kh=permeability, z=depth)
+        checks.broadcast_shape(drains=self._zeros(), kh=permeability, z=depth)
         length = 0.0 if self.length is None else self.length
         if depth is None:
             return checks.unwrap(self._mu(permeability, length, 0.0, length))
@@ -366,7 +366,7 @@ class Drains(Record):
             U = np.where(short, _radial.short_drains_degree(t, *cell), U)
         return checks.unwrap(U)
 
-    def _blank(self) -> Array:
+    def _zeros(self) -> Array:
         """Zeros in the shape that the parameters broadcast to."""
         shapes = (np.shape(getattr(self, field.name)) for field in dataclasses.fields(self))
         return np.zeros(np.broadcast_shapes(*shapes))
@@ -422,7 +422,7 @@ class Drains(Record):
             others["drainage_length"] = checks.positive("drainage_length", drainage_length)
         if modulus is not None:
             others["soil_modulus"] = checks.positive("soil_modulus", modulus)
-        checks.broadcast_shape(drains=self._blank(), mu=mu, ch=c, **others)
+        checks.broadcast_shape(drains=self._zeros(), mu=mu, ch=c, **others)
         speedup = self._speedup(others.get("soil_modulus"))
         vertical = None if cv is None else others["cv"] * (speedup / others["drainage_length"] ** 2)
         return self._rate(c * speedup, mu), vertical, speedup

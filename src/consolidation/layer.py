@@ -109,7 +109,7 @@ class Layer(GroundBase):
         return np.asarray(self.soil.cv / self.drainage_length**2)
 
     @cached_property
-    def _blank(self) -> Array:
+    def _zeros(self) -> Array:
         return np.broadcast_to(0.0, np.broadcast_shapes(self._rate.shape, np.shape(self.eta)))
 
     def _drainage_time(self) -> Values:
@@ -151,7 +151,7 @@ class Layer(GroundBase):
         # The degree is then that of one load, which depends on the soil by c_v/h² and η alone.
         terms = self._mean_terms(case, 1 / self.soil.B)
         whole, target = _degree.final_value(terms), checks.floats("U", U)
-        shape = checks.broadcast_shape(U=target, load=whole, ground=self._blank)
+        shape = checks.broadcast_shape(U=target, load=whole, ground=self._zeros)
         terms = _multiplied(terms, 1 / whole)
         if len(terms) == 1 and np.size(whole) > 1:  # its size cancels
             terms = [terms[0]._replace(scale=terms[0].scale.flat[0])]

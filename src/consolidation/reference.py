@@ -4,8 +4,8 @@ It shares no code with `series` and takes another route: mpmath's Talbot inversi
 hyperbolic transfer functions, with a history as a sum of steps and ramps, and quadrature for the
 accreting layer. A value takes some milliseconds.
 
-Arguments may be numbers, strings (for exact decimals) or arrays of either. A result
-is an mpmath number or an array of them, with an absolute error below ``10**-digits``.
+Arguments may be numbers, strings (for exact decimals) or arrays of either. A result is an mpmath
+number or an array of them, with an absolute error below ``10**-digits``.
 
 >>> import mpmath
 >>> mpmath.nstr(step_degree(2, digits=40), 30)

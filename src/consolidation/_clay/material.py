@@ -262,7 +262,7 @@ class Material(Record):
         """Whether it has an excess pressure before loading."""
         return type(self.excess_pressure) is not float or self.excess_pressure != 0
 
-    def _blank(self) -> Array:
+    def _zeros(self) -> Array:
         """Zeros in the shape that the parameters broadcast to."""
         return np.zeros(shape_of(self))
 

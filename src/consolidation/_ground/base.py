@@ -265,7 +265,7 @@ class GroundBase(Record, ABC):
 
     @property
     @abstractmethod
-    def _blank(self) -> Array:
+    def _zeros(self) -> Array:
         """Zeros in the shape that the parameters broadcast to."""
 
     @abstractmethod
@@ -288,7 +288,7 @@ class GroundBase(Record, ABC):
     def _outflow(self, case: Case) -> Values: ...
 
     def _immediate(self, case: Case) -> Values:
-        return np.where(np.isnan(case.t), np.nan, self._blank + 0 * case.load._reference())
+        return np.where(np.isnan(case.t), np.nan, self._zeros + 0 * case.load._reference())
 
     def _degree(self, case: Case) -> Values:
         """A ground with an immediate settlement overrides this."""
@@ -341,7 +341,7 @@ class GroundBase(Record, ABC):
             start = checks.within("initial[0]", top), checks.within("initial[1]", bottom)
             named = {"top": start[0], "bottom": start[1]}
         depth, time = checks.floats("z", z), checks.floats("t", t, seconds=True)
-        checks.broadcast_shape(z=depth, **named, t=time, load=load._reference(), ground=self._blank)
+        checks.broadcast_shape(z=depth, **named, t=time, load=load._reference(), ground=self._zeros)
         fraction = checks.relative_depth(fewer := compact(depth), self.thickness)
         if fewer is not depth:  # as from np.meshgrid: a view in the full shape takes no memory
             fraction = np.broadcast_to(fraction, np.broadcast(depth, fraction).shape)
@@ -351,5 +351,5 @@ class GroundBase(Record, ABC):
 
     def _times(self, t: object) -> Array:
         time = checks.floats("t", t, seconds=True)
-        checks.broadcast_shape(t=time, ground=self._blank)
+        checks.broadcast_shape(t=time, ground=self._zeros)
         return time

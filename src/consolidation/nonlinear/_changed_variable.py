@@ -91,7 +91,7 @@ class ChangedVariable(GroundBase):
         return getattr(self, self._numbers[0])
 
     @cached_property
-    def _blank(self) -> Array:
+    def _zeros(self) -> Array:
         return np.zeros(np.broadcast_shapes(*(np.shape(getattr(self, x)) for x in self._numbers)))
 
     def _drainage_time(self) -> Values:
@@ -130,14 +130,14 @@ class ChangedVariable(GroundBase):
     def _time_to_degree(self, case: Case, U: ArrayLike) -> Values:
         degree.corners(case.load)  # refuses a cyclic load
         target = checks.fraction("U", U, nan_ok=True)
-        checks.broadcast_shape(U=target, load=self._load(case)._reference(), ground=self._blank)
+        checks.broadcast_shape(U=target, load=self._load(case)._reference(), ground=self._zeros)
         # A search among several would scan each chord, unless it may take the load to be smooth.
         several = np.broadcast(target, self.cv, self.thickness).size > 1
         return self._total(Layer.time_to_degree, case._replace(t=target), several)
 
     def _compression(self, integral: Values) -> Values:
         """The settlement, from ∫v dz."""
-        return self._strain_per_variable * integral + self._blank
+        return self._strain_per_variable * integral + self._zeros
 
     def _load(self, case: Case) -> Load:
         """The load, with the step that would raise the initial pore pressure."""
@@ -174,8 +174,8 @@ class ChangedVariable(GroundBase):
             result = linear(steps, self._parameter, case._replace(tol=LINEAR_TOL), **layer)
         else:
             result = each_case(by_chords, load, self._parameter, z=case.z, t=case.t, **layer)
-        fits = np.broadcast(result, self._blank).shape == np.shape(result)
-        return result if fits else result + self._blank
+        fits = np.broadcast(result, self._zeros).shape == np.shape(result)
+        return result if fits else result + self._zeros
 
     def _steps(self, load: Load) -> Load | None:
         """v(σ) if the load is a sum of steps, which stay steps for all parameters at once."""

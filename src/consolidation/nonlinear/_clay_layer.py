@@ -135,7 +135,7 @@ class ClayLayer(ClayGround):
                 "base_storage needs drainage='top', since the measuring system is at the sealed "
                 f"base; got drainage={self.drainage!r}"
             )
-        self._blank  # noqa: B018 (checks that the shapes broadcast)
+        self._zeros  # noqa: B018 (checks that the shapes broadcast)
         slips.of_weight("gamma_w", self.gamma_w)
 
     @property
@@ -155,7 +155,7 @@ class ClayLayer(ClayGround):
         return Material(self.thickness, self.gamma_w, **{x: getattr(self, x) for x in _SOIL})
 
     @cached_property
-    def _blank(self) -> Array:
+    def _zeros(self) -> Array:
         names = "thickness", "initial_stress", *_SOIL, "base_storage", "gamma_w", "saturation"
         shapes = {name: np.zeros(shape_of(getattr(self, name))) for name in names}
         return np.zeros(checks.broadcast_shape(**shapes))
@@ -167,7 +167,7 @@ class ClayLayer(ClayGround):
 
     def _drainage_time(self) -> Values:
         cv = self._material._typical_cv(self.gamma_w, self._material._past(self.initial_stress))
-        return self.drainage_length**2 / cv + self._blank
+        return self.drainage_length**2 / cv + self._zeros
 
     def _check_water(self, place: Place) -> None:
         check_water(place, self.drainage)
@@ -192,7 +192,7 @@ class ClayLayer(ClayGround):
         """Without drainage the skeleton's strain is the gas's: ε(σ′) = gas·u/(p0 + u)."""
         if not np.any(self._gas):
             return super()._immediate(case)
-        load = sum((term(case.t) for term in case.load._terms()), self._blank)
+        load = sum((term(case.t) for term in case.load._terms()), self._zeros)
         missing = np.isnan(case.t + load)
         stress, gas, load = self.initial_stress, self._gas, np.where(missing, 0.0, load)
 
@@ -203,7 +203,7 @@ class ClayLayer(ClayGround):
         return np.where(missing, np.nan, self.thickness * self._material._strain(stress, added))
 
     def _exact_final(self, case: Case) -> Values:
-        added = case.load._reference() + self._blank
+        added = case.load._reference() + self._zeros
         strain = self._material._strain(self.initial_stress, added)
         if np.any((self.initial_stress + added <= 0) | (strain > self._material._porosity)):
             return None  # the solver names the cause

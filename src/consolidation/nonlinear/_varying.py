@@ -93,8 +93,8 @@ class VaryingCv(GroundBase):
         return self._unit_layer.time_factor(self._clock(self._times(t)))
 
     @property
-    def _blank(self) -> Array:
-        return self.layer._blank
+    def _zeros(self) -> Array:
+        return self.layer._zeros
 
     def _drainage_time(self) -> Values:
         return self.drainage_length**2 / self.cv.max()

@@ -106,7 +106,7 @@ class Profile(GroundBase):
                 "drainage='none' needs drains or a drained seam, or the water has no way out"
             )
         self._set(resistance=self._checked_resistance())
-        self._blank  # noqa: B018 (checks that the shapes broadcast)
+        self._zeros  # noqa: B018 (checks that the shapes broadcast)
         for field in self._drains:
             if field and np.any(field.installed):
                 raise InputError(
@@ -203,7 +203,7 @@ class Profile(GroundBase):
         """
         if not any(self._drains):
             raise InputError("drain_spacing needs a profile with drains, of any spacing")
-        closest = np.max([field._closest() + self._blank for field in self._drains if field], 0)
+        closest = np.max([field._closest() + self._zeros for field in self._drains if field], 0)
 
         def degree(trial: Array) -> Array:
             spaced = [field and field._spaced(trial) for field in self._drains]
@@ -235,10 +235,10 @@ class Profile(GroundBase):
         return self.drains if isinstance(self.drains, tuple) else [self.drains] * len(self.strata)
 
     @cached_property
-    def _blank(self) -> Array:
+    def _zeros(self) -> Array:
         """Zeros in the shape that the parameters broadcast to."""
-        named = {f"strata[{i}]": stratum._blank() for i, stratum in enumerate(self.strata)}
-        named |= {f"drains[{i}]": field._blank() for i, field in enumerate(self._drains) if field}
+        named = {f"strata[{i}]": stratum._zeros() for i, stratum in enumerate(self.strata)}
+        named |= {f"drains[{i}]": field._zeros() for i, field in enumerate(self._drains) if field}
         named |= {f"resistance[{i}]": value for i, value in enumerate(self.resistance)}
         return np.zeros(checks.broadcast_shape(**named))
 
@@ -249,7 +249,7 @@ class Profile(GroundBase):
     def _sliced(self, aim: _wells.Aim | None) -> tuple[Slices, float]:
         points: Any = self.influence
         faces = OPEN_FACES[self.drainage], self.resistance
-        return _slicing.sliced(self.strata, self._drains, points, *faces, self._blank.shape, aim)
+        return _slicing.sliced(self.strata, self._drains, points, *faces, self._zeros.shape, aim)
 
     @cached_property
     def _finer(self) -> dict[_wells.Aim, tuple[Slices, float]]:
@@ -296,7 +296,7 @@ class Profile(GroundBase):
             return add_terms(gain, terms, t, influence)
 
         given = np.asarray(gain), compact(case.z), compact(case.t)
-        if self._blank.ndim or np.ndim(case.load._reference()) or given[1].size <= CACHED:
+        if self._zeros.ndim or np.ndim(case.load._reference()) or given[1].size <= CACHED:
             return effective(*given)
         return in_slabs(effective, *given, out=gain)
 

@@ -72,7 +72,7 @@ class Stratum(Record):
     def _shown(self) -> dict[str, Values]:
         return {name: x for name, x in super()._shown().items() if x is not None and x is not False}
 
-    def _blank(self) -> Array:
+    def _zeros(self) -> Array:
         """Zeros in the shape that the parameters broadcast to."""
         values = self.soil.cv, self.thickness, *(getattr(self, name) for name in _OPTIONAL)
         return np.zeros(np.broadcast_shapes(*map(np.shape, values)))

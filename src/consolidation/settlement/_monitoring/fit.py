@@ -272,7 +272,7 @@ def fit(
     load, offset = as_load(load, *ground._kinds), checks.flag("offset", offset)
     for name, shape in {
         "load": np.shape(load._reference()),
-        "profile": ground._blank.shape,
+        "profile": ground._zeros.shape,
     }.items():
         if shape:
             raise InputError(

@@ -233,7 +233,7 @@ class Preloads(ClayGround):
         time = checks.within("t", t, 0.0, ends="[]", seconds=True)
         course = Step(1.0) if placing is None else as_load(placing, "footprint")
         rest = Step(0.0) if other is None else as_load(other, *self._kinds)
-        checks.broadcast_shape(level=height, t=time, unit_weight=weight, site=self._blank)
+        checks.broadcast_shape(level=height, t=time, unit_weight=weight, site=self._zeros)
         placed = sum(term(time) for term in course._timing())
         hint = "it is the fraction of the fill in place, which must be 1 by then"
         checks.within("placing(t)", placed, 1 - 1e-9, 1 + 1e-9, hint=hint)
@@ -271,7 +271,7 @@ class Preloads(ClayGround):
     def _wanted(self, q: ArrayLike, extra: ArrayLike, **others: Array) -> tuple[Array, ...]:
         """The checked load and extra settlement, and the settlement that they call for."""
         load, more = checks.positive("q", q), checks.non_negative("extra", extra)
-        checks.broadcast_shape(q=load, extra=more, site=self._blank, **others)
+        checks.broadcast_shape(q=load, extra=more, site=self._zeros, **others)
         return load, more, self.final_settlement(Step(load)) + more
 
     def _contract(
@@ -291,7 +291,7 @@ class Preloads(ClayGround):
             )
         limit = checks.non_negative("residual", residual)
         end = checks.within("until", math.inf if until is None else until, ends="(]", seconds=True)
-        checks.broadcast_shape(residual=limit, until=end, t=start, site=self._blank)
+        checks.broadcast_shape(residual=limit, until=end, t=start, site=self._zeros)
         if self._creep_rule and np.isinf(end).any():
             raise InputError("residual needs until, the end of the design life: creep never ends")
         checks.between("until", end, start, math.inf, "(]", "it is a date (s), after the preload")
@@ -345,7 +345,7 @@ class Preloads(ClayGround):
     def _each(self, design: Callable[..., Values], *arguments: Array) -> Values:
         """``design(site, *arguments)`` for one sample after another."""
         named = {f"argument {i}": x for i, x in enumerate(arguments)}
-        shape = checks.broadcast_shape(**named, site=self._blank)
+        shape = checks.broadcast_shape(**named, site=self._zeros)
         result = np.empty(shape)
         for index in np.ndindex(shape):
             numbers = (float(np.broadcast_to(x, shape)[index]) for x in arguments)

@@ -225,7 +225,7 @@ class Site(Preloads, Tables):
             if self.creep != "secondary":
                 raise InputError("end_of_primary is for creep='secondary'; isotaches have none")
             end = checks.positive("end_of_primary", end_of_primary, seconds=True)
-            checks.broadcast_shape(end_of_primary=end, t=case.t, site=self._blank)
+            checks.broadcast_shape(end_of_primary=end, t=case.t, site=self._zeros)
         if self._creep_rule != "secondary":
             return checks.unwrap(self._settlement(case) + (0.0 if end is None else 0 * end))
         total = secondary.settlement(self._solution(case), case.t, case.depth * self.thickness, end)
@@ -257,7 +257,7 @@ class Site(Preloads, Tables):
         7 m, under 44.2 kPa
         """
         floor = checks.non_negative("depth", depth)
-        checks.broadcast_shape(depth=floor, site=self._blank)
+        checks.broadcast_shape(depth=floor, site=self._zeros)
         checks.between("depth", floor, 0.0, self.thickness * (1 - 1e-9), "[)", "it is in the site")
         with collecting():  # this site has given the warnings
             lower = dataclasses.replace(self, **excavation.below(self._ground, floor))
@@ -280,7 +280,7 @@ class Site(Preloads, Tables):
         Profile
         """
         q = np.asarray(as_load(load)._reference())
-        checks.broadcast_shape(load=q, site=self._blank)
+        checks.broadcast_shape(load=q, site=self._zeros)
         if not degree.never_turns(load):
             raise InputError(
                 "load rises and falls, and no linear profile remembers the largest stress; "
@@ -296,7 +296,7 @@ class Site(Preloads, Tables):
         return self._drained.profile(q)
 
     def _sample(self, shape: tuple[int, ...], index: tuple[int, ...]) -> Site:
-        if not self._blank.ndim:
+        if not self._zeros.ndim:
             return self
         names = "deposits", "water_table", "overburden", "drains", "resistance", "gamma_w"
 
@@ -319,12 +319,12 @@ class Site(Preloads, Tables):
     @cached_property
     def _soil_blank(self) -> Array:
         """Zeros in the shape of the parameters that the final settlement depends on."""
-        named = {f"deposits[{i}]": deposit._blank() for i, deposit in enumerate(self.deposits)}
+        named = {f"deposits[{i}]": deposit._zeros() for i, deposit in enumerate(self.deposits)}
         named |= {name: getattr(self, name) for name in ("water_table", "overburden", "gamma_w")}
         return np.zeros(checks.broadcast_shape(**named))
 
     @cached_property
-    def _blank(self) -> Array:
+    def _zeros(self) -> Array:
         return np.zeros(self._ground.shape)
 
     @cached_property
@@ -376,7 +376,7 @@ class Site(Preloads, Tables):
             name: np.array(checks.within(name, x, nan_ok=True)) for name, x in case.keywords.items()
         }
         size = case.load._reference()
-        checks.broadcast_shape(**plan, z=case.z, t=case.t, load=size, site=self._blank)
+        checks.broadcast_shape(**plan, z=case.z, t=case.t, load=size, site=self._zeros)
         if (missing := np.isnan(plan["x"] + plan["y"])).any():
             case = case._replace(t=np.where(missing, np.nan, case.t))
         return case._replace(keywords=plan)
