@@ -205,6 +205,12 @@ def test_an_uneven_history_is_the_sum_of_its_short_pieces(ground):
     assert_alike(ground.pore_pressure(cs.History(t, values), 0.003, t)[some[:9]], each[:9])
 
 
+def test_a_grid_that_is_level_far_from_the_face_at_first_agrees_with_its_parts():
+    z, t = np.linspace(0, 1, 900)[:, None], np.r_[np.geomspace(1e-5, 2, 60), np.nan, 1e-6]
+    whole = GROUNDS["rigid"].pore_pressure(LOADS["ramp"], z, t)
+    assert_alike(whole[::7], GROUNDS["rigid"].pore_pressure(LOADS["ramp"], z[::7], t), 1e-14)
+
+
 def test_a_transfer_function_with_axes_of_its_own_is_tabulated():
     rate, t = np.array([0.5, 2.0, 9.0])[:, None, None], np.geomspace(1e-4, 30, 5000)
     result = within_tol(laplace.response, lambda s: rate / (s + rate), cs.Step(1), t)

@@ -28,9 +28,9 @@ from .panels import (
 )
 
 _FINEST = 1e-15  # a table's own rounding would hide whether it meets a smaller tolerance
-# Interpolation in two coordinates magnifies an error at the nodes by at most 3.0², and half of the
+# Interpolation magnifies an error at the nodes by at most 3.0 for each coordinate, and half of the
 # tolerance is left for the interpolation itself.
-_AT_NODES = 1 / 20
+_AT_NODES, _AT_NODES_OF_TWO = 1 / 6, 1 / 20
 _FEWEST = NODES + 4  # points that make a panel worth its nodes
 _FEWEST_PAIRED = 4 * NODES  # the same for scattered points, where a panel has nodes all along it
 _MOST_PAIRED = 255  # panels on each of two axes, so that a cell's number sorts as 16 bits
@@ -38,7 +38,7 @@ _PRODUCT = 0.01  # the cost of a value on a separable grid, beside one on its ow
 _SLIGHT = 1 / 16  # of the tolerance; a cell's series ends where its terms stay below this
 _ORDERS = np.arange(NODES)[:, None]
 _SORTED = 2**18  # points sorted by panel at once
-_FEWEST_SORTED = 512  # the least of those, however many curves each point has
+_FEWEST_SORTED = 1024  # the least of those, however many curves each point has
 _POWERS = 2**13  # points whose powers are held at once
 _CELL_VALUES = 2**17  # values at the nodes of cells that are held at once
 
@@ -135,6 +135,7 @@ def _along_one(
     others = np.broadcast_shapes(*(c.shape for i, c in enumerate(coordinates) if i != k))
     pairing = Pairing(others, coordinates[k].shape)
     own = int(np.argmax(coordinates[k].shape)) - coordinates[k].ndim
+    inner = [None if i == k else axis for i, axis in enumerate(axes)]
 
     def exact(tol: float, at: Array) -> Array:
         """As (points, curves). Another coordinate may have a table of its own."""
@@ -142,16 +143,22 @@ def _along_one(
         values = tabulated(
             function._replace(exact=lambda _, *c: function.exact(tol, *c)),
             [at if i == k else c for i, c in enumerate(coordinates)],
-            [None if i == k else axis for i, axis in enumerate(axes)],
+            inner,
         )
         return np.moveaxis(values, own, 0).reshape(len(at), -1)
 
     # One long curve is quickest from short polynomials, if they take less room than the result.
     single = pairing.rows == 1 and (panels.count << PIECE_BITS) * 8 < max(len(x), 2 * _CELL_VALUES)
     apart = np.empty(0, np.intp) if single else _where(panels, x, np.arange(panels.count + 1) == 0)
-    values = exact(function.tol * _AT_NODES, np.append(panels.nodes, panels.axis.read(x[apart])))
+    nested = any(
+        a is not None and c.size > function.least for a, c in zip(inner, coordinates, strict=True)
+    )
+    at_nodes = function.tol * (_AT_NODES_OF_TWO if nested else _AT_NODES)
+    values = exact(at_nodes, np.append(panels.nodes, panels.axis.read(x[apart])))
     table = np.empty((panels.count + 1, NODES, pairing.rows))
-    failed = _fit(function, panels, values[: panels.nodes.size].reshape(table[1:].shape), table[1:])
+    failed, level = _fit(
+        function, panels, values[: panels.nodes.size].reshape(table[1:].shape), table[1:]
+    )
     table[0] = table[failed] = np.nan
     values = values[panels.nodes.size :].copy()
     record("table", NODES, function.tol)
@@ -161,7 +168,7 @@ def _along_one(
     if single:
         again = _one_curve(panels, x, in_pieces(table[..., 0]), result[:, 0])
     else:
-        _many_curves(panels, x, table, result)
+        _many_curves(panels, x, table, level, result)
         result[apart] = values
         again = _where(panels, x, failed) if failed.any() else apart[:0]
     for part in spans(len(again), max(_CELL_VALUES // pairing.rows, function.least)):
@@ -177,18 +184,28 @@ def _where(panels: Panels, x: Array, wanted: Any) -> Indices:
     return np.concatenate(list(found))
 
 
-def _fit(function: ExactFunction, panels: Panels, values: Array, table: Array) -> Any:
-    """Fill `table` with the coefficients. Return which panels, counted from 1, have failed."""
-    failed = np.zeros(panels.count + 1, bool)
+def _fit(
+    function: ExactFunction, panels: Panels, values: Array, table: Array
+) -> tuple[Any, Indices]:
+    """Fill `table` with the coefficients, for panels that are counted from 1.
+
+    Return which panels have failed, and how many of the first curves are level on each, as the
+    early isochrones are far from a face.
+    """
+    failed, level = np.zeros(panels.count + 1, bool), np.full(panels.count + 1, values.shape[2])
     parts = list(spans(panels.count, max(_CELL_VALUES // values[0].size, 1)))
     largest = max(_largest(values[part]) for part in parts)
     undefined = np.isnan(values[:, 1]).all(axis=0)  # a curve at a depth of NaN
     for part in parts:
-        series = panels.series(values[part], part)
+        series, allowed = (
+            panels.series(values[part], part),
+            _allowed(function, values[part], largest),
+        )
         in_powers(series, out=table[part])
-        passed = error(np.abs(series, out=series)) <= _allowed(function, values[part], largest) / 2
-        failed[1:][part] = ~(passed | undefined).all(axis=1)
-    return failed
+        sizes = np.abs(series, out=series)
+        failed[1:][part] = ~((error(sizes) <= allowed / 2) | undefined).all(axis=1)
+        level[1:][part] = (sizes[:, 1:].sum(axis=1) <= allowed / 4).argmin(axis=1)
+    return failed, level
 
 
 def _one_curve(panels: Panels, x: Array, pieces: Array, out: Array) -> Indices:
@@ -201,7 +218,7 @@ def _one_curve(panels: Panels, x: Array, pieces: Array, out: Array) -> Indices:
     return np.concatenate(left)
 
 
-def _many_curves(panels: Panels, x: Array, table: Array, out: Array) -> None:
+def _many_curves(panels: Panels, x: Array, table: Array, level: Indices, out: Array) -> None:
     """In order of panel, each panel's points are one matrix product."""
     curves = out.shape[1]
     for part in spans(len(x), min(max(_CELL_VALUES // curves, _FEWEST_SORTED), CACHED)):
@@ -216,7 +233,9 @@ def _many_curves(panels: Panels, x: Array, table: Array, out: Array) -> None:
         for some in spans(len(panel), _POWERS):
             basis = powers(place[some]).T
             for number, run in runs(panel[some]):
-                np.matmul(basis[run], table[number], out=block[some][run])
+                rows, first = block[some][run], level[number]
+                rows[:, :first] = table[number, 0, :first]
+                np.matmul(basis[run], table[number, :, first:], out=rows[:, first:])
         if shuffled:
             back = np.empty_like(order)
             back[order] = np.arange(len(order))
@@ -255,7 +274,7 @@ def _along_two(
     record("table", NODES, function.tol)
     for rows in spans(first.count, max(_CELL_VALUES // (NODES * second.nodes.size), 1)):
         values = exact(
-            function.tol * _AT_NODES, first.nodes[rows].reshape(-1, 1), second.nodes.ravel()
+            function.tol * _AT_NODES_OF_TWO, first.nodes[rows].reshape(-1, 1), second.nodes.ravel()
         )
         table, counts = _fit_cells(function, first, second, rows, values)
         del values
