@@ -51,7 +51,7 @@ class Contour:
         unit = math.ldexp(1.0, math.frexp(longest)[1])  # so that scaling by it is exact
         if unit not in self._taylor:
             x = self.s[: self._size.searchsorted(4 / unit)] * unit
-            self._taylor[unit] = np.cumprod(x * (1 / _TAYLOR_ORDERS), axis=0)
+            self._taylor[unit] = np.asarray(np.cumprod(x * (1 / _TAYLOR_ORDERS), axis=0), complex)
         near = min(count, int(self._size.searchsorted(2 / longest)))
         return powers(spans / unit, _TAYLOR_ORDERS.size + 1)[1:].T, self._taylor[unit][:, :near]
 
@@ -81,7 +81,7 @@ class Contour:
         mantissa, exponent = np.frexp(np.where(spans > 0, spans, spans.max()))
         order = np.argsort(exponent.astype(np.int16), kind="stable")
         basis, ordered = powers(4 * mantissa[order] - 3).T, np.full(out.shape, -1 + 0j)
-        rows = ordered.view(float)
+        rows: Any = ordered.view(float)
         for power, run in runs(exponent[order]):
             if power not in self._octaves:
                 at = np.ldexp(0.75 + 0.25 * places()[:, None], power)

@@ -177,7 +177,7 @@ class PolylineIntegral:
         starts, changes = states[0], states[1:]  # a step writes its result over its own c
         nodes.expm1(widths.ravel(), count, out=changes.reshape(-1, count))
         slopes, jumps = self.slope[index, None].astype(complex), self.jump[index, None]
-        jumping, work = jumps.any(axis=(1, 2)).tolist(), np.empty_like(starts)
+        jumping, work = np.ravel(jumps.any(axis=(1, 2))), np.empty_like(starts)
 
         def advance(state: ComplexArray, results: Iterable[ComplexArray]) -> None:
             for step, (change, result) in enumerate(zip(changes, results, strict=True)):
