@@ -9,6 +9,7 @@ from scipy import integrate
 import consolidation as cs
 from consolidation.drains import Drains
 from consolidation.settlement import Deposit, Site, field_time, strip_stress
+from consolidation.settlement._site.compression import by_quadrature, compression
 from consolidation.units import day, m2_per_year, year
 
 CLAY = Deposit(6, 16, void_ratio=1.4, Cc=0.5, Cr=0.05, cv=2 * m2_per_year)
@@ -184,3 +185,43 @@ SITE = Site([CLAY], water_table=0, overburden=20)
 def test_bad_input_is_named(call, message):
     with pytest.raises(cs.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("graded", "tolerance"),
+    [
+        ({"POP": cs.Linear(60, 0)}, 1e-8),
+        ({"preconsolidation": cs.Linear(70, 20), "POP": cs.Linear(3, 12)}, 1e-8),
+        ({"preconsolidation": cs.Linear(20, 70), "OCR": 1.3}, 1e-8),
+        ({"Cc": cs.Linear(0.2, 0.8), "OCR": cs.Linear(4, 1), "POP": 5}, 1e-6),
+        ({"unit_weight": cs.Linear(12, 20), "POP": 10}, 1e-4),
+    ],
+)
+def test_a_graded_deposit_is_the_sum_over_very_many_sublayers(graded, tolerance):
+    edges, q = np.linspace(0, 1, 50_001) ** 3, np.array([[10], [40]])
+    s, site = (edges[1:] + edges[:-1]) / 2, Site([replace(CLAY, **graded)], water_table=1.5)
+    given = {"Cc": 0.5, "OCR": 1, "POP": 0, "preconsolidation": 0, **graded}
+    Cc, OCR, POP, level = (
+        x.top + (x.bottom - x.top) * s if isinstance(x, cs.Linear) else x
+        for x in list(given.values())[:4]
+    )
+    initial = site.initial_stress(6 * s)
+    past = np.maximum(OCR * initial + POP, level)
+    fall = 0.05 * np.log10(1 + q / initial)
+    fall += (Cc - 0.05) * np.log10(np.maximum((initial + q) / past, 1))
+    exact = 6 * fall @ np.diff(edges) / 2.4
+    assert_allclose(site.final_settlement(cs.Step(q[:, 0])), exact, rtol=tolerance)
+
+
+def test_the_closed_form_agrees_with_quadrature_and_bounds_the_strain_beyond_the_pores():
+    rng = np.random.default_rng(2)
+    e, q = rng.uniform(0.5, 9, 300), 10 ** rng.uniform(-1, 3, (2, 300))
+    soil = {"void_ratio": e, "Cc": e * rng.uniform(0.1, 0.9, 300), "Cr": 0.04 * e}
+    past = {"POP": rng.uniform(0, 9, 300), "preconsolidation": rng.uniform(1, 40, 300)}
+    for clay in (replace(CLAY, **soil), replace(CLAY, **soil, **past)):
+        site = Site([clay], water_table=rng.uniform(-3, 3, 300), influence=([0, 6], [1, 0.2]))
+        case = clay, site._drained.pieces[0].widened(2), q
+        (closed, bound), (summed, beyond) = compression(*case), by_quadrature(*case)
+        assert_allclose(closed, summed, rtol=1e-7)
+        assert (bound >= beyond).all()
+        assert (beyond > 0.01).any()

@@ -148,7 +148,7 @@ class Tables(ClayGround):
     ) -> Case:
         point = {"x": checks.within("x", x), "y": checks.within("y", y)}
         case = self._case(load, None, 0.0, t, tol, point)
-        ground = self._zeros if flow else self._drained.pieces[0].thickness[..., 0]
+        ground = self._zeros if flow else self._drained.pieces[0].thickness[0]
         every = case.t + case.load._reference() + ground + case.keywords["x"] + case.keywords["y"]
         if shape := np.shape(every):
             raise InputError(
