@@ -27,12 +27,13 @@ def residual(site, surcharge, t, until=30 * year):
 
 
 @pytest.mark.slow
-def test_the_surcharge_and_its_date_meet_the_residual_limit():
-    limits = np.array([0.05, 0.12, 5])
-    surcharge = SITE.surcharge(60, year, residual=limits, **CONTRACT)
-    assert_allclose(residual(SITE, surcharge, year)[:2], limits[:2], atol=1e-3)
+@pytest.mark.parametrize("creep", ["secondary", "isotache"])
+def test_the_surcharge_and_its_date_meet_the_residual_limit(creep):
+    site, limits = replace(SITE, creep=creep), np.array([0.05, 0.12, 5])
+    surcharge = site.surcharge(60, year, residual=limits, **CONTRACT)
+    assert_allclose(residual(site, surcharge, year)[:2], limits[:2], atol=1e-3)
     assert surcharge[0] > surcharge[1] > surcharge[2] == 0
-    dates = SITE.preload_time(60, surcharge, residual=limits, **CONTRACT)
+    dates = site.preload_time(60, surcharge, residual=limits, **CONTRACT)
     assert_allclose(dates, [year, year, 90 * day], rtol=0.02)
 
 
@@ -78,7 +79,7 @@ def test_fill_is_buoyant_only_until_it_leaves_the_water(level):
 
 @pytest.mark.parametrize("creep", ["secondary", "isotache"])
 def test_a_row_of_the_table_can_be_redone_by_hand(creep):
-    load = FILL + cs.Step(20 if creep == "secondary" else -20).delay(2 * year)
+    load = FILL + cs.Step(-20).delay(2 * year)
     site, z = replace(SITE, creep=creep), 1 + 8 * (np.arange(80) + 0.5) / 80
     rows = site.table(load, 2.2 * year, z)
     initial = 19 + 6.19 * (z - 1)
@@ -132,10 +133,6 @@ def test_the_figure_draws_the_table_beside_the_strata():
         (lambda: SITE.surcharge(60, year, residual=0.1, until=30), "until = 30"),
         (lambda: SITE.surcharge(60, day, residual=0.1, **CONTRACT), "after it has been placed"),
         (lambda: SITE.preload_time(60, 9, residual=0.1, extra=0.1, **CONTRACT), "not both"),
-        (
-            lambda: replace(SITE, creep="secondary").surcharge(60, year, residual=0.1, **CONTRACT),
-            'creep="isotache"',
-        ),
         (lambda: replace(STILL, water_table=-1).fill_height(2, year, unit_weight=5), "float"),
         (lambda: SITE.table(FILL, [day, year]), "table is for one case"),
         (lambda: SITE.table(FILL, np.inf), "finite date"),

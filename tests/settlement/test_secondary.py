@@ -164,13 +164,41 @@ def test_creep_stops_at_a_depth_that_has_no_pores_left():
     "load",
     [
         cs.Step(60) - cs.Step([0, 1]).delay(year),
-        cs.Haversine(10, year),
         cs.Step(60) + cs.Water(cs.Step(-9) + cs.Step(9).delay(year), "bottom"),
     ],
 )
-def test_a_falling_load_is_refused_with_the_name_of_the_model_that_follows_it(load):
+def test_the_textbook_formula_refuses_a_falling_load(load):
+    with pytest.raises(cs.InputError, match="load falls.*leave out end_of_primary"):
+        SITE.settlement(load, 3 * year, end_of_primary=year)
+
+
+def test_a_cyclic_load_is_refused_with_the_name_of_the_model_that_follows_it():
     with pytest.raises(cs.InputError, match='creep="isotache"'):
-        SITE.settlement(load, 3 * year)
+        SITE.settlement(cs.Haversine(10, year), 3 * year)
+
+
+@pytest.mark.parametrize("reloaded", [np.inf, 20 * year])
+def test_a_surcharge_leaves_the_ground_as_old_as_its_plastic_strain_would_have_made_it(reloaded):
+    site = replace(SEAM, deposits=[replace(CLAY, unit_weight=9.81, drained=True)])
+    surcharge, t = np.array([0, 1e-3, 5, 15, 40]), np.array([[2], [30], [3000]]) * year
+    load = cs.Step(60 + surcharge) - cs.Step(surcharge).delay(year)
+    if reloaded < np.inf:
+        load += cs.Step(surcharge).delay(reloaded)
+    slower = 60 / (60 + surcharge) * (1 + surcharge / 110) ** (-0.45 / 0.024)
+    age = year + slower * (np.minimum(t, reloaded) - year) + np.maximum(t - reloaded, 0)
+    assert_allclose(creep(site, load, t), 0.06 * np.log10(age / day), atol=2e-4)
+
+
+def test_a_surcharge_that_the_soil_never_felt_delays_no_creep():
+    slow = replace(SITE, drainage="top")
+    brief = cs.Step(60) + cs.Step(60).delay(day) - cs.Step(60).delay(2 * day)
+    assert_allclose(*(creep(slow, x, 300 * year) for x in (brief, cs.Step(60))), rtol=0.03)
+
+
+def test_submerging_is_no_fall_of_the_load_and_a_tiny_fall_changes_little():
+    site = replace(WICKED, water_table=0, overburden=10, submerging=True)
+    load, t = FILL - cs.Step([0, 1e-3]).delay(year), np.array([[1e3], [1e4]]) * year
+    assert_allclose(np.diff(site.settlement(load, t), axis=0), 0.06, rtol=2e-3)
 
 
 def test_ground_that_was_first_unloaded_creeps_once_the_load_passes_zero():

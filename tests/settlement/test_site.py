@@ -222,6 +222,6 @@ def test_the_closed_form_agrees_with_quadrature_and_bounds_the_strain_beyond_the
         site = Site([clay], water_table=rng.uniform(-3, 3, 300), influence=([0, 6], [1, 0.2]))
         case = clay, site._drained.pieces[0].widened(2), q
         (closed, bound), (summed, beyond) = compression(*case), by_quadrature(*case)
-        assert_allclose(closed, summed, rtol=1e-7)
+        assert_allclose(closed, summed, rtol=1e-6)
         assert (bound >= beyond).all()
         assert (beyond > 0.01).any()

@@ -103,8 +103,7 @@ class Preloads(ClayGround):
         tol : float
             Bound on the error of the settlement, relative to it.
         residual : array_like, optional
-            The limit on the settlement (m) after the removal. Ground that creeps needs
-            ``creep="isotache"``, since secondary creep has no rule for unloading.
+            The limit on the settlement (m) after the removal, creep included.
         until : array_like, optional
             The end of the design life (s after filling begins). The default, for ground that does
             not creep, is the end of consolidation.
@@ -284,11 +283,6 @@ class Preloads(ClayGround):
             return None
         if extra.any():
             raise InputError("give either residual or extra, not both: each sets the criterion")
-        if self._creep_rule == "secondary":
-            raise InputError(
-                "a residual limit needs the creep after the surcharge is removed, and secondary "
-                'creep has no rule for unloading; give the Site creep="isotache"'
-            )
         limit = checks.non_negative("residual", residual)
         end = checks.within("until", math.inf if until is None else until, ends="(]", seconds=True)
         checks.broadcast_shape(residual=limit, until=end, t=start, site=self._zeros)

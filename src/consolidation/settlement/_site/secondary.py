@@ -2,9 +2,15 @@
 
     dε/dt = f·CA/(ln 10 · age)      while ε ≥ 0.95·ε_drained and age > 1 day
 
-Δσ is the effective stress that the load so far would add once drained, ε_drained is its strain, and
-age = I/Δσ with I = ∫Δσ dt. So dε = f·CA·d(log10 I). The fade f is x²·(3 − 2x), where
-x = Δσ/(0.2·σ0′), up to 1. The creep raises no pore pressure, and stops where no pore is left.
+Δσ is the effective stress that the load so far would add once drained, and ε_drained is its strain.
+The fade f is x²·(3 − 2x), where x = Δσ/(0.2·σ0′), up to 1. With I = ∫Δσ·R^(−n) dt, the age is
+I/(dI/dt), so dε = f·CA·d(log10 I).
+
+R is 1 until the load falls. Then it is the largest effective stress so far over σ0′ + Δσ, and
+n = (Cc − Cr)/Cα. That is Bjerrum's equivalent age: the plastic strain that the removed load brought,
+CA·log10(R^n), counts as creep that has already happened.
+
+The creep raises no pore pressure, and stops where no pore is left.
 """
 
 from __future__ import annotations
@@ -25,8 +31,8 @@ _YOUNGEST = day  # an oedometer's load step, which Cc already includes
 _OF_AGE = 0.35  # the length of a step in the creep's integral, at resolution 1
 _FAINT = 0.01  # of the sizeable stress: a depth with less does not shorten those steps
 _BLOCK = 60_000  # steps × cells at once
+_ROUNDING = 1e-6  # of a load, whose steps may be kept in single precision
 _TINY = 1e-100
-_ADVICE = 'and secondary creep has no rule for that; use creep="isotache"'
 
 
 class _Nodes(NamedTuple):
@@ -42,7 +48,7 @@ class _Nodes(NamedTuple):
 def settlement(solution: ClaySolution, t: Array, z: Array, end_of_primary: Array | None) -> Values:
     """The settlement (m) of the ground below `z`, with its secondary creep."""
     if solution.cyclic:
-        raise InputError(f"load is cyclic, {_ADVICE}")
+        raise InputError('secondary creep has no rule for a cyclic load; use creep="isotache"')
     endless = np.isposinf(t)
     if end_of_primary is None and not endless.any():
         return solution(_settlement, t, z)
@@ -84,25 +90,20 @@ def _slope(run: Run, t: Array, z: Array) -> Array:
 
 
 def _start(run: Run, t: Array) -> Array:
-    """The time (s) at which the load on the creeping ground begins to rise."""
-    return np.minimum(_require_rising(run, t), t)
-
-
-def _require_rising(run: Run, t: Array) -> Array:
-    """Refuse a load that falls before the times `t`, and return when it first rises."""
+    """The time (s) at which the load on the creeping ground begins to rise, if it never falls."""
     cells = run.cells
     rises, falls = load_checks.turns(cells, run.terms, cells.each(lambda x: x._CA) > 0, t.max())
     if (fallen := falls < t.max(axis=1)).any():
         sample = int(fallen.argmax())
         raise InputError(
-            f"load falls at t = {falls[sample]:.6g} s{run.column.which(sample)}, {_ADVICE}"
+            f"load falls at t = {falls[sample]:.6g} s{run.column.which(sample)}, and the textbook "
+            "formula has no rule for that; leave out end_of_primary"
         )
-    return rises[:, None]
+    return np.minimum(rises[:, None], t)
 
 
 def _interpolated(run: Run, t: Array, z: Array, strain: Callable[[_Nodes], Array]) -> Array:
     """A strain, integrated below each depth."""
-    _require_rising(run, t)
     mesh, result = run.mesh, np.zeros(t.shape)
     cell = np.array([np.searchsorted(*x, "right") for x in zip(mesh.top, z, strict=True)]) - 1
     for nodes in _history(run, float(t.max())):
@@ -147,6 +148,16 @@ def _history(run: Run, end: float) -> Iterator[_Nodes]:
     count = min(int(np.searchsorted(times, end, side="right")), len(times) - 1)
     CA, sizeable = cells.each(lambda x: x._CA), _SIZEABLE * cells.initial_stress
     integral, creep = np.full(len(CA), _TINY), np.zeros(len(CA))
+    ratio = cells.each(lambda x: x._law._creep_ratio)
+    n, peaks = (ratio > 0) / np.maximum(ratio, _TINY), np.zeros((2, len(CA)))
+
+    def rate(added: Array, removed: Array) -> Array:
+        """dI/dt."""
+        added = np.maximum(added, _TINY, dtype=float)
+        if not removed.any():
+            return added
+        return np.maximum(added * (1 + removed / (cells.initial_stress + added)) ** -n, _TINY)
+
     width = max(_BLOCK // len(CA), 1)
     for first in range(0, count, width):
         part = slice(first, min(first + width, count) + 1)
@@ -154,13 +165,15 @@ def _history(run: Run, end: float) -> Iterator[_Nodes]:
         added, strain = (run.steps[x][part].reshape(len(t), -1) for x in ("drained", "strain"))
         lead = strain - _END_OF_PRIMARY * cells.soil.drained(added.astype(float))
         loaded = (added[1:] > _FAINT * sizeable) & (CA > 0)
-        rising = np.maximum(added, _TINY, dtype=float)
-        ages = _integrated(t, rising, integral) / rising
+        removed, peaks = _removed(run, part, added, peaks)
+        rates = rate(added, removed)
+        ages = _integrated(t, rates, integral) / rates
         least = np.where(loaded, np.minimum(ages[1:], ages[:-1]), np.inf).min(axis=1)
         step, share, age = _cut(np.diff(t), np.clip(least, _YOUNGEST / 2, 1e30), run.resolution)
         t = np.append(t[0], np.where(share < 1, t[step] + share * np.diff(t)[step], t[step + 1]))
         added = np.maximum(_at_parts(added, step, share), _TINY, dtype=float)
-        integrals = _integrated(t, added, integral)
+        removed = _at_parts(removed, step, share) if removed.any() else np.zeros(())
+        integrals = _integrated(t, rate(added, removed), integral)
         logs = np.log(integrals)
         x = np.minimum(added / sizeable, 1.0)
         slope = CA * x * x * (3 - 2 * x) * (added > _TINY)
@@ -174,8 +187,27 @@ def _history(run: Run, end: float) -> Iterator[_Nodes]:
         yield _Nodes(t, age, *(field.reshape(-1, *cells.shape) for field in fields))
 
 
-def _integrated(t: Array, added: Array, start: Array) -> Array:
-    pieces = (added[1:] + added[:-1]) * (np.diff(t)[:, None] / 2)
+def _removed(run: Run, part: slice, added: Array, peaks: Array) -> tuple[Array, Array]:
+    """The effective stress (kPa) that each cell has carried and a fall of the load has taken off.
+
+    Buoyancy by submerging does not count as a fall. `peaks` are the largest load and the largest
+    increase in effective stress before these steps; those after them are returned too.
+    """
+    load = added
+    if "reduction" in run.steps:
+        load = added + run.steps["reduction"][part].reshape(added.shape)
+    most, carried = (
+        np.maximum(np.maximum.accumulate(x), peak.astype(x.dtype))
+        for x, peak in zip(
+            (load, run.steps["increase"][part].reshape(added.shape)), peaks, strict=True
+        )
+    )
+    removed = np.minimum(most - load, carried - added)
+    return removed * (removed > _ROUNDING * most), np.array([most[-1], carried[-1]])
+
+
+def _integrated(t: Array, rates: Array, start: Array) -> Array:
+    pieces = (rates[1:] + rates[:-1]) * (np.diff(t)[:, None] / 2)
     return np.cumsum(np.vstack((start, pieces)), axis=0)
 
 

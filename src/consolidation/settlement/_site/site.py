@@ -71,9 +71,9 @@ class Site(Preloads, Tables):
         Unit weight of water (kN/m³).
     creep : {"secondary", "isotache"}
         How deposits with a `C_alpha` creep. "secondary" adds Cα·log t at each depth once that
-        depth is 95 % consolidated, under a load that never falls. "isotache" (Bjerrum 1967) creeps
-        at all times, at a rate set by the overconsolidation, so it follows a surcharge that is
-        removed. It also creeps with no load, from t = 0.
+        depth is 95 % consolidated, and delays it when a surcharge is removed. "isotache" (Bjerrum
+        1967) creeps at all times, at a rate set by the overconsolidation. It also creeps with no
+        load, from t = 0, and it alone takes a cyclic load.
     large_strain : bool
         Whether drainage paths shorten as the ground compresses. Depths are those before loading.
     submerging : bool
