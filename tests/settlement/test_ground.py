@@ -385,3 +385,15 @@ def test_the_tutorial_of_d_settlement_is_within_six_per_cent():
     theirs = np.array([0.0663, 0.1313, 0.2508, 0.2875, 0.3808])
     difference = 100 * (site.settlement(load, days * day) / theirs - 1)
     assert_allclose(difference, [-5.8, -1.7, -2.0, -1.3, -0.4], atol=0.3)
+
+
+def test_boreholes_that_begin_in_different_deposits_take_a_sudden_load():
+    peat = cs.Deposit(2, 10.8, void_ratio=7, Cc=3.5, Cr=0.4, POP=8, permeability=5e-8)
+    each = [(SAND, [0, 2, 0]), (peat, [2, 1.5, 0]), (GRADED, [5, 0, 3])]
+    row = cs.Site([replace(x, thickness=h) for x, h in each], water_table=0.5)
+    alone = (
+        cs.Site([replace(x, thickness=h[i]) for x, h in each if h[i]], water_table=0.5)
+        for i in range(3)
+    )
+    settled = [site.settlement(cs.Step(60), year) for site in alone]
+    assert_allclose(row.settlement(cs.Step(60), year), settled, rtol=5e-4)

@@ -150,6 +150,10 @@ def _cuts(column: Column, faces: Array) -> Array:
     least = _THINNEST * depth
     kept = np.flatnonzero((np.diff(cuts) > least).any(axis=0))
     cuts = np.hstack([0 * depth, cuts[:, kept[1:]], depth])
+    # Pieces that vanish at the surface share the first one that is there. Kept thin, they would
+    # take the finest cells, at next to no stress, and leave the real surface coarse.
+    first, number = (cuts > least).argmax(axis=1, keepdims=True), np.arange(cuts.shape[1])
+    cuts = np.where(number < first, np.take_along_axis(cuts, first, 1) * number / first, cuts)
     lengths = np.maximum(np.diff(cuts), least)
     if (lengths == least).any():
         cuts[:, 1:] = np.cumsum(lengths, axis=1) * depth / lengths.sum(axis=1, keepdims=True)
