@@ -2,7 +2,7 @@
 
     python benchmarks/clay_accuracy.py [COUNT [FIRST_SEED]]
 
-The reference is extrapolated from two much finer runs. 60 grounds take about two minutes.
+The reference is extrapolated from two much finer runs. 60 grounds take some minutes.
 """
 
 import sys
@@ -22,7 +22,7 @@ def errors(seed):
     """Whether k jumps, and the worst errors of settlement and pressure, over `tol`."""
     law = list(LAWS)[seed // 2 % len(LAWS)]
     ground, load, t = (random_site if seed % 2 else random_specimen)(seed, law)
-    usual, *fine = (ground._solve(load, resolution=x) for x in (None, 8, 16))
+    usual, *fine = (ground._solve(load, resolution=x) for x in (None, 6, 12))
     found = []
     for name, points in (("settlement", (t,)), ("pore_pressure", (t, DEPTHS * ground.thickness))):
         a, b = (x(name, *points) for x in fine)

@@ -340,3 +340,20 @@ def test_newtons_method_does_not_leap_over_the_steep_start_of_a_sensitive_clay()
         for x in (1.125, 2.25)
     )
     assert rough == pytest.approx(fine, rel=0.02)
+
+
+def test_a_step_on_soil_that_was_left_without_stress():
+    clay = cs.Deposit(1, 16, law=Bjerrum(0.16, 0.02), OCR=1.9, cv=1.5e-7)
+    pit = cs.Site([clay], water_table=0, overburden=57)
+    load = cs.Ramp(-57, 30 * day) + cs.Step(18).delay(90 * day)
+    solution = pit._solve(load, resolution=9)
+    assert solution("settlement", np.array(year)) == pytest.approx(
+        pit.final_settlement(cs.Step(-39)), 1e-3
+    )
+    assert all(len(run.steps["t"]) < 2000 for run in solution._runs.values())
+
+
+def test_a_law_goes_into_the_simulated_oedometer():
+    clay, t = specimen(TABLE, void_ratio=1.5, saturation=0.98), np.geomspace(1, 1e4, 9)
+    record = cs.device.Oedometer(diameter=0.075, height=0.02).simulate(clay, cs.Step(80), t)
+    assert_allclose(record.settlement, clay.settlement(cs.Step(80), t), rtol=1e-9)

@@ -23,7 +23,7 @@ from .cells import Cells
 from .material import Material
 
 _UNAGED = 1e-9  # ln OCR
-_LOOSEST = -12.0  # the growth of a cell that has swollen so far that it holds nothing back
+LOOSEST = -12.0  # the growth of a cell that has swollen so far that it holds nothing back
 _TIGHTEST = 200.0  # keeps exp finite in an iteration that went astray
 _AT_YIELD = -1e-13  # a strain this far short of yield is rounding
 _SPACING = 0.07  # of a table's points in ln e, or in asinh(½·ln(σ′/σp)), at resolution 1
@@ -67,8 +67,9 @@ class Permeability:
         for table in self._tables:
             rate = rate.copy()
             growth[table.cells], rate[table.cells] = table(y[table.cells])
-        held = np.minimum(np.maximum(growth, _LOOSEST), self._most)
-        return self._scale * np.exp(held), rate * (held == growth)
+        held = np.minimum(np.maximum(growth, LOOSEST), self._most)
+        # The slope is kept below LOOSEST, where Newton's method would otherwise leap too far.
+        return self._scale * np.exp(held), rate * (held >= growth)
 
     def _from_cv(self, by_cv: NDArray[np.bool_], first: Array, resolution: float) -> None:
         cells, soil = self._cells, self._cells.soil

@@ -19,6 +19,7 @@ from ..units import atmosphere, year
 from . import load_checks, schedule
 from .flow import Darcy
 from .laws import SLACK
+from .permeability import LOOSEST
 from .schedule import Segment
 from .skeleton import Memory, Response
 
@@ -331,7 +332,7 @@ class _Stepper:
             if singular or not change < math.inf:
                 return None
             if change > _NEWTON_CHANGE:  # flow is linear in σ′, which may rise far less than x
-                change = float(np.abs(np.maximum(new, SLACK) - np.maximum(x, SLACK)).max())
+                change = float(np.abs(np.maximum(new, LOOSEST) - np.maximum(x, LOOSEST)).max())
                 new = np.minimum(new, np.maximum(x + np.log1p(np.abs(delta)), SLACK + 1))
             if iteration >= _PLAIN and iteration % 2:
                 new, change = _held_back(respond, x, new, strain + slope * delta), math.inf
