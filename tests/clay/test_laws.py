@@ -78,6 +78,7 @@ def test_den_haans_law_is_d_settlements_benchmark_4_7e():
     assert_allclose(got, -0.02 * np.expm1(-natural[[2, 4, 7]]), rtol=1e-3)
 
 
+@pytest.mark.slow
 def test_bjerrums_law_is_the_keywords():
     law = Bjerrum(1.2 / 4, 0.15 / 4, 0.06 / 4)
     bare = dict.fromkeys(("void_ratio", "Cc", "Cr", "C_alpha", "Ck"))
@@ -87,6 +88,7 @@ def test_bjerrums_law_is_the_keywords():
         assert_allclose(same, replace(STEPPED, **own).settlement(STEPS, t), rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_a_straight_table_and_janbus_clay_are_bjerrums_law():
     CR, RR, CA, t = 0.25, 0.03, 0.01, np.geomspace(60, 4 * day, 8)
     table = Tabulated([7, 70, 700], [0.1, 0.1 + CR, 0.1 + 2 * CR], RR, CA / (CR - RR))
@@ -181,6 +183,7 @@ def test_deposits_of_one_site_may_have_different_laws():
     assert_allclose(mixed.settlement(FILL * scale, t), CREEPING.settlement(FILL * scale, t), 1e-4)
 
 
+@pytest.mark.slow
 def test_the_parameters_of_a_law_broadcast():
     factor, ratio = np.array([0.5, 1.2]), np.array([0, 0.03, 0.05])[:, None]
     t = np.array([1e3, 1e5])[:, None, None]
@@ -312,6 +315,10 @@ def deposit(**options):
         (lambda: deposit(law=TABLE, permeability=Power(1e-9, 3)), "needs the void_ratio"),
         (lambda: deposit(law=TABLE, void_ratio=1, permeability=Cluster(1, 1.2)), "no flow is left"),
         (lambda: specimen(TABLE, saturation=0.97), "saturation below 1 needs the void_ratio"),
+        (
+            lambda: replace(STEPPED, saturation=0.95).settlement(cs.Water(cs.Step(-150), "top"), 1),
+            "less than one atmosphere",
+        ),
         (lambda: replace(STEPPED, saturation=97), "saturation = 97.0 .* a fraction"),
         (lambda: ClayLayer(0.02, initial_stress=10, cv=1e-7), "either Cc, Cr and void_ratio, or a"),
         (
@@ -327,6 +334,7 @@ def test_bad_input_is_named(call, message):
         call()
 
 
+@pytest.mark.slow
 def test_newtons_method_does_not_leap_over_the_steep_start_of_a_sensitive_clay():
     stress = np.geomspace(70, 700, 13)
     strain = (0.4 * np.log10(stress / 100) - 0.269 * 70 / stress) / 2.632
@@ -353,6 +361,16 @@ def test_a_step_on_soil_that_was_left_without_stress():
     assert all(len(run.steps["t"]) < 2000 for run in solution._runs.values())
 
 
+@pytest.mark.parametrize("k", [1e-9, Power(1e-9, 4)])
+def test_a_surface_that_a_law_seals_is_remarked_on(k):
+    clay = cs.Deposit(6, 16, void_ratio=1.4, Cc=0.5, Cr=0.05, permeability=k)
+    clay = replace(clay, Ck=0.2) if k == 1e-9 else clay
+    with pytest.warns(cs.ModelWarning, match="give the deposit a POP"):
+        sealed = cs.Site([clay], water_table=1).settlement(cs.Step(60), year, tol=0.5)
+    assert cs.Site([replace(clay, POP=3)], water_table=1).settlement(cs.Step(60), year) > 5 * sealed
+
+
+@pytest.mark.slow
 def test_a_law_goes_into_the_simulated_oedometer():
     clay, t = specimen(TABLE, void_ratio=1.5, saturation=0.98), np.geomspace(1, 1e4, 9)
     record = cs.device.Oedometer(diameter=0.075, height=0.02).simulate(clay, cs.Step(80), t)

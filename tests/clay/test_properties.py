@@ -19,7 +19,9 @@ TOL = 1e-3
 def seeds(of_keywords, of_each, quick=1):
     """Pairs of a law and a seed. Each law has its own seeds, of which the first few are quick."""
     pairs = [
-        pytest.param(law, seed, marks=[pytest.mark.slow] * (seed >= first + quick))
+        pytest.param(
+            law, seed, marks=[pytest.mark.slow] * (seed >= first + quick or law == "further")
+        )
         for first, law in zip(range(0, 600, 100), LAWS, strict=True)
         for seed in range(first, first + (of_keywords if law == "keywords" else of_each))
     ]
@@ -29,7 +31,7 @@ def seeds(of_keywords, of_each, quick=1):
 every_law = pytest.mark.parametrize("law", LAWS)
 
 
-@seeds(25, 4, quick=2)
+@seeds(25, 4)
 def test_a_random_specimen_is_solved_whatever_times_are_asked(law, seed):
     clay, load, t = random_specimen(seed, law)
     many = clay.settlement(load, t)

@@ -13,7 +13,7 @@ from tests.clay.cases import CYCLED, FILL, REFERENCE, days
 from tests.support import reference_table
 
 
-@pytest.mark.parametrize("tol", [1e-3, 1e-4])
+@pytest.mark.parametrize("tol", [1e-3, pytest.param(1e-4, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", REFERENCE)
 def test_the_reference_cases(name, tol):
     ground, load, z, largest = REFERENCE[name]
@@ -90,6 +90,7 @@ def test_a_constant_cv_on_both_sides_of_yield_agrees_with_two_other_codes():
     assert_allclose(got, [0.064, 0.166, 0.257], rtol=0, atol=5e-4 + 1e-3 * 0.257)
 
 
+@pytest.mark.slow
 def test_the_ground_of_d_settlements_tutorial_agrees_with_another_code_of_this_model():
     def deposit(h, weight, RR, CR, CA, OCR, cv):
         indices = {"Cr": 3 * RR, "Cc": 3 * CR, "C_alpha": 3 * CA}

@@ -28,6 +28,7 @@ from .refinement import TOL, ClaySolution, Plan, checked_tol
 
 _KEPT = 4  # solutions of one ground, for its latest loads
 _LARGE_PART = 1 / 3  # of a settlement, that creep may bring with no load before it is remarked on
+_SEALED = 2e4  # the fall in k, in a skin at the surface, beyond which it is remarked on
 _SLIGHT = 1e-4  # strain that is not worth a remark
 _NOTICED = 0.02  # of the largest settlement in a trough: less is not worth a remark at its edge
 _PROBES = np.linspace(0.0, 1.0, 129) ** 2  # of the thickness, where the sign of a stress is tried
@@ -66,6 +67,7 @@ class ClayGround(GroundBase):
             initial = Stress(Step(1.0)._terms(), _between, (*ends, self.thickness))
             column = dataclasses.replace(column, stresses=(*column.stresses, initial))
             key = case.load, ends, *key[2:]
+        _remark_on_skin(column)
         solution = ClaySolution(column, checked_tol(case.tol))
         self._solved[:] = [(key, solution), *self._solved[: _KEPT - 1]]
         return solution
@@ -236,6 +238,27 @@ def _jumps(terms: tuple[Term, ...], t: Array) -> Values:
     return sum(x.scale * x.waveform.jumps(x.local_time(t)) for x in terms)
 
 
+def _remark_on_skin(column: Column) -> None:
+    """Warn if a law that is extrapolated to no stress at all seals the surface."""
+    top = column.materials[0]._at(0.0)
+    if top.permeability is None or top.drained or column.drainage not in ("top", "both"):
+        return
+    bare = np.equal(top._past(column.overburden), 0)
+    if not bare.any():
+        return
+    strain = np.minimum(top._strain(1e-6, 50.0), top._porosity)  # a load on next to no stress
+    # A law k(e) falls ever faster as the pores close.
+    if np.any(bare & (top._permeability_rate * strain > np.log(_SEALED))) or (
+        top._follows_void_ratio and np.any(bare & (strain >= top._porosity))
+    ):
+        reason = (
+            f"{column.names[0]} has no preconsolidation stress at the surface, so its law "
+            "compresses a thin skin there without limit. That skin loses its permeability "
+            "and holds back the whole layer; give the deposit a POP of a few kPa"
+        )
+        warn([reason], ModelWarning)
+
+
 def _remark_on_creep(solution: ClaySolution, case: Case) -> None:
     """Warn if much of the settlement at the last time would have come without any load."""
     last = np.asarray(case.t[np.isfinite(case.t)].max(initial=0.0))
@@ -252,7 +275,7 @@ def _remark_on_creep(solution: ClaySolution, case: Case) -> None:
         where = "" if (alone > limit).all() else " at some of the points or samples"
         warn(
             [
-                f"by t = {last:.4g} s the ground would settle {np.max(alone):.3g} m with no load "
+                f"by t = {last:.4g} s the ground would settle {np.max(alone):.2g} m with no load "
                 f"at all, which is a large part of the result{where}. In the isotache model a "
                 "soil at its preconsolidation stress is one day old and still creeps fast: give "
                 "old ground its overconsolidation, or subtract the settlement under Step(0)"

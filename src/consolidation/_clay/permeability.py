@@ -24,6 +24,7 @@ from .material import Material
 
 _UNAGED = 1e-9  # ln OCR
 LOOSEST = -12.0  # the growth of a cell that has swollen so far that it holds nothing back
+_FLOOR = np.exp(LOOSEST)
 _TIGHTEST = 200.0  # keeps exp finite in an iteration that went astray
 _AT_YIELD = -1e-13  # a strain this far short of yield is rounding
 _SPACING = 0.07  # of a table's points in ln e, or in asinh(½·ln(σ′/σp)), at resolution 1
@@ -43,7 +44,7 @@ class Permeability:
         self._rate = cells.each(lambda x: x._permeability_rate)
         # At a surface without overburden a logarithmic law runs on to a negative void ratio.
         # A permeability that followed it would seal the whole face with a skin of no thickness.
-        self._most = np.where(by_cv, _TIGHTEST, self._rate * cells.porosity)
+        self._most = np.where(by_cv, _TIGHTEST, np.minimum(self._rate * cells.porosity, _TIGHTEST))
         self._rate_below: Array | None = None
         self._tables: list[_Table] = []
         self.origin = np.zeros(len(k))
@@ -67,9 +68,10 @@ class Permeability:
         for table in self._tables:
             rate = rate.copy()
             growth[table.cells], rate[table.cells] = table(y[table.cells])
-        held = np.minimum(np.maximum(growth, LOOSEST), self._most)
-        # The slope is kept below LOOSEST, where Newton's method would otherwise leap too far.
-        return self._scale * np.exp(held), rate * (held >= growth)
+        # The floor is smooth, since Newton's method would leap to and fro over a corner there.
+        squared = np.exp(2 * np.minimum(growth, self._most))
+        whole = squared + _FLOOR**2
+        return self._scale * np.sqrt(whole), rate * squared / whole * (growth < self._most)
 
     def _from_cv(self, by_cv: NDArray[np.bool_], first: Array, resolution: float) -> None:
         cells, soil = self._cells, self._cells.soil

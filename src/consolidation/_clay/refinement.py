@@ -78,7 +78,7 @@ class ClaySolution:
     @cached_property
     def unloaded(self) -> ClaySolution:
         """The same with no load, roughly."""
-        return ClaySolution(dataclasses.replace(self.column, stresses=(), pressures=()), 4 * TOL)
+        return ClaySolution(dataclasses.replace(self.column, stresses=(), pressures=()), ROUGH)
 
     @cached_property
     def last_corner(self) -> float:

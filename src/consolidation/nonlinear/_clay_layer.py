@@ -15,7 +15,7 @@ from .._base.records import frozen
 from .._clay import ClayGround, Column, Law, Material, Pressure, Stress, boyle, shape_of, slips
 from .._ground.base import Case
 from .._ground.water import Place, check_water, water_terms
-from ..units import GAMMA_W
+from ..units import GAMMA_W, atmosphere
 
 _SOIL = (
     *("void_ratio", "Cc", "Cr", "preconsolidation", "C_alpha", "law"),
@@ -173,6 +173,13 @@ class ClayLayer(ClayGround):
         check_water(place, self.drainage)
 
     def _column(self, case: Case) -> Column:
+        water = water_terms(case.load)
+        for term in (term for terms in water.values() for term in terms):
+            if np.any((term.scale * term.waveform.peak <= -atmosphere) & (self._gas > 0)):
+                raise InputError(
+                    "with a saturation below 1, a suction must be less than one atmosphere, since "
+                    "the gas would expand without limit"
+                )
         return Column(
             (self._material,),
             ("the clay",),
@@ -184,7 +191,7 @@ class ClayLayer(ClayGround):
             creep=bool(np.any(self._material._creeps)),
             large_strain=self.large_strain,
             stresses=(Stress(case.load._terms()),),
-            pressures=tuple(Pressure(x, str(at)) for at, x in water_terms(case.load).items()),
+            pressures=tuple(Pressure(x, str(at)) for at, x in water.items()),
             gas=self._gas,
         )
 
