@@ -23,7 +23,7 @@ from .cells import Cells
 from .material import Material
 
 _UNAGED = 1e-9  # ln OCR
-LOOSEST = -12.0  # the growth of a cell that has swollen so far that it holds nothing back
+LOOSEST = -15.0  # the growth of a cell that has swollen so far that it holds nothing back
 _FLOOR = np.exp(LOOSEST)
 _TIGHTEST = 200.0  # keeps exp finite in an iteration that went astray
 _AT_YIELD = -1e-13  # a strain this far short of yield is rounding
@@ -69,9 +69,9 @@ class Permeability:
             rate = rate.copy()
             growth[table.cells], rate[table.cells] = table(y[table.cells])
         # The floor is smooth, since Newton's method would leap to and fro over a corner there.
-        squared = np.exp(2 * np.minimum(growth, self._most))
-        whole = squared + _FLOOR**2
-        return self._scale * np.sqrt(whole), rate * squared / whole * (growth < self._most)
+        grown = np.exp(np.minimum(growth, self._most))
+        whole = grown + _FLOOR
+        return self._scale * whole, rate * grown / whole * (growth < self._most)
 
     def _from_cv(self, by_cv: NDArray[np.bool_], first: Array, resolution: float) -> None:
         cells, soil = self._cells, self._cells.soil
