@@ -278,5 +278,6 @@ WALL = {"radius": 0.035, "height": 0.02, "K0": 0.5, "mu": 0.3}
 def test_a_flag_is_true_or_false(call, flags):
     for name in flags.split():
         assert call(**{name: 1}) == call(**{name: True})
+        assert call(**{name: None}) == call(**{name: False})
         with pytest.raises(cs.InputError, match=f"{name} must be True or False"):
             call(**{name: "no"})

@@ -281,8 +281,8 @@ def choice(name: str, value: _Option, options: Collection[_Option]) -> _Option:
 
 
 def flag(name: str, value: object) -> bool:
-    """True or False, or 1 or 0. Other values merely count as one: ``"no"`` would be true."""
-    if not (isinstance(value, int | np.integer | np.bool_) and value in (0, 1)):
+    """True or 1, or else False, 0 or None. Other values mislead: ``"no"`` would be true."""
+    if not (isinstance(value, int | np.integer | np.bool_ | None) and value in (0, 1, None)):
         raise InputError(f"{name} must be True or False, got {_short(value)}")
     return bool(value)
 
