@@ -21,8 +21,14 @@ from ._base import checks
 from ._base.checks import Array, InputError, ModelWarning, Values
 from ._base.records import Record, frozen
 from ._base.warnings import warn
-from ._ground import degree as _degree
-from ._linear import radial as _radial
+from ._ground.degree import time_to_degree
+from ._linear.radial import (
+    WIDEST,
+    intact_resistance,
+    short_drains_degree,
+    smear_resistance,
+    widest_spacing,
+)
 from .loads import Step
 
 __all__ = ["Drains", "band_diameter", "spacing"]
@@ -311,7 +317,7 @@ class Drains(Record):
         if vertical is None:
             with np.errstate(divide="ignore"):  # U = 1 takes for ever
                 return checks.unwrap(self.installed * (target > 0) - np.log1p(-target) / radial)
-        return _degree.time_to_degree(
+        return time_to_degree(
             lambda t, radial, vertical: self._degree(t, radial, vertical, speedup, reach),
             Step(1.0),
             target,
@@ -363,7 +369,7 @@ class Drains(Record):
             beside, rate = np.where(short, reach[0], 0.5), vertical / (1 + both) ** 2
             soil = 1.0 if self.modulus is None else 1 - self.area_ratio
             cell = rate, radial, beside, both, speedup, soil
-            U = np.where(short, _radial.short_drains_degree(t, *cell), U)
+            U = np.where(short, short_drains_degree(t, *cell), U)
         return checks.unwrap(U)
 
     def _zeros(self) -> Array:
@@ -376,8 +382,8 @@ class Drains(Record):
         """μ without well resistance."""
         inner = self.diameter / self.cell_diameter
         outer = inner if self.smear_diameter is None else self.smear_diameter / self.cell_diameter
-        smeared = _radial.smear_resistance(self.smear, inner, outer, self.smear_ratio)
-        return (_radial.intact_resistance(outer) + smeared) / (1 - inner**2)
+        smeared = smear_resistance(self.smear, inner, outer, self.smear_ratio)
+        return (intact_resistance(outer) + smeared) / (1 - inner**2)
 
     def _intake(self, kh: Values, tip: Values, top: Values, bottom: Values) -> Values:
         """8·k_h/(μD²): the flow into the drains per volume of soil and metre of head.
@@ -478,7 +484,7 @@ def spacing(
     >>> round(float(s), 2)
     1.31
     """
-    drains = Drains(_radial.WIDEST, diameter, pattern, **options)
+    drains = Drains(WIDEST, diameter, pattern, **options)
     time = checks.floats("t", t, seconds=True)
     soil = ch, kh, z, cv, drainage_length, soil_modulus
     drains._rates(*soil, t=time)  # checks the soil
@@ -488,4 +494,4 @@ def spacing(
         spaced = drains._spaced(trial)
         return spaced._degree(time, *spaced._rates(*soil), reach)
 
-    return _radial.widest_spacing(degree, U, drains._closest(), monotone=True)
+    return widest_spacing(degree, U, drains._closest(), monotone=True)

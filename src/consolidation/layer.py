@@ -16,16 +16,12 @@ from ._base import checks
 from ._base.checks import Array, InputError, Values
 from ._base.numerics import add_up, added, compactly, in_slabs
 from ._base.records import frozen
-from ._ground import degree as _degree
 from ._ground.base import Case, GroundBase
+from ._ground.degree import final_value, one_way, time_to_degree
 from ._ground.peaks import held
 from ._ground.water import Place, check_water, water_terms
 from ._ground.waveforms import Term, add_terms
-from ._linear.uniform import dispatch as _dispatch
-from ._linear.uniform import point as _point
-from ._linear.uniform import transfer as _transfer
-from ._linear.uniform import triangular as _triangular
-from ._linear.uniform import water as _water
+from ._linear.uniform import dispatch, point, transfer
 from ._linear.uniform.transfer import Quantity
 from .loads import Load, Step, Water
 from .soil import Soil
@@ -125,7 +121,7 @@ class Layer(GroundBase):
         gain = self._solve("pressure", case)
         if case.initial is not None:
             gain = gain - case.initial_pressure()
-        return add_terms(_dispatch.scaled(gain, -self.soil.alpha), case.load._terms(), case.t)
+        return add_terms(dispatch.scaled(gain, -self.soil.alpha), case.load._terms(), case.t)
 
     def _settlement(self, case: Case) -> Values:
         drained = self._solve("degree", case)
@@ -141,35 +137,35 @@ class Layer(GroundBase):
         return stress * self.thickness / self.soil.modulus
 
     def _degree(self, case: Case) -> Values:
-        whole = self.soil.B * _degree.final_value(self._mean_terms(case, 1 / self.soil.B))
+        whole = self.soil.B * final_value(self._mean_terms(case, 1 / self.soil.B))
         return self._solve("degree", case) / whole
 
     def _time_to_degree(self, case: Case, U: ArrayLike) -> Values:
         load, eta = case.load, np.asarray(self.eta)
-        if case.initial is not None or (water_terms(load) and not _transfer.rigid(eta)):
+        if case.initial is not None or (water_terms(load) and not transfer.rigid(eta)):
             return super()._time_to_degree(case, U)
         # The degree is then that of one load, which depends on the soil by c_v/h² and η alone.
         terms = self._mean_terms(case, 1 / self.soil.B)
-        whole, target = _degree.final_value(terms), checks.floats("U", U)
+        whole, target = final_value(terms), checks.floats("U", U)
         shape = checks.broadcast_shape(U=target, load=whole, ground=self._zeros)
         terms = _multiplied(terms, 1 / whole)
         if len(terms) == 1 and np.size(whole) > 1:  # its size cancels
             terms = [terms[0]._replace(scale=terms[0].scale.flat[0])]
 
         def degree(t: Array, rate: Array, eta: Array) -> Array:
-            return _dispatch.response("degree", terms, _FACE, t, rate, eta, case.tol)
+            return dispatch.response("degree", terms, _FACE, t, rate, eta, case.tol)
 
         if isinstance(load, Step):
             time = series.time_factor(target, eta=eta) / self._rate
         else:
-            time = _degree.time_to_degree(
+            time = time_to_degree(
                 degree,
                 load,
                 target,
                 self._drainage_time(),
                 tol=case.tol,
                 parameters=(self._rate, eta),
-                rising=_degree.one_way(terms),
+                rising=one_way(terms),
             )
         return time if np.shape(time) == shape else time + np.zeros(shape)
 
@@ -208,11 +204,11 @@ class Layer(GroundBase):
         Z = 0.0 if quantity == "degree" else float(self._from_face(z / self.thickness))
         t, rate, tol = float(t), float(self._rate), checks.tolerance(tol)
         if type(load) is Step and type(load.q) is float and 0 < t * rate < math.inf:
-            unit = _point.unit(quantity, Z, t * rate, None, self.eta, tol)
+            unit = point.unit(quantity, Z, t * rate, None, self.eta, tol)
             return np.float64(self.soil.B * load.q * unit)
         if not isinstance(load, Load) or any(x._kind != "stress" for _, _, x in load._parts()):
             return None
-        value = _point.response(quantity, load._terms(), Z, t, rate, self.eta, tol)
+        value = point.response(quantity, load._terms(), Z, t, rate, self.eta, tol)
         return None if value is None else np.float64(self.soil.B * value)
 
     def _settlement_at_point(self, load: Any, t: Any, tol: float) -> Values:
@@ -256,19 +252,23 @@ class Layer(GroundBase):
         if start is not None:  # a uniform part, which is a step, and a triangle
             level = {"top": start[0], "bottom": start[1], "both": sum(start) / 2}[self.drainage]
             terms += Step(level / self.soil.B)._terms()
-            yield self._triangular(quantity, start, depth, Z, t, tol)
+            yield self._triangular(quantity, case, start, Z)
         if water:
             terms += _multiplied(water, -1 / self.soil.B)
             yield from self._water(quantity, case, water, Z)
-        yield _dispatch.scaled(
-            _dispatch.response(quantity, terms, Z, t, rate, eta, tol), self.soil.B
-        )
+        yield dispatch.scaled(dispatch.response(quantity, terms, Z, t, rate, eta, tol), self.soil.B)
 
     def _water(self, quantity: Quantity, case: Case, mean: list[Term], Z: Array) -> Iterator[Array]:
-        """What water at the faces adds to itself and to the load that stands in for it."""
-        t, tol, eta = case.t, case.tol, np.asarray(self.eta)
-        if not _transfer.rigid(eta):
-            yield np.asarray(_water.measured(quantity, mean, Z, t, self._rate, eta, tol))
+        """What a pressure w at the faces does, beyond what a load of −w/B would do.
+
+        With a rigid base, or the same w at both faces, u − w is exactly the response to that load.
+        Two cases leave more: a measuring system at the base, and opposite pressures at the faces.
+        """
+        t, tol, rate, eta = case.t, case.tol, self._rate, np.asarray(self.eta)
+        if not transfer.rigid(eta):
+            system = partial(transfer.measuring_system, quantity)
+            instant = -1.0 * ((Z == 1) & (eta < math.inf) & (quantity == "pressure"))
+            yield dispatch.superposed(system, (instant, 0.0), mean, Z, t, rate, eta, tol)
         if quantity != "pressure":
             return
         top, bottom = (water_terms(case.load).get(face, ()) for face in ("top", "bottom"))
@@ -276,30 +276,28 @@ class Layer(GroundBase):
         if self.drainage == "both" and not alike:
             half = _multiplied(top, 0.5) + _multiplied(bottom, -0.5)
             side = np.where(case.depth < 0.5, np.int8(1), np.int8(-1))
-            yield _dispatch.scaled(_water.opposed(half, Z, t, self._rate, tol), side)
+            limits, rigid = (1 - np.sign(Z), 1 - Z), np.asarray(math.inf)
+            unit = dispatch.superposed(transfer.opposed, limits, half, Z, t, rate, rigid, tol)
+            del limits  # as large as the result
+            yield dispatch.scaled(unit, side)
 
     def _triangular(
-        self,
-        quantity: Quantity,
-        start: tuple[Array, Array],
-        depth: Array,
-        Z: Array,
-        t: Array,
-        tol: float,
+        self, quantity: Quantity, case: Case, start: tuple[Array, Array], Z: Array
     ) -> Array:
         """The part of the initial pressure that is not uniform."""
         size = start[1] - start[0]
         if self.drainage == "both":  # antisymmetric: no net outflow, and no settlement
-            size = size / 2 * np.sign(depth - 0.5) * (quantity == "pressure")
+            size = size / 2 * np.sign(case.depth - 0.5) * (quantity == "pressure")
         elif self.drainage == "bottom":
             size = -size
         both, eta = self.drainage == "both", np.asarray(self.eta)
-        transfer = partial(_triangular.transfer, quantity, both)
-        limits = _triangular.undrained(quantity, both, Z, eta), _transfer.drained(quantity) / 2
-        unit = _dispatch.superposed(
-            transfer, limits, Step(1.0)._terms(), Z, t, self._rate, eta, tol
+        function = partial(transfer.triangular, quantity, both)
+        instant = transfer.triangular_undrained(quantity, both, Z, eta)
+        limits = instant, transfer.drained(quantity) / 2
+        unit = dispatch.superposed(
+            function, limits, Step(1.0)._terms(), Z, case.t, self._rate, eta, case.tol
         )
-        return _dispatch.scaled(unit, size)
+        return dispatch.scaled(unit, size)
 
 
 def _multiplied(terms: Iterable[Term], factor: Values) -> list[Term]:

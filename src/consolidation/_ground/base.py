@@ -14,7 +14,7 @@ from .._base.checks import Array, InputError, Values
 from .._base.numerics import compact
 from .._base.records import Record
 from ..loads import Load, Step
-from . import degree as _degree
+from .degree import not_zero, time_to_degree
 from .water import Place, as_load, water_terms
 
 Initial: TypeAlias = tuple[ArrayLike, ArrayLike]
@@ -292,12 +292,12 @@ class GroundBase(Record, ABC):
 
     def _degree(self, case: Case) -> Values:
         """A ground with an immediate settlement overrides this."""
-        final = _degree.not_zero(self._final(case), 0.0)
+        final = not_zero(self._final(case), 0.0)
         return self._settlement(case) / final
 
     def _time_to_degree(self, case: Case, U: ArrayLike) -> Values:
         timed = case.load if case.initial is None else case.load + Step(0.0)
-        return _degree.time_to_degree(
+        return time_to_degree(
             lambda t: np.asarray(self._degree(case._replace(t=t))),
             timed,
             U,

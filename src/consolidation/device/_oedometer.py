@@ -17,8 +17,7 @@ from .._readings.fitting import complete_rows
 from ..loads import Load
 from ..nonlinear import ClayLayer
 from ..soil import Soil
-from ._apparatus.inputs import UNITS, checked_soil
-from ._apparatus.parts import Apparatus
+from ._apparatus.parts import UNITS, Apparatus
 from ._correction.channels import correct
 from ._correction.result import Corrected
 from ._correction.zeros import checked_window
@@ -89,7 +88,7 @@ class Oedometer(Apparatus):
         float
             η (Perloff et al. 1965, eq. 7); ``inf`` without a compliance.
         """
-        return float(linear.specimen(self, checked_soil(soil)).eta)
+        return float(linear.specimen(self, _checked_soil(soil)).eta)
 
     def simulate(
         self,
@@ -146,7 +145,7 @@ class Oedometer(Apparatus):
             soil = checked_clay(self, soil)
             initial = seating(self, soil, initial)
         elif isinstance(soil, Soil):
-            soil = checked_soil(soil)
+            soil = _checked_soil(soil)
         else:
             raise InputError(f"soil must be a Soil or a ClayLayer, got {type(soil).__name__}")
         checks.columns(t=time)
@@ -272,7 +271,7 @@ class Oedometer(Apparatus):
             raise InputError(f"there is nothing to correct: give any of {', '.join(given)}")
         if initial_void_ratio is not None:
             initial_void_ratio = positive_number("initial_void_ratio", initial_void_ratio)
-        soil = None if soil is None else checked_soil(soil)
+        soil = None if soil is None else _checked_soil(soil)
         initial = checked_initial_stress(initial_stress)
         window = None if zero is None else checked_window(zero, time)
         return correct(self, time, raw, initial, initial_void_ratio, soil, untimed, window)
@@ -301,3 +300,10 @@ def _noisy(
         spread = checks.single(label, checks.non_negative(label, size))
         channels[name] = channels[name] + random.normal(0.0, spread, len(channels["t"]))
     return channels
+
+
+def _checked_soil(soil: object) -> Soil:
+    """One soil, as a specimen is."""
+    soil = checks.instance("soil", soil, Soil)
+    checks.single("each of the soil's parameters", np.asarray(soil.cv))
+    return soil

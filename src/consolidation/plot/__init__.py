@@ -2,12 +2,11 @@
 
 from .._base.public import publish
 from ._clay_fit import clay_fit
-from ._compression import compression_curve, crs, preconsolidation
+from ._compression import compression_curve, crs, incremental, preconsolidation
 from ._cv import cv, cv_comparison
 from ._cyclic import envelope, harmonic, loops, phase_fit
 from ._device import base_pressure_curves, base_pressure_fit, compliance_isochrones, corrections
 from ._fields import field, isochrones, time_curve, trough
-from ._incremental import incremental
 from ._peat import compression_path, stress_path, stress_strain
 from ._settlement import asaoka, forecast, hyperbolic
 from ._site import site

@@ -16,8 +16,6 @@ if TYPE_CHECKING:
 
     from ..cv import Comparison, Estimate
 
-__all__ = ["cv", "cv_comparison"]
-
 #: Each method's name, and that of the time at which it ends.
 _METHODS = {
     "least_squares": ("Least squares", "$t_{50}$"),

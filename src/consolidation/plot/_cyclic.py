@@ -20,8 +20,6 @@ if TYPE_CHECKING:
     from ..cycles import Reduction
     from ..phase import Fit
 
-__all__ = ["harmonic", "phase_fit", "envelope", "loops"]
-
 _MARKED = 3000  # more readings than this merge into a band, and are drawn as a line
 _EARLIEST = 0.05  # of a period, from which a logarithmic axis shows the readings
 _LOOPS = 6  # more than these hide one another

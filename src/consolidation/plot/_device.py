@@ -17,8 +17,6 @@ if TYPE_CHECKING:
 
     from ..device import BasePressureFit, Corrected
 
-__all__ = ["compliance_isochrones", "base_pressure_curves", "base_pressure_fit", "corrections"]
-
 _RATIO = "Pore pressure u / (B × load)"
 
 

@@ -12,14 +12,12 @@ from .._base import checks
 from .._base.checks import Array, InputError
 from .._ground.base import GroundBase
 from ..loads import Load
-from . import _style
+from . import _style as style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from ..settlement import Site
-
-__all__ = ["isochrones", "trough", "time_curve", "field"]
 
 _LABELS = {
     "pore_pressure": "Excess pore pressure (kPa)",
@@ -76,9 +74,9 @@ def isochrones(
     times = np.atleast_1d(checks.floats("t", t, seconds=True))
     thickness = checks.single("thickness", np.asarray(ground.thickness))
     z = thickness * np.sin(np.linspace(0, np.pi / 2, 601)) ** 2  # dense at the faces
-    metres, length = _style.length_scale(z, length_unit)
+    metres, length = style.length_scale(z, length_unit)
     values = _curves(getattr(ground, quantity)(load, z[:, None], times, **options), len(z))
-    ax = _style.axes(ax, _LABELS[quantity], f"Depth ({length})", down=True)
+    ax = style.axes(ax, _LABELS[quantity], f"Depth ({length})", down=True)
     _family(ax, [(curve, z / metres) for curve in values.T], times, time_unit)
     ax.margins(y=0)
     return ax
@@ -123,8 +121,8 @@ def trough(
     across = checks.floats("x", x).ravel()
     times = checks.floats("t", t, seconds=True).ravel()
     values = _curves(site.settlement(load, times, x=across[:, None], **options), len(across))
-    metres, length = _style.length_scale(values, length_unit)
-    ax = _style.axes(ax, "Distance (m)", f"Settlement ({length})", down=True)
+    metres, length = style.length_scale(values, length_unit)
+    ax = style.axes(ax, "Distance (m)", f"Settlement ({length})", down=True)
     _family(ax, [(across, curve / metres) for curve in values.T], times, time_unit)
     ax.margins(x=0)
     return ax
@@ -175,18 +173,18 @@ def time_curve(
     curves = _curves(checks.floats("values", values).T, len(times))
     labels = [label] if isinstance(label, str) else [] if label is None else list(label)
     drawn = ("", "") if ax is None else (ax.get_xlabel(), ax.get_ylabel())
-    time_unit = time_unit or _unit_in(drawn[0], _style.TIME_UNITS)
-    seconds, unit = _style.time_scale(times, time_unit)
+    time_unit = time_unit or _unit_in(drawn[0], style.TIME_UNITS)
+    seconds, unit = style.time_scale(times, time_unit)
     if quantity == "settlement":
-        length_unit = length_unit or _unit_in(drawn[1], _style.LENGTH_UNITS)
-        metres, length = _style.length_scale(curves, length_unit)
+        length_unit = length_unit or _unit_in(drawn[1], style.LENGTH_UNITS)
+        metres, length = style.length_scale(curves, length_unit)
         curves, ylabel = curves / metres, f"{ylabel} ({length})"
-    ax = _style.axes(ax, f"Time ({unit})", ylabel, down=quantity in ("settlement", "degree"))
+    ax = style.axes(ax, f"Time ({unit})", ylabel, down=quantity in ("settlement", "degree"))
     for drawn_line, text in zip(ax.plot(times / seconds, curves, **line), labels, strict=False):
-        drawn_line.set_label(_style.literal(text))
+        drawn_line.set_label(style.literal(text))
     if checks.flag("log", log):
         ax.set_xscale("log", nonpositive="mask")
-    _style.legend(ax)
+    style.legend(ax)
     return ax
 
 
@@ -229,18 +227,18 @@ def field(
     finite = grid[np.isfinite(grid)]
     low, high = finite.min(initial=0.0), finite.max(initial=0.0)
     size = max(-low, high)
-    colours: dict[str, Any] = {"cmap": _style.SEQUENTIAL}
+    colours: dict[str, Any] = {"cmap": style.SEQUENTIAL}
     if np.min(levels) < 0 < np.max(levels):
         # The lesser sign gets half of the colours too, so that it can be seen.
         scale = checks.optional("matplotlib.colors", "plot").TwoSlopeNorm(
             0, np.min(levels), np.max(levels)
         )
-        colours = {"cmap": _style.DIVERGING, "norm": scale}
+        colours = {"cmap": style.DIVERGING, "norm": scale}
     elif min(-low, high) > 0.1 * size:  # both signs matter, so zero is white
-        colours = {"cmap": _style.DIVERGING, "vmin": -size, "vmax": size}
+        colours = {"cmap": style.DIVERGING, "vmin": -size, "vmax": size}
     elif isinstance(levels, int) and high > 0:
         grid = np.where(np.abs(grid) < 1e-6 * size, 0.0, grid)  # no band for rounding about zero
-    ax = _style.axes(ax, "Distance (m)", "Depth (m)", down=True)
+    ax = style.axes(ax, "Distance (m)", "Depth (m)", down=True)
     ax.grid(False)
     filled = ax.contourf(across, down, grid, levels=levels, **colours)
     ax.contour(filled, colors="white", linewidths=0.3, linestyles="solid")
@@ -252,12 +250,12 @@ def field(
 
 def _family(ax: Axes, curves: list[tuple[Array, Array]], t: Array, time_unit: str | None) -> None:
     """Draw one curve for each time, labelled by it."""
-    for time, curve, colour in zip(t, curves, _style.graded(t.size), strict=True):
-        seconds, unit = _style.time_scale(time, time_unit)
+    for time, curve, colour in zip(t, curves, style.graded(t.size), strict=True):
+        seconds, unit = style.time_scale(time, time_unit)
         count = f"{time / seconds:.3g}"
         unit = unit[:-1] if count == "1" and unit in ("days", "years") else unit
         ax.plot(*curve, color=colour, label="Final" if time == np.inf else f"{count} {unit}")
-    _style.legend(ax, loc="center left", bbox_to_anchor=(1.0, 0.5))
+    style.legend(ax, loc="center left", bbox_to_anchor=(1.0, 0.5))
 
 
 def _curves(values: Array, length: int) -> Array:

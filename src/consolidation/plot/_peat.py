@@ -14,8 +14,6 @@ from . import _style as style
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["stress_path", "stress_strain", "compression_path"]
-
 _STRAINS = {
     "shear_strain": r"Shear strain $\varepsilon_q$ (–)",
     "axial_strain": r"Axial strain $\varepsilon_a$ (–)",

@@ -15,8 +15,6 @@ if TYPE_CHECKING:
 
     from ..settlement import AsaokaFit, Forecast, HyperbolicFit
 
-__all__ = ["forecast", "asaoka", "hyperbolic"]
-
 
 def forecast(
     result: Forecast,

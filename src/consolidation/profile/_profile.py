@@ -16,8 +16,8 @@ from .._base.checks import Array, InputError, Values
 from .._base.numerics import CACHED, add_up, compact, in_slabs
 from .._base.records import frozen, read_only
 from .._base.tally import record
-from .._ground import degree as _degree
 from .._ground.base import Case, GroundBase, Initial
+from .._ground.degree import never_turns, not_zero
 from .._ground.influence import CLOSE, Influence, tabulated
 from .._ground.peaks import held
 from .._ground.water import OPEN_FACES, Place, as_load, check_water, seam_at, water_groups
@@ -209,7 +209,7 @@ class Profile(GroundBase):
             spaced = [field and field._spaced(trial) for field in self._drains]
             return dataclasses.replace(self, drains=spaced).degree(load, t)
 
-        monotone = _degree.never_turns(as_load(load, *self._kinds))
+        monotone = never_turns(as_load(load, *self._kinds))
         return widest_spacing(degree, U, closest, monotone=monotone)
 
     def _checked_resistance(self) -> tuple[Values, ...]:
@@ -315,7 +315,7 @@ class Profile(GroundBase):
         return self._ultimate("settlement", case, immediate=True)[0]
 
     def _degree(self, case: Case, quantity: Quantity = "settlement") -> Values:
-        final = _degree.not_zero(*self._ultimate(quantity, case, immediate=False))
+        final = not_zero(*self._ultimate(quantity, case, immediate=False))
         return self._respond(quantity, case) / final
 
     def _outflow(self, case: Case) -> Values:

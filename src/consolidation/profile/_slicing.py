@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._base.checks import Array, Values
-from .._ground import influence as _influence
+from .._ground.influence import ROUNDING, Points, at_ends, cuts
 from ..drains import Drains
 from . import _wells
 from ._network import Slices
@@ -22,7 +22,7 @@ _SEAM = 1e200
 def sliced(
     strata: Sequence[Stratum],
     drains: Sequence[Drains | None],
-    influence: _influence.Points | None,
+    influence: Points | None,
     opening: Sequence[bool],
     resistance: Sequence[Values],
     shape: tuple[int, ...],
@@ -43,13 +43,13 @@ def sliced(
         if field is not None and field.modulus is not None:
             share, column = field.area_ratio, field.area_ratio * field.modulus
         if field is None or seam:
-            edges = _influence.cuts(influence, tip * np.any(share), top, thickness, shape)
+            edges = cuts(influence, tip * np.any(share), top, thickness, shape)
             stairs = _wells.Staircase(edges, _SEAM * conductivity / thickness**2 if seam else 0.0)
         else:
             well = _wells.Well(stratum, field, tip, top)
             follows = _wells.resists(field)
             turn = [well.furthest] if field.outlet == "both" and follows else []
-            edges = _influence.cuts(influence, tip, top, thickness, shape, *turn)
+            edges = cuts(influence, tip, top, thickness, shape, *turn)
             stairs = well.staircase(edges, aim) if aim and follows else well.uniform(edges)
         edges, error = stairs.edges, max(error, stairs.error)
         upper, lower = top + edges[:-1], top + edges[1:]
@@ -65,7 +65,7 @@ def sliced(
                 stairs.conductance,
                 1 / stratum.creep_modulus if creeps else 0.0,
                 stratum.creep_time if creeps else 0.0,
-                *_influence.at_ends(influence, upper, lower),
+                *at_ends(influence, upper, lower),
                 float(seam),
                 stairs.above,
                 stairs.below,
@@ -167,14 +167,14 @@ def locate(slices: Slices, z: Array, sample: Any = None) -> tuple[Any, Any, Arra
     g = flat(slices)
     if sample is None:
         sample = np.arange(g.top.shape[1]).reshape(slices.top.shape[1:])
-    nudged = z * (1 + _influence.ROUNDING)
+    nudged = z * (1 + ROUNDING)
     if g.top.shape[1] == 1:
         at = np.searchsorted(g.top[1:, 0], nudged, side="right") + 0 * sample
     else:
         at = sum((top[sample] <= nudged for top in g.top[1:]), np.zeros(z.shape, int) + 0 * sample)
     top, thickness = g.top[at, sample], g.thickness[at, sample]
     down, up = z - top, top + thickness - z
-    slack = _influence.ROUNDING * z
+    slack = ROUNDING * z
     on_top, on_bottom = down <= slack, (up <= slack) & (down > slack)
     down = np.where(on_top, 0.0, np.where(on_bottom, 1.0, down / thickness))
     up = np.where(on_top, 1.0, np.where(on_bottom, 0.0, up / thickness))

@@ -3,8 +3,8 @@
 from .._base.public import publish
 from ._classic import CryerSphere, MandelSlab
 from ._elastic import Stiffness, Stress
-from ._ground import Ground
 from ._peak import Peak
+from ._strip_load import Ground
 
 __all__ = ["Ground", "MandelSlab", "CryerSphere", "Peak", "Stress", "Stiffness"]
 

@@ -23,10 +23,10 @@ from .._base import checks
 from .._base.checks import Array, Values
 from .._base.numerics import expm1
 from .._base.records import Record, frozen
-from .._ground import degree as _degree
+from .._ground.degree import reference, time_to_degree
 from .._ground.water import as_load
 from .._linear.inversion import superpose
-from .._linear.uniform import transfer as _transfer
+from .._linear.uniform import transfer
 from ..loads import Load
 from ..soil import Soil
 from ._peak import Peak, highest, step_size
@@ -95,7 +95,7 @@ class _Body(Record, ABC):
         float or ndarray
             The degree, a fraction.
         """
-        final, A = _degree.reference(as_load(load)), self._weights(self._shear)[0]
+        final, A = reference(as_load(load)), self._weights(self._shear)[0]
         drained = self._response(lambda p, mean, *_: 1 - mean, load, self._size, t, tol)
         return checks.unwrap(A * drained / final)
 
@@ -115,7 +115,7 @@ class _Body(Record, ABC):
             The time (s), or ``inf`` if the degree is never reached.
         """
         load = as_load(load)
-        return _degree.time_to_degree(lambda t: self.degree(load, t), load, U, 1 / self._rate)
+        return time_to_degree(lambda t: self.degree(load, t), load, U, 1 / self._rate)
 
     @property
     def _size(self) -> Values:
@@ -182,11 +182,11 @@ class _Body(Record, ABC):
         place = self._place(load, position)
         initial = np.asarray(self._limits(_pressure, *place)[0])
 
-        def transfer(s: Any) -> Any:
+        def pressure(s: Any) -> Any:
             with np.errstate(invalid="ignore"):  # NaN in a coordinate gives NaN
                 return self._at(_pressure, s, *(part[..., None] for part in place))
 
-        T, height = highest(transfer, initial, np.asarray(1 - place[0]), _PEAK_TOL)
+        T, height = highest(pressure, initial, np.asarray(1 - place[0]), _PEAK_TOL)
         return Peak(T / self._rate, q * self.soil.B * height, q * self.soil.B * initial)
 
 
@@ -231,7 +231,7 @@ class MandelSlab(_Body):
     def _pressures(s: Any, X: Any) -> tuple[Any, Any]:
         q = np.sqrt(s)
         damping = np.exp(-q * (1 - X)) / (2 + expm1(-2 * q))
-        return _transfer.pressure(s, 1 - X, np.inf), 1 - 2 * damping * _sinhc(q, X)
+        return transfer.pressure(s, 1 - X, np.inf), 1 - 2 * damping * _sinhc(q, X)
 
     @staticmethod
     def _weights(shear: Any) -> tuple[Any, Any]:

@@ -87,3 +87,48 @@ def undrained(quantity: Quantity, Z: Array, eta: Array) -> Array:
 def drained(quantity: Quantity) -> float:
     """The limit for s → 0."""
     return float(quantity == "degree")
+
+
+def opposed(s: Any, Z: Any, eta: Any) -> Any:
+    """sinh q(1 − Z)/sinh q: half a layer with a unit pressure at its face, and −1 at the other."""
+    q = root(s)
+    return np.exp(-q * Z) * _rise(q, 2 - 2 * Z) / _rise(q, 2.0)
+
+
+def measuring_system(quantity: Quantity, s: Any, Z: Array, eta: Array) -> Any:
+    """The system's part in the pressure, the top's gradient, or the fall of the mean.
+
+    The cause is a unit pressure w at the drained face. The system fills with u, not with u − w.
+    """
+    q = root(s)
+    weight = -q * (1 / eta) / _denominator(q, eta)  # of 2·exp(−q)·sinh qZ
+    if quantity == "pressure":
+        return weight * np.exp(-q * (1 - Z)) * _rise(q, 2 * Z)
+    if quantity == "gradient":
+        return weight * 2 * q * np.exp(-q)
+    return -weight / q * _rise(q, 1.0) ** 2
+
+
+def triangular(quantity: Quantity, both: bool, s: Any, Z: Array, eta: Array) -> Any:
+    """The pressure, its gradient, or the fall of its mean, from a start that is linear in depth.
+
+    Drained at Z = 0 only, it starts as Z. Drained at `both` faces, it starts as 1 − Z in one half
+    and stays zero at the middle, Z = 1. Each is s times the transform, as for a unit step.
+    """
+    if both:
+        return 1 - Z - opposed(s, Z, eta)
+    # A start from Z gives Z − (1/q + q/η)·sinh(qZ)/(cosh q + (q/η)·sinh q).
+    q = root(s)
+    weight = (1 / q + q * (1 / eta)) / _denominator(q, eta)
+    if quantity == "pressure":
+        return Z - weight * np.exp(-q * (1 - Z)) * _rise(q, 2 * Z)
+    if quantity == "gradient":
+        return 1 - weight * q * np.exp(-q * (1 - Z)) * (2 - _rise(q, 2 * Z))
+    return weight / q * _rise(q, 1.0) ** 2
+
+
+def triangular_undrained(quantity: Quantity, both: bool, Z: Array, eta: Array) -> Array:
+    """The limit of `triangular` for s → ∞."""
+    if quantity == "gradient":  # at the drained face, where nothing jumps
+        return np.ones_like(Z)
+    return (1 - Z if both else Z) * undrained(quantity, Z, eta)

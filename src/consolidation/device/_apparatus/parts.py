@@ -17,6 +17,15 @@ from .deformation import SelfDeformation, SelfDeformationTable
 
 # At this 2·K0·μ·H/R under 1 % of the load reaches the base: a silo, or lengths in mixed units.
 _SILO = 5.0
+_STRESSES = "stress", "base_stress", "effective_stress", "radial_stress", "effective_radial_stress"
+#: Units of the raw and the corrected channels.
+UNITS = {
+    **dict.fromkeys((*_STRESSES, "pore_pressure", "mean_pore_pressure"), "kPa"),
+    **dict.fromkeys(("settlement", "outflow_settlement"), "m"),
+    "t": "s",
+    "volume": "m³",
+    "bridge_output": "V/V",
+}
 
 
 @frozen

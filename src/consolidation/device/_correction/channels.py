@@ -15,8 +15,7 @@ from ..._base.warnings import collecting, warn
 from ...compression import void_ratio_from_height
 from ...soil import Soil
 from .._apparatus.deformation import settlement_from_outflow
-from .._apparatus.inputs import UNITS
-from .._apparatus.parts import Apparatus
+from .._apparatus.parts import UNITS, Apparatus
 from .._friction.sticking import stick_slip
 from .._ring.radial_stress import PARABOLA, stress_ratio
 from .._simulation.linear import remaining, respond

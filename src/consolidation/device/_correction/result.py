@@ -18,8 +18,7 @@ from ..._base.records import Record, Table, frozen
 from ..._base.warnings import collecting, warn
 from ..._readings.clay_fit import ClayFit, Progress, fit_corrected
 from ...units import GAMMA_W
-from .._apparatus.inputs import UNITS
-from .._apparatus.parts import Apparatus
+from .._apparatus.parts import UNITS, Apparatus
 from .._simulation.linear import remaining
 from .soil_fit import SoilFit, fit_soil
 

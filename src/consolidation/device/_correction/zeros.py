@@ -12,8 +12,7 @@ from ..._base.checks import Array, InputError, RecordWarning
 from ..._base.warnings import Reason
 from ..._readings.faults import wrong_zero
 from ..._readings.fitting import extent, noise
-from .._apparatus.inputs import UNITS
-from .._apparatus.parts import Apparatus
+from .._apparatus.parts import UNITS, Apparatus
 
 _FIRST = 5  # readings at the start in which a zero is checked, and the fewest that show a rest
 _UNLOADED = 0.02  # the load has not begun while it is within this fraction of its range

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .._base import checks
 from .._base.checks import Array, Values
 from .._base.records import Record, frozen
-from .._ground import degree as _degree
+from .._ground.degree import reference, time_to_degree
 from .._ground.water import as_load
 from ..loads import Load, Step
 from ..units import GAMMA_W
@@ -404,7 +404,7 @@ class Ground(Record):
         """
         time = checks.floats("t", t, seconds=True)
         problem = self._problem(load, x, 0.0, half_width, tol, t=time)
-        final = _degree.reference(load)
+        final = reference(load)
         return checks.unwrap(_solve.degree(problem, load._terms(), time) / final)
 
     def time_to_degree(
@@ -426,12 +426,12 @@ class Ground(Record):
         """
         target = checks.fraction("U", U, nan_ok=True)
         problem = self._problem(load, x, 0.0, half_width, tol, U=target)
-        final = _degree.reference(load)
+        final = reference(load)
 
         def degree(t: Array) -> Array:
             return np.asarray(_solve.degree(problem, load._terms(), t) / final)
 
-        t = _degree.time_to_degree(degree, load, target, 1 / self._rate, tol=10 * problem.tol)
+        t = time_to_degree(degree, load, target, 1 / self._rate, tol=10 * problem.tol)
         return checks.unwrap(np.where(np.isnan(degree(np.asarray(np.inf))), np.nan, t))
 
     def peak(
