@@ -10,10 +10,10 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY
 from functools import cached_property
-from typing import ClassVar, Self, TypeAlias
+from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 
@@ -75,7 +75,7 @@ class Law(Record):
         return None if np.any(self._creep_ratio) else 0.0
 
     @property
-    def _family(self) -> Hashable:
+    def _family(self) -> Any:
         """Laws of one family differ only in their `_numbers`, so one copy serves all cells."""
         return type(self)
 
@@ -401,7 +401,7 @@ class Tabulated(Law):
         return np.arange(math.prod(shape), dtype=float).reshape(shape)
 
     @property
-    def _family(self) -> Hashable:
+    def _family(self) -> Any:
         return type(self), self.stress.tobytes(), self.strain.tobytes()
 
     def _numbers(self) -> dict[str, Values]:

@@ -215,7 +215,7 @@ class Run:
         if self.front is not None:
             self._sharpen(u, applied, parabola, stencil)
         slack, faces = 1e-12 * mesh.faces[:, -1:], mesh.faces
-        fixed: dict[str | int, Array] = {
+        fixed: dict[str | int, NDArray[np.bool_]] = {
             face: (np.abs(z - faces[:, [-(face == "bottom")]]) <= slack)
             & (column.resistance[face == "bottom"] == 0)
             for face in self.cells.faces

@@ -109,7 +109,7 @@ class Permeability:
 
     def _from_void_ratio(self, resolution: float) -> None:
         cells, count = self._cells, _count(np.ptp(_VOIDS), resolution)
-        left = np.exp(np.linspace(*_VOIDS, count))[:, None, None]
+        left = np.exp(np.linspace(_VOIDS[0], _VOIDS[1], count))[:, None, None]
 
         def strain(material: Material) -> Values:
             if not _follows_void_ratio(material):
@@ -139,7 +139,7 @@ class _Table:
 
     def _key(self, strain: Array) -> Array:
         """Sorts by cell and then by strain, so that one search serves all cells."""
-        return 4 * self._row + np.arctan(strain)
+        return np.arctan(strain) + 4 * self._row
 
     def __call__(self, strain: Array) -> tuple[Array, Array]:
         piece = self._keys.searchsorted(self._key(strain), side="right") + self._row

@@ -214,11 +214,8 @@ class ClaySolution:
             with np.errstate(divide="ignore"):
                 scale = np.abs(fine) + scale / run.age(points[0])
         size, smooth = np.abs(change), run.smooth
-        rest, errors = (
-            change / 3,
-            (_LEFT_IF_SMOOTH if smooth and level == 1 and _name(quantity) not in _LOCAL else _LEFT)
-            * size,
-        )
+        trusted = smooth and level == 1 and _name(quantity) not in _LOCAL
+        rest, errors = change / 3, (_LEFT_IF_SMOOTH if trusted else _LEFT) * size
         if before is not None:
             # Three runs give two extrapolations to compare, for each order of convergence. It is
             # the first where a jump in k holds a whole zone at yield.

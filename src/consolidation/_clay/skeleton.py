@@ -96,7 +96,8 @@ class Skeleton:
                     y, rate = np.where(self.creeping, creep(x), (y, rate))
             else:
                 y, rate = creep(x)
-            (strain, swelling), (lasting, steepness), loop = elastic(x), plastic(y), ()
+            (strain, swelling), (lasting, steepness) = elastic(x), plastic(y)
+            loop: Sequence[Array] = ()
             strain, slope = strain + lasting, swelling + steepness * rate
             if loops is not None:
                 more, steeper, *loop = loops(x)

@@ -95,7 +95,7 @@ def march(darcy: Darcy, terms: list[tuple[Any, Array]], resolution: float) -> It
     slowest = float(cells.mesh.drainage_time.max())
     for segment in schedule.segments(cells, terms):
         if not past:
-            fields, settlement = [zeros] * 5, cells.total(zeros)
+            fields, settlement = (zeros, zeros, zeros, zeros, zeros), cells.total(zeros)
             past = [State(segment.start, *fields, cells.soil.memory, zeros, None, settlement)]
             step = first * 1e2
             yield stepper.report(past[-1], segment)
@@ -249,7 +249,7 @@ class _Stepper:
             return errors.item() / self.allowed
         return float(max(errors.sum() / len(errors), errors.max() / _OUTLIER)) / self.allowed
 
-    def _stored(self, u: Array) -> tuple[Array, Values]:
+    def _stored(self, u: Array) -> tuple[Values, Values]:
         """The water (m) taken in by a measuring system and in place of gas, and its slope by u."""
         stored, slope = (0.0, 0.0) if self.storage is None else (self.storage * u, self.storage)
         if self.gas is not None:
