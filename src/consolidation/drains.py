@@ -56,8 +56,7 @@ def band_diameter(width: ArrayLike, thickness: ArrayLike) -> Values:
     >>> round(float(band_diameter(0.1, 0.004)), 4)
     0.0662
     """
-    a, b = checks.positive("width", width), checks.positive("thickness", thickness)
-    checks.broadcast_shape(width=a, thickness=b)
+    a, b = checks.all_positive(width=width, thickness=thickness)
     return checks.unwrap(2 * (a + b) / math.pi)
 
 

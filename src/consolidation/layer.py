@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import KW_ONLY
 from functools import cached_property, partial
 from typing import Any, ClassVar, Literal
@@ -20,7 +20,7 @@ from ._ground.base import Case, GroundBase
 from ._ground.degree import final_value, one_way, time_to_degree
 from ._ground.peaks import held
 from ._ground.water import Place, check_water, water_terms
-from ._ground.waveforms import Term, add_terms
+from ._ground.waveforms import Term, add_terms, multiplied
 from ._linear.uniform import dispatch, point, transfer
 from ._linear.uniform.transfer import Quantity
 from .loads import Load, Step, Water
@@ -148,7 +148,7 @@ class Layer(GroundBase):
         terms = self._mean_terms(case, 1 / self.soil.B)
         whole, target = final_value(terms), checks.floats("U", U)
         shape = checks.broadcast_shape(U=target, load=whole, ground=self._zeros)
-        terms = _multiplied(terms, 1 / whole)
+        terms = multiplied(terms, 1 / whole)
         if len(terms) == 1 and np.size(whole) > 1:  # its size cancels
             terms = [terms[0]._replace(scale=terms[0].scale.flat[0])]
 
@@ -221,14 +221,14 @@ class Layer(GroundBase):
     def _face_water(self, load: Load) -> list[Term]:
         """The mean of the pressures that `load` sets at the drained faces."""
         terms = (term for terms in water_terms(load).values() for term in terms)
-        return _multiplied(terms, 0.5 if self.drainage == "both" else 1.0)
+        return multiplied(terms, 0.5 if self.drainage == "both" else 1.0)
 
     def _mean_terms(self, case: Case, weight: Values) -> list[Term]:
         """The load, and `weight` times the fall of the mean pore pressure that drainage brings."""
-        fall = _multiplied(self._face_water(case.load), -1.0)
+        fall = multiplied(self._face_water(case.load), -1.0)
         if case.initial is not None:
             fall += Step(sum(case.initial) / 2)._terms()
-        return [*case.load._terms(), *_multiplied(fall, weight)]
+        return [*case.load._terms(), *multiplied(fall, weight)]
 
     def _solve(self, quantity: Quantity, case: Case) -> Array:
         """A quantity in kPa, as a new array of the full shape."""
@@ -254,7 +254,7 @@ class Layer(GroundBase):
             terms += Step(level / self.soil.B)._terms()
             yield self._triangular(quantity, case, start, Z)
         if water:
-            terms += _multiplied(water, -1 / self.soil.B)
+            terms += multiplied(water, -1 / self.soil.B)
             yield from self._water(quantity, case, water, Z)
         yield dispatch.scaled(dispatch.response(quantity, terms, Z, t, rate, eta, tol), self.soil.B)
 
@@ -274,7 +274,7 @@ class Layer(GroundBase):
         top, bottom = (water_terms(case.load).get(face, ()) for face in ("top", "bottom"))
         alike = all(len(x.at) == 2 for *_, x in case.load._parts() if isinstance(x, Water))
         if self.drainage == "both" and not alike:
-            half = _multiplied(top, 0.5) + _multiplied(bottom, -0.5)
+            half = multiplied(top, 0.5) + multiplied(bottom, -0.5)
             side = np.where(case.depth < 0.5, np.int8(1), np.int8(-1))
             limits, rigid = (1 - np.sign(Z), 1 - Z), np.asarray(math.inf)
             unit = dispatch.superposed(transfer.opposed, limits, half, Z, t, rate, rigid, tol)
@@ -298,7 +298,3 @@ class Layer(GroundBase):
             function, limits, Step(1.0)._terms(), Z, case.t, self._rate, eta, case.tol
         )
         return dispatch.scaled(unit, size)
-
-
-def _multiplied(terms: Iterable[Term], factor: Values) -> list[Term]:
-    return [term._replace(scale=term.scale * factor) for term in terms]

@@ -13,7 +13,7 @@ import numpy as np
 from .._base import checks
 from .._base.checks import Array, Indices, InputError, Values
 from .._base.numerics import compactly, crossing, in_slabs
-from .._base.tables import POSITIVE, ExactFunction, TableAxis, tabulated
+from .._base.tables import FRACTION, POSITIVE, ExactFunction, TableAxis, tabulated
 from ..loads import Load
 from .peaks import held
 from .waveforms import Polyline, Term
@@ -127,7 +127,7 @@ def time_to_degree(
 
     def times(target: Array, *parameters: Array) -> Array:
         function = ExactFunction(exact, max(tol / 10, _TOL), _LEAST, 1.0)
-        axes = [TableAxis(np.array([0.0, 1.0]), two_sided=True), *[POSITIVE] * len(parameters)]
+        axes = [FRACTION, *[POSITIVE] * len(parameters)]
         given = [target, *parameters]
         if separable and sum(x.size == 1 for x in given) == len(parameters):
             k = int(np.argmax([x.size for x in given]))

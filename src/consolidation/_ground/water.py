@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base.checks import InputError, Values
 from ..loads import Load, Water
-from .waveforms import Term
+from .waveforms import Term, multiplied
 
 #: "top", "bottom", "drains", or the depth (m) of a drained seam.
 Place: TypeAlias = str | float
@@ -55,7 +55,7 @@ def water_groups(load: Load) -> dict[tuple[Place, ...], tuple[Term, ...]]:
     groups: dict[tuple[Place, ...], tuple[Term, ...]] = {}
     for scale, delay, part in load._parts():
         if isinstance(part, Water):
-            terms = tuple(Term(scale * x, delay + d, wave) for x, d, wave in part.load._terms())
+            terms = tuple(multiplied(part.load._terms(), scale, delay))
             groups[part.at] = groups.get(part.at, ()) + terms
     return groups
 

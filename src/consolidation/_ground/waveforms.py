@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
@@ -234,6 +234,16 @@ class Term(NamedTuple):
     def __call__(self, t: Array) -> Array:
         unit = in_slabs(lambda t: self.waveform(self.local_time(t)), t, size=CACHED)
         return self.scale * unit
+
+
+def sum_of_jumps(terms: Iterable[Term], t: Array) -> Values:
+    """The jump of the sum of `terms` that falls exactly at each time."""
+    return sum(x.scale * x.waveform.jumps(x.local_time(t)) for x in terms)
+
+
+def multiplied(terms: Iterable[Term], factor: Values, delay: float = 0.0) -> list[Term]:
+    """The terms times `factor`, and later by `delay`."""
+    return [Term(x.scale * factor, x.delay + delay, x.waveform) for x in terms]
 
 
 def add_terms(total: Array, terms: Sequence[Term], t: Array, factor: Values = 1.0) -> Array:

@@ -384,8 +384,7 @@ class Curve(Record):
         stresses = np.array([result.stress for result in results])
         columns: dict[str, Any] = {"method": list(METHODS), "preconsolidation": stresses}
         if in_situ_stress is not None:
-            in_situ = checks.positive("in_situ_stress", in_situ_stress)
-            columns["OCR"] = stresses / checks.single("in_situ_stress", in_situ)
+            columns["OCR"] = stresses / checks.positive_number("in_situ_stress", in_situ_stress)
         shared = caveats.of_comparison(np.fmin.reduce(stresses), np.fmax.reduce(stresses))
         columns["warnings"] = ["; ".join([*result.warnings, *shared]) for result in results]
         warn([*(reason for result in results for reason in result.warnings), *shared])

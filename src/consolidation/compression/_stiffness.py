@@ -269,9 +269,6 @@ class StiffnessFit(fitting.FittedLaw):
     _units: ClassVar = {"stress_range": "kPa"}
     _positive: ClassVar = ("K", "lam", "A")
 
-    def __post_init__(self) -> None:
-        self._set(errors=self.errors)
-
     def predict(self, stress: ArrayLike) -> Values:
         """The modulus by the fitted law.
 

@@ -229,9 +229,6 @@ class PermeabilityFit(fitting.FittedLaw):
     _dof: float = field(default=np.inf, repr=False, compare=False)
     _positive: ClassVar = ("reference_permeability", "C")
 
-    def __post_init__(self) -> None:
-        self._set(errors=self.errors)
-
     def predict(self, void_ratio: ArrayLike) -> Values:
         """The permeability by the fitted law.
 

@@ -11,7 +11,7 @@ import numpy as np
 from .._base import checks
 from .._base.checks import Array, InputError, Values
 from .._base.records import frozen
-from .._ground.waveforms import ROUNDING, Polyline, Pulses, Repeated, Term
+from .._ground.waveforms import ROUNDING, Polyline, Pulses, Repeated, Term, sum_of_jumps
 from ..loads import Load
 
 Change = Callable[[Array], Array]
@@ -125,7 +125,7 @@ def _refined(
     # Corners that differ only by rounding are one corner.
     apart = np.diff(corners) > 8 * ROUNDING * np.abs(corners).max()
     early, late = corners[np.append(True, apart)], corners[np.append(apart, True)]
-    jumps = sum(x.scale * x.waveform.jumps(x.local_time(early)) for x in load._terms())
+    jumps = sum_of_jumps(load._terms(), early)
     before, after = value(load(early) - jumps), value(load(late))
     times, values = [early[1:], early], [before[1:], after]
     a, b, fa, fb = early[:-1], early[1:], after[:-1], before[1:]

@@ -14,9 +14,10 @@ from .._readings.cyclic import CHANNELS, base_storage
 from .._readings.cyclic.record import prepare
 from ..units import GAMMA_W
 from ._harmonics import Response, measure
+from ._model import Known
 from ._response import transducer
 from ._result import Fit
-from ._solve import Known, solve
+from ._solve import solve
 
 _COLUMNS = ("t", "stress", *CHANNELS)
 _UNSTATED = float("inf")  # an object of its own, so that a rigid system that is stated can be told

@@ -17,6 +17,7 @@ from numpy.polynomial import legendre
 from scipy import linalg, special
 
 from .._base.checks import Array, InputError
+from .._base.numerics import spans
 from .._readings.cyclic.period import harmonic_count, sinusoids, span
 from .._readings.cyclic.record import Cyclic
 from .._readings.fitting import serial_correlation
@@ -141,7 +142,7 @@ def continued(t: Array, fitted: Array, period: float, at: Array) -> Array:
     wave = next(_regress((t - t[0]) / period, fitted[None], sharp=True))
     times, factors = at.ravel(), wave.harmonics
     result = np.interp(times, t, fitted - wave.periodic)
-    for block in (slice(i, i + _ROWS) for i in range(0, len(times), _ROWS)):
+    for block in spans(len(times), _ROWS):
         with np.errstate(invalid="ignore"):  # a cycle has no phase at infinity: NaN
             result[block] += factors @ sinusoids((times[block] - t[0]) / period, len(factors) // 2)
     return np.asarray(result.reshape(at.shape))
@@ -154,7 +155,7 @@ def _regress(cycles: Array, readings: Array, sharp: bool) -> Iterator[Wave]:
     count, length = harmonic_count(cycles, 1.0, sharp=sharp), float(np.ptp(cycles))
     degree = int(min(1 + length // 8, 8))
     rates = 2.0 ** np.arange(math.floor(-math.log2(length)), math.log2(_FASTEST))
-    blocks = [slice(i, i + _ROWS) for i in range(0, len(cycles), _ROWS)]
+    blocks = list(spans(len(cycles), _ROWS))
 
     def design(block: slice) -> Array:
         elapsed = cycles[block] - cycles[0]

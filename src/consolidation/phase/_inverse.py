@@ -105,9 +105,6 @@ class Solutions(Record):
     warnings: tuple[str, ...]
     _units: ClassVar = {"cv": "m²/s", "modulus": "kPa", "permeability": "m/s"}
 
-    def __post_init__(self) -> None:
-        self._set(T0=self.T0, cv=self.cv, modulus=self.modulus, permeability=self.permeability)
-
     @property
     def unique(self) -> bool:
         """Whether exactly one T0 fits."""
@@ -170,10 +167,9 @@ def from_lead(
         found = _roots(
             "lead", value, lambda x: _response.response(channel, np.exp(x), *setup).lead, _LOG_T0
         )
-    elif isinstance(calibration, Calibration):
-        found = _roots("lead", value, calibration._curve(), np.log(calibration.T0), turns=False)
     else:
-        raise InputError(f"calibration must be a Calibration, got {type(calibration).__name__}")
+        checks.instance("calibration", calibration, Calibration)
+        found = _roots("lead", value, calibration._curve(), np.log(calibration.T0), turns=False)
     return _soils(*found, period, drainage_length, equivalent_stiffness, setup, gamma_w)
 
 
@@ -212,10 +208,7 @@ def from_amplitude(
     >>> from_amplitude(0.698).T0.round(2)
     array([3.7])
     """
-    value, setup = (
-        checks.positive_number("amplitude", amplitude),
-        _setup(Z, eta, B),
-    )
+    value, setup = (checks.positive_number("amplitude", amplitude), _setup(Z, eta, B))
     found = _roots(
         "amplitude",
         value,

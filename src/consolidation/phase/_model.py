@@ -42,6 +42,21 @@ _TIE = 1e-4  # how closely B must follow from C and η, given a compliance: as t
 _ALIASES = np.array([1, 2, 3, 4, 5, 7, 10, 15, 25, 50, 150])
 
 
+class Known(NamedTuple):
+    """The checked options. NaN is for what is to be fitted."""
+
+    drainage_length: float
+    height: float
+    Z: float
+    eta: float
+    B: float
+    modulus: float
+    gamma_w: float
+    interpolation: str | None
+    storage: float  # of the measuring system, in m/kPa; 0 if eta stands in its place
+    assumed_rigid: bool  # whether the user said nothing of the measuring system
+
+
 class Candidate(NamedTuple):
     """One minimum of χ²."""
 

@@ -13,7 +13,7 @@ from .._base.records import Table
 from .._readings.cyclic import Channel
 from ._harmonics import Response
 from ._inverse import permeability
-from ._model import APPARATUS, COMPLIANCE, RATE, SKEMPTON, SOFTNESS, Candidate, Model
+from ._model import APPARATUS, COMPLIANCE, RATE, SKEMPTON, SOFTNESS, Candidate, Known, Model
 from ._planning import best_period
 from ._result import Fit
 
@@ -130,19 +130,15 @@ def _advice(model: Model, best: Candidate, eta: float) -> str:
 
 
 def result(
-    responses: Sequence[Response],
     model: Model,
     found: Sequence[Candidate],
+    known: Known,
     warnings: tuple[str, ...],
-    *,
-    drainage_length: float,
-    height: float,
-    modulus: float,
-    gamma_w: float,
     with_modulus: bool,
 ) -> Fit:
     """The first of `found` in physical units."""
-    best, period, area = found[0], float(model.periods.max()), drainage_length**2
+    best, period, area = found[0], float(model.periods.max()), known.drainage_length**2
+    responses, modulus = model.responses, known.modulus
     rates = np.array([math.exp(c.x[RATE]) if math.isfinite(c.error) else math.nan for c in found])
     with np.errstate(divide="ignore"):
         etas = 1 / np.array([c.x[SOFTNESS] for c in found])
@@ -152,10 +148,10 @@ def result(
     modulus_error = 0.0 if math.isfinite(modulus) else math.nan
     slopes = np.array([1.0, 0.0, -1 / B, 0.0, 0.0])  # of ln k
     if COMPLIANCE in model.free and with_modulus and compliance and math.isfinite(cv):
-        modulus = height / abs(compliance)
+        modulus = known.height / abs(compliance)
         modulus_error = modulus * errors[COMPLIANCE] / abs(compliance)
         slopes[COMPLIANCE] = 1 / compliance
-    k = permeability(cv, modulus, B, gamma_w)
+    k = permeability(cv, modulus, B, known.gamma_w)
     used = np.flatnonzero(slopes)
     k_error = k * math.sqrt(abs(slopes[used] @ best.covariance[np.ix_(used, used)] @ slopes[used]))
     eta_error = 0.0

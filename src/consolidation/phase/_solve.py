@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +13,17 @@ from .._readings.cyclic import CHANNELS
 from .._readings.cyclic.mean_curve import binned, fit_mean_curve
 from . import _report
 from ._harmonics import Response
-from ._model import APPARATUS, CHI2_MARGIN, COMPLIANCE, RATE, SKEMPTON, SOFTNESS, Candidate, Model
+from ._model import (
+    APPARATUS,
+    CHI2_MARGIN,
+    COMPLIANCE,
+    RATE,
+    SKEMPTON,
+    SOFTNESS,
+    Candidate,
+    Known,
+    Model,
+)
 from ._result import Fit
 
 _MISFIT = 0.02  # fraction of its range by which a mean curve may miss the theory and still be used
@@ -30,21 +39,6 @@ _B_SPREAD = 0.1, 0.01  # standard deviations of the prior on B, below 1 and abov
 _LOOSE_DEFLECTION = 0.05
 _SETTLED = 0.002  # a change of 1/η that moves the mean curve's T0 by under 1 %
 _SHIFT = 0.1  # a change of c_v under another assumption that is worth a warning
-
-
-class Known(NamedTuple):
-    """The checked options. NaN is for what is to be fitted."""
-
-    drainage_length: float
-    height: float
-    Z: float
-    eta: float
-    B: float
-    modulus: float
-    gamma_w: float
-    interpolation: str | None
-    storage: float  # of the measuring system, in m/kPa; 0 if eta stands in its place
-    assumed_rigid: bool  # whether the user said nothing of the measuring system
 
 
 def solve(responses: Sequence[Response], known: Known) -> Fit:
@@ -84,17 +78,7 @@ def solve(responses: Sequence[Response], known: Known) -> Fit:
         reasons += _rests_on_B(model, math.expm1(other[RATE] - best.x[RATE]), with_k)
     if known.interpolation is None:
         reasons += _unseen_corners(model, found[0])
-    return _report.result(
-        responses,
-        model,
-        found,
-        warn(reasons),
-        drainage_length=known.drainage_length,
-        height=known.height,
-        modulus=known.modulus,
-        gamma_w=known.gamma_w,
-        with_modulus=with_modulus,
-    )
+    return _report.result(model, found, known, warn(reasons), with_modulus)
 
 
 def _model(responses: Sequence[Response], known: Known) -> tuple[Model, bool]:

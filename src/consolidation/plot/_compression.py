@@ -71,14 +71,17 @@ def _readings(ax: Axes, x: Any, y: Any, **options: Any) -> None:
 
 
 def _log_stress(ax: Axes) -> None:
-    ticker = checks.optional("matplotlib.ticker", "plot")
     ax.set_xscale("log")
-    ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-    ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
-    ax.xaxis.set_minor_formatter(ticker.NullFormatter())
     low, high = ax.get_xlim()
-    if high > 500 * low:  # the labels in between would collide
-        ax.xaxis.set_major_locator(ticker.LogLocator())
+    _log_ticks(ax.xaxis, between=high <= 500 * low)  # over more, those labels would collide
+
+
+def _log_ticks(axis: Any, *, between: bool = True) -> None:
+    """Plain numbers at the powers of ten, and with `between` at 2 and 5 times those."""
+    ticker = checks.optional("matplotlib.ticker", "plot")
+    axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if between else (1,)))
+    axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def _mark(ax: Axes, result: Preconsolidation, ordinate: float, lift: float = 0.0) -> None:
@@ -303,12 +306,9 @@ def incremental(
 
 
 def _per_year(ax: Axes) -> None:
-    ticker = checks.optional("matplotlib.ticker", "plot")
     scale = ax.secondary_yaxis(
         "right",
         functions=(lambda cv: np.divide(cv, m2_per_year), lambda cv: np.multiply(cv, m2_per_year)),
     )
     scale.set_ylabel("$c_v$ (m²/year)")
-    scale.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-    scale.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
-    scale.yaxis.set_minor_formatter(ticker.NullFormatter())
+    _log_ticks(scale.yaxis)

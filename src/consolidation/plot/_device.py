@@ -41,7 +41,7 @@ def compliance_isochrones(
     matplotlib Axes
         The axes drawn on.
     """
-    system = checks.single("eta", checks.within("eta", eta, 0.0, ends="(]"))
+    system = checks.single("eta", checks.eta(eta))
     times, Z = checks.non_negative("T", T).ravel(), np.linspace(0, 1, 401)
     ax = style.axes(ax, _RATIO, "Depth / height", down=True)
     for time, colour in zip(times, style.graded(len(times)), strict=True):
@@ -74,7 +74,7 @@ def base_pressure_curves(
     matplotlib Axes
         The axes drawn on.
     """
-    systems, T = checks.within("eta", eta, 0.0, ends="(]").ravel(), np.geomspace(1e-4, 3, 400)
+    systems, T = checks.eta(eta).ravel(), np.geomspace(1e-4, 3, 400)
     rigid = series.step_pressure(1.0, T)
     unit = rigid if checks.flag("relative", relative) else 1.0
     ax = style.axes(ax, "Time factor T", "Base pressure / rigid system's" if relative else _RATIO)

@@ -21,7 +21,7 @@ from .._ground.degree import never_turns, not_zero
 from .._ground.influence import CLOSE, Influence, tabulated
 from .._ground.peaks import held
 from .._ground.water import OPEN_FACES, Place, as_load, check_water, seam_at, water_groups
-from .._ground.waveforms import Term, add_terms
+from .._ground.waveforms import Term, add_terms, multiplied, sum_of_jumps
 from .._linear.radial import widest_spacing
 from ..drains import Drains
 from ..loads import Load, Step
@@ -328,8 +328,7 @@ class Profile(GroundBase):
         # Opposite flows are infinite at a jump and fall alike, so the stronger keeps its lead.
         leads: list[Array] = []
         for cause, slices, terms in self._parts("outflow", case):
-            jump = sum(x.scale * x.waveform.jumps(x.local_time(case.t)) for x in terms)
-            leads.append(jump * _solve.sudden_outflow(slices, cause))
+            leads.append(sum_of_jumps(terms, case.t) * _solve.sudden_outflow(slices, cause))
         lead = sum(leads)
         decided = opposed & (np.abs(lead) > _LEAD * sum(map(np.abs, leads)))
         return np.where(decided, np.copysign(np.inf, lead), total)
@@ -366,14 +365,13 @@ class Profile(GroundBase):
         weighted, size = [], 0.0
         for cause, slices, terms in self._parts(quantity, case):
             if cause == "water":
-                gain = _solve.steady(quantity, slices)
-                gross = np.abs(gain)
+                per_unit = _solve.steady(quantity, slices)
+                gross = np.abs(per_unit)
             else:
                 parts = slices.final(quantity, cause == "initial")
-                gain = parts.sum(axis=0) + (
-                    slices.immediate if immediate and cause == "stress" else 0
-                )
+                at_once = slices.immediate if immediate and cause == "stress" else 0
+                per_unit = parts.sum(axis=0) + at_once
                 gross = np.abs(parts).sum(axis=0)
-            weighted += [term._replace(scale=term.scale * gain) for term in terms]
+            weighted += multiplied(terms, per_unit)
             size = size + gross * sum(x.magnitude for x in terms)
         return held(weighted), size

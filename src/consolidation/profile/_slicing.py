@@ -54,33 +54,36 @@ def sliced(
         edges, error = stairs.edges, max(error, stairs.error)
         upper, lower = top + edges[:-1], top + edges[1:]
         creeps, beside = stratum.creep_modulus is not None, upper + lower < 2 * tip
-        parts.append(
-            np.broadcast_arrays(
-                upper,
-                np.maximum(np.diff(edges, axis=0), _THINNEST),
-                conductivity,
-                soil.mv,
-                soil.alpha,
-                soil.constituent_storage,
-                stairs.conductance,
-                1 / stratum.creep_modulus if creeps else 0.0,
-                stratum.creep_time if creeps else 0.0,
-                *at_ends(influence, upper, lower),
-                float(seam),
-                stairs.above,
-                stairs.below,
-                share * beside,
-                column * beside,
-            )
-        )
-    blank = np.zeros(shape)
-    weights = strata[0].soil.gamma_w, strata[-1].soil.gamma_w
-    *fields, seams, above, below, shares, columns = map(np.concatenate, zip(*parts, strict=True))
-    fields.append(np.array([blank + is_open for is_open in opening]))
+        above, below = at_ends(influence, upper, lower)
+        own = {
+            "top": upper,
+            "thickness": np.maximum(np.diff(edges, axis=0), _THINNEST),
+            "conductivity": conductivity,
+            "mv": soil.mv,
+            "alpha": soil.alpha,
+            "constituent": soil.constituent_storage,
+            "radial": stairs.conductance,
+            "radial_above": stairs.above,
+            "radial_below": stairs.below,
+            "creep_mv": 1 / stratum.creep_modulus if creeps else 0.0,
+            "creep_time": stratum.creep_time if creeps else 0.0,
+            "above": above,
+            "below": below,
+            "seam": float(seam),
+            "share": share * beside,
+            "column": column * beside,
+        }
+        parts.append(dict(zip(own, np.broadcast_arrays(*own.values()), strict=True)))
+
+    zeros, weights = np.zeros(shape), (strata[0].soil.gamma_w, strata[-1].soil.gamma_w)
     ends = zip(opening, resistance, weights, strict=True)
-    fields.append(np.array([blank + (r * w if is_open else 1.0) for is_open, r, w in ends]))
-    fields += [np.zeros((2, *shape)), seams, above, below, shares, columns]
-    return _with_columns(Slices(*fields)), error
+    slices = Slices(
+        **{name: np.concatenate([part[name] for part in parts]) for name in parts[0]},
+        opening=np.array([zeros + is_open for is_open in opening]),
+        resistance=np.array([zeros + (r * w if is_open else 1.0) for is_open, r, w in ends]),
+        outside=np.zeros((2, *shape)),
+    )
+    return _with_columns(slices), error
 
 
 def _with_columns(g: Slices) -> Slices:

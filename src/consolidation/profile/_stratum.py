@@ -62,7 +62,7 @@ class Stratum(Record):
             if (value := getattr(self, name)) is not None:
                 values[name] = checks.positive(name, value, seconds=name == "creep_time")
         checks.broadcast_shape(soil=self.soil.cv, **values)
-        self._set(**values, drained=bool(self.drained))
+        self._set(**values)
 
     @property
     def kh(self) -> Values:

@@ -22,7 +22,7 @@ from scipy import special
 from .._base import checks
 from .._base.checks import Array, Values
 from .._base.numerics import compactly, in_slabs
-from .._base.tables import POSITIVE, ExactFunction, TableAxis, tabulated
+from .._base.tables import FRACTION, POSITIVE, ExactFunction, TableAxis, tabulated
 from .._base.tally import record
 from .._linear.uniform.dispatch import depth
 
@@ -31,7 +31,6 @@ _BASE_ZONE = 13.0  # over √T, the height above which the effective stress is b
 _DEPTHS = 28  # of Gauss's rule over that height, which reach rounding error
 _POINTS = 512  # whose nodes are held at once
 _LEAST = 300  # values that cost as much as setting up a table
-_BOTH_FACES = TableAxis(np.array([0.0, 1.0]), two_sided=True)
 
 
 def accreting_pressure(Z: ArrayLike, T: ArrayLike, *, tol: float = 1e-14) -> Values:
@@ -63,7 +62,7 @@ def accreting_pressure(Z: ArrayLike, T: ArrayLike, *, tol: float = 1e-14) -> Val
     """
     where, time = depth(Z), checks.floats("T", T)
     checks.broadcast_shape(Z=where, T=time)
-    return _evaluate(_pressure, tol, [time, where], [POSITIVE, _BOTH_FACES])
+    return _evaluate(_pressure, tol, [time, where], [POSITIVE, FRACTION])
 
 
 def accreting_degree(T: ArrayLike, *, tol: float = 1e-14) -> Values:
@@ -99,8 +98,8 @@ def _evaluate(
         with np.errstate(under="ignore"):
             return np.asarray(in_slabs(partial(function, tol), *at, size=size))
 
-    job = ExactFunction(exact, checks.tolerance(tol), _LEAST, 1.0)
-    return checks.unwrap(compactly(lambda *at: tabulated(job, at, axes), *given))
+    to_tabulate = ExactFunction(exact, checks.tolerance(tol), _LEAST, 1.0)
+    return checks.unwrap(compactly(lambda *at: tabulated(to_tabulate, at, axes), *given))
 
 
 def _pressure(tol: float, T: Array, Z: Array) -> Array:

@@ -127,8 +127,8 @@ def time_factor(U: ArrayLike, *, eta: ArrayLike = math.inf) -> Values:
     """
     degree, system = checks.fraction("U", U, nan_ok=True), checks.eta(eta)
     checks.broadcast_shape(U=degree, eta=system)
-    job = ExactFunction(lambda _, U, eta: in_slabs(_time_factor, U, eta), _ROUNDING, _LEAST, None)
-    return checks.unwrap(compactly(lambda *given: tabulated(job, given, _AXES), degree, system))
+    roots = ExactFunction(lambda _, U, eta: in_slabs(_time_factor, U, eta), _ROUNDING, _LEAST, None)
+    return checks.unwrap(compactly(lambda *given: tabulated(roots, given, _AXES), degree, system))
 
 
 def _time_factor(degree: Array, system: Array) -> Array:

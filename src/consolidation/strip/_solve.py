@@ -10,6 +10,7 @@ import numpy as np
 
 from .._base import checks
 from .._base.checks import Array, ComplexArray, Values
+from .._base.numerics import spans
 from .._ground.waveforms import ROUNDING, Term
 from .._linear.inversion import superpose
 from ._fourier import Wavenumbers
@@ -74,8 +75,7 @@ class StripPoints:
         coarsest = tol**0.5 if "horizontal" in quantities else 1.0
         self.nodes = Wavenumbers(medium, lengths[lengths > 0].min(initial=coarsest), tol)
         self.weights = np.empty((len(quantities), len(x), len(self.nodes.xi)))
-        for start in range(0, len(x), _COLUMNS):
-            some = slice(start, start + _COLUMNS)
+        for some in spans(len(x), _COLUMNS):
             self.weights[:, some] = self.nodes.weights(quantities, x[some], b[some])
 
     def transfer(self, s: ComplexArray) -> ComplexArray:

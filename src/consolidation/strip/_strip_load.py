@@ -94,7 +94,7 @@ class Ground(Record):
         checks.broadcast_shape(**values)
         widest = _WIDEST_RATIO * (1 + 1e-12)
         checks.within("kx/kz", values["kx"] / values["kz"], 1 / widest, widest, "[]")
-        self._set(**values, drained_base=self.drained_base)
+        self._set(**values)
 
     @classmethod
     def isotropic(

@@ -57,6 +57,8 @@ class TableAxis(NamedTuple):
 
 #: A parameter such as c_v, or the time since a load that has no other corner.
 POSITIVE = TableAxis(np.zeros(1))
+#: A degree, or a relative depth with a boundary layer at each face.
+FRACTION = TableAxis(np.array([0.0, 1.0]), two_sided=True)
 
 
 class Panels:

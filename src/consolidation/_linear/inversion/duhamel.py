@@ -15,7 +15,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..._base.checks import Array, ComplexArray
-from ..._base.numerics import expm1, product
+from ..._base.numerics import expm1, product, spans
 from ..._ground.waveforms import Polyline, Pulses, Repeated, Waveform
 from .contour import Contour, reach
 from .polyline import PolylineIntegral, Weights
@@ -132,8 +132,7 @@ def _whole_cycle(cycle: Polyline, nodes: Contour) -> ComplexArray:
     """Y after one cycle and a drop to zero, as s∫exp(s(P − τ))σ dτ: nothing cancels at small s."""
     widths, ages = np.diff(cycle.knots), cycle.knots[-1] - cycle.knots[1:]
     total = np.zeros_like(nodes.s)
-    for first in range(0, len(widths), _SEGMENTS):
-        part = slice(first, first + _SEGMENTS)
+    for part in spans(len(widths), _SEGMENTS):
         start, end = cycle.after[:-1][part, None], cycle.before[1:][part, None]
         x, change = product(nodes.s, widths[part, None]), nodes.expm1(widths[part])
         ramp = change / x - 1

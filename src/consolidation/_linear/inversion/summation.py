@@ -50,7 +50,7 @@ class Drive:
         self.terms = terms
         self.t = finite(t)
         flat = self.t.reshape(-1)
-        blocks = [flat[start : start + _TIMES] for start in range(0, len(flat), _TIMES)]
+        blocks = [flat[part] for part in spans(len(flat), _TIMES)]
         self.integrals = [
             integral(term.waveform, map(partial(own_time, term), blocks), tol, horizon)
             for term in terms
@@ -154,8 +154,7 @@ def contract(transfer: Transfer, drive: Drive, args: Sequence[Array]) -> Array:
     height = min(max(_TILE // count, 1), pairing.rows)
     depth = max(_BLOCK // (count * max(width, height)), 1)
     for batch in drive.in_order(times[:, 0], depth):
-        for top in range(0, pairing.rows, height):
-            rows = slice(top, top + height)
+        for rows in spans(pairing.rows, height):
             if args:
                 blocks = [arg[batch, rows] for arg in folded]
                 with np.errstate(invalid="ignore"):  # NaN in a coordinate gives NaN

@@ -13,7 +13,7 @@ import numpy as np
 from ..._base import checks
 from ..._base.checks import Array, Values
 from ..._base.numerics import CACHED, Pairing, add_in_slabs, blockwise, compactly, in_slabs
-from ..._base.tables import POSITIVE, ExactFunction, TableAxis, partners, tabulated
+from ..._base.tables import FRACTION, POSITIVE, ExactFunction, TableAxis, partners, tabulated
 from ..._ground.waveforms import Polyline, Pulses, Term
 from ..inversion import superpose
 from . import fourier, point, terzaghi, transfer
@@ -30,7 +30,6 @@ _FEW_STEPS = 3  # whose series together are no slower than the contour
 _MANY_TIMES = 200  # over which a point's transfer function costs as much as its series
 _SLABS, _SLAB = 4, 2**18  # the most slabs of a large result, and the least size of one
 _FROM_FACE = TableAxis(np.zeros(1), end=1.0)
-_FROM_BOTH = TableAxis(np.array([0.0, 1.0]), two_sided=True)
 
 
 def depth(Z: object) -> Array:
@@ -86,16 +85,16 @@ def _series(quantity: Quantity, tol: float, Z: Array, T: Array, T0: Any, eta: Ar
         scattered = Pairing(Z.shape, T.shape).batch > 1 and longest >= _LEAST_PAIRED
         if transfer.rigid(eta) or not scattered:
             return exact(tol, *coordinates)
-    job = ExactFunction(exact, tol, _LEAST, 1.0, separable=eta.size == 1)
+    function = ExactFunction(exact, tol, _LEAST, 1.0, separable=eta.size == 1)
     if T0 is None or partners(coordinates, axes, 0, _LEAST, tol) is None:
         axes[0] = axes[0] if T0 is None else None
-        return tabulated(job, coordinates, axes)
+        return tabulated(function, coordinates, axes)
 
     def mean(tol: float, T: Array, Z: Array, eta: Array, T0: Array) -> Array:
         return np.asarray(exact(tol, T, Z, eta, T0) - stationary(quantity, Z, T, T0, eta))
 
     size = 1 + math.sqrt(2 * math.pi / T0.min()) * (quantity == "gradient")
-    total = tabulated(job._replace(exact=mean, size=size), coordinates, axes)
+    total = tabulated(function._replace(exact=mean, size=size), coordinates, axes)
     return add_in_slabs(total, partial(stationary, quantity), Z, T, T0, eta)
 
 
@@ -117,7 +116,7 @@ def _is_large_grid(Z: Array, T: Array) -> bool:
 
 def _across(eta: Array) -> TableAxis:
     """Depth changes quickly near the drained face, and near a compliant base."""
-    return _FROM_FACE if transfer.rigid(eta) else _FROM_BOTH
+    return _FROM_FACE if transfer.rigid(eta) else FRACTION
 
 
 def response(

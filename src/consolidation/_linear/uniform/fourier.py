@@ -263,10 +263,8 @@ def _scattered(problem: Problem, Z: Array, T: Array, out: Array) -> None:
 def _grid(problem: Problem, Z: Array, T: Array) -> Array:
     result = np.empty((len(Z), len(T)))
     width = _TILE if len(Z) > 16 else 8 * _TILE  # few depths leave room for more times
-    for top in range(0, len(Z), _TILE):
-        rows = slice(top, top + _TILE)
-        for left in range(0, len(T), width):
-            columns = slice(left, left + width)
+    for rows in spans(len(Z), _TILE):
+        for columns in spans(len(T), width):
             _any_order(problem, Z[rows], T[columns], result[rows, columns])
     return result
 
@@ -292,11 +290,10 @@ def _sorted(problem: Problem, Z: Array, T: Array, out: Array) -> None:
         bands = band_of(T[first:last], thin_until(problem.rigid, problem.tol))
         thin = slice(first, first + np.count_nonzero(bands > 0))
         out[:, thin] = problem.core(T[thin])
-        starts = [0, *(np.flatnonzero(bands[1:] != bands[:-1]) + 1).tolist()]
         whole: Array | None = None
-        for start, stop in zip(starts, [*starts[1:], len(bands)], strict=True):
-            step, layer = problem.on(int(bands[start]))
-            L, columns = step.thickness, slice(first + start, first + stop)
+        for index, run in runs(bands):
+            step, layer = problem.on(index)
+            L, columns = step.thickness, slice(first + run.start, first + run.stop)
             inside, depth = _near_face(problem, Z, L)
             if not len(inside):
                 continue

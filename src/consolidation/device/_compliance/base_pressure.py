@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import field
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -85,15 +85,7 @@ def base_pressure(load: Load, height: float, cv: Values, eta: Values, t: ArrayLi
     return layer.pore_pressure(load, height, t, tol=_TOL)
 
 
-class Readings(NamedTuple):
-    """A screened record of base pressure, and what was wrong with it."""
-
-    t: Array
-    pressure: Array
-    warnings: list[str]
-
-
-def readings(t: ArrayLike, pore_pressure: ArrayLike, least: int) -> Readings:
+def readings(t: ArrayLike, pore_pressure: ArrayLike, least: int) -> tuple[Array, Array, list[str]]:
     """The readings after t = 0. One at that instant may be from before the load or after it."""
     (times, u), _, reasons = complete_rows(least, t=t, pore_pressure=pore_pressure)
     checks.in_order("t", times)
@@ -102,7 +94,7 @@ def readings(t: ArrayLike, pore_pressure: ArrayLike, least: int) -> Readings:
         raise InputError(f"too few readings: t has {count} times after 0, and {least} are needed")
     u, spiked = without_spikes("pore_pressure", u, times, found=stray(u))
     kept = ~np.isnan(u)
-    return Readings(times[kept], u[kept], reasons + spiked)
+    return times[kept], u[kept], reasons + spiked
 
 
 def step_size(load: object) -> float:

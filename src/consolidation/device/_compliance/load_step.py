@@ -106,7 +106,7 @@ def compliance_from_eta(
     >>> print(f"{compliance_from_eta(15.39, diameter=0.07, height=0.02, modulus=5000):.3g}")
     1e-09
     """
-    system = checks.within("eta", eta, 0.0, ends="(]")
+    system = checks.eta(eta)
     return checks.unwrap(_storage_volume(diameter, height, modulus, B, alpha, eta=system) / system)
 
 

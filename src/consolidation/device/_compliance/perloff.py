@@ -86,7 +86,7 @@ def perloff_rule(
     ratio, water = u / size, Ramp(size, rise)
     top = int(ratio.argmax())
     if eta is not None:
-        system = checks.single("eta", checks.within("eta", eta, 0.0, ends="(]"))
+        system = checks.single("eta", checks.eta(eta))
     elif ratio[top] > 1 - 1e-9:
         system = math.inf
     else:

@@ -156,8 +156,6 @@ def fit_soil(
             "drifts, or a wrong zero or initial_stress"
         )
     soil = soil_of(float(cv), float(modulus))
-    fitted = predict(x, t)
-    fitted.flags.writeable = False
     return SoilFit(
         cv=float(cv),
         cv_error=float(cv * errors[0]),
@@ -165,7 +163,7 @@ def fit_soil(
         modulus_error=float(modulus * errors[1]),
         eta=float(specimen(device, soil).eta),
         soil=soil,
-        settlement=fitted,
+        settlement=predict(x, t),
         warnings=warn(reasons),
         _model=(device, load, first),
         _dof=len(times) - 2,

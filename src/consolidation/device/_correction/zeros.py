@@ -94,7 +94,7 @@ def unzeroed(
             first, pressed = _known(y), stress is not None and np.nanmin(stress) >= initial_stress
             offset = -first[0] if pressed and name == "settlement" else 0.0
         size = span if name == "pore_pressure" else extent(y)
-        if offset > _harmless(device, name, y) + 2 * loaded * size and offset > _blur(y):
+        if offset > _harmless(device, name, y) + 2 * loaded * size and offset > _early_noise(y):
             texts += wrong_zero(name, first[0], _SPOILS[name], f"subtract that, or {_REMEDY}")
     return texts
 
@@ -132,7 +132,7 @@ def _harmless(device: Apparatus, name: str, y: Array) -> float:
     return max(_LEAST * extent(y), least)
 
 
-def _blur(y: Array) -> float:
+def _early_noise(y: Array) -> float:
     return _SIGMAS * noise(_known(y[:1000]))
 
 

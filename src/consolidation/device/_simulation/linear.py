@@ -17,7 +17,7 @@ from scipy import special
 
 from ..._base import checks
 from ..._base.checks import Array, Indices, InputError
-from ..._ground.waveforms import Polyline, Repeated, Term
+from ..._ground.waveforms import Polyline, Repeated, Term, sum_of_jumps
 from ..._linear.uniform.modes import modes
 from ...layer import Layer
 from ...loads import History, Load
@@ -41,14 +41,6 @@ _MOST_STEPS = 3_000_000  # about a minute
 _GROUPS = np.unique(np.geomspace(1, 4096, 46).astype(int)) - 1
 _BLOCK = 4096
 _REVERSED = 1e-3  # time factor after a jump by which the wall's friction has settled
-
-
-class Response(NamedTuple):
-    """The layer, and the changes of stress (kPa) on it since the start."""
-
-    layer: Layer
-    load: Load  # mean total stress
-    seal: Load | None  # the seal's friction, if there is a seal
 
 
 class SpecimenResponse(NamedTuple):
@@ -82,11 +74,14 @@ def specimen(device: Apparatus, soil: Soil) -> Layer:
 
 def respond(
     device: Apparatus, soil: Soil, load: Load, end: float, initial_stress: float
-) -> Response:
-    """What reaches the specimen of `load`, up to the time `end`."""
+) -> tuple[Layer, Load, Load | None]:
+    """The layer, the mean total stress that reaches it of `load`, and any friction of the seal.
+
+    Both stresses (kPa) are changes since the start, up to the time `end`.
+    """
     layer = specimen(device, soil)
     if device.seal is None and not device._decay:
-        return Response(layer, load, None)
+        return layer, load, None
     times, applied, passed = through_seal(
         device, load, end, float(layer.time_factor(1.0)), initial_stress
     )
@@ -97,7 +92,7 @@ def respond(
         side = History(times, _march(device, layer, times, passed, initial_stress))
     for friction in (seal, side):
         load = load if friction is None else load - friction
-    return Response(layer, load, seal)
+    return layer, load, seal
 
 
 def linear_specimen(
@@ -137,7 +132,7 @@ def through_seal(
     return times, applied, applied - device.seal(applied, initial_stress=initial_stress)
 
 
-class Times(NamedTuple):
+class MergedTimes(NamedTuple):
     """The times of the readings, merged with a grid on which the base stress is followed."""
 
     merged: Array
@@ -145,7 +140,7 @@ class Times(NamedTuple):
     grid: Indices
 
 
-def with_grid(device: Apparatus, load: Load, t: Array, rate: float) -> Times:
+def with_grid(device: Apparatus, load: Load, t: Array, rate: float) -> MergedTimes:
     """The times `t`, and those that resolve the load's reversals if the base stress needs them."""
     grid = np.empty(0)
     if device._decay and not device.floating:
@@ -154,7 +149,7 @@ def with_grid(device: Apparatus, load: Load, t: Array, rate: float) -> Times:
         age = grid - jumps[np.searchsorted(jumps, grid, "right") - 1]
         grid = grid[(grid < t[-1]) & (age * rate > _REVERSED)]
     merged = np.union1d(t, grid)
-    return Times(merged, np.searchsorted(merged, t), np.searchsorted(merged, grid))
+    return MergedTimes(merged, np.searchsorted(merged, t), np.searchsorted(merged, grid))
 
 
 def base_stress(
@@ -195,7 +190,7 @@ def _sample(load: Load, end: float, rate: float) -> tuple[Array, Array]:
     times = np.unique(np.concatenate(pieces))
     times = times[: np.searchsorted(times, end) + 1]
     after = np.asarray(load(times))
-    jump = sum(term.scale * term.waveform.jumps(term.local_time(times)) for term in terms)
+    jump = sum_of_jumps(terms, times)
     keep = np.column_stack((jump != 0, np.ones(len(times), bool))).ravel()
     return np.repeat(times, 2)[keep], np.column_stack((after - jump, after)).ravel()[keep]
 
