@@ -23,7 +23,7 @@ _MISFIT = 0.02
 _REFERENCE = 100.0  # kPa
 
 
-class _Law(Record):
+class _StiffnessLaw(Record):
     def _stress(self, name: str, value: ArrayLike) -> Array:
         stress = checks.within(name, value, 0.0, nan_ok=True)
         parameters = {f.name: getattr(self, f.name) for f in fields(self)}
@@ -57,7 +57,7 @@ class _Law(Record):
 
 
 @frozen
-class Ohde(_Law):
+class Ohde(_StiffnessLaw):
     """Ohde's and Janbu's law, modulus = K·σref·(σ/σref)^m (Müthing 2017, eq. 2.15).
 
     Parameters
@@ -109,7 +109,7 @@ class Ohde(_Law):
 
 
 @frozen
-class Logarithmic(_Law):
+class Logarithmic(_StiffnessLaw):
     """Terzaghi's law, e = eref − λ·ln(σ/σref) and modulus = σ(1 + e)/λ (Müthing 2017, eq. 2.16).
 
     The law holds while it leaves e above zero.
@@ -183,7 +183,7 @@ class Logarithmic(_Law):
 
 
 @frozen
-class Exponential(_Law):
+class Exponential(_StiffnessLaw):
     """The power law of slurries and very soft soils, e = A·σ^−B (Müthing 2017, eq. 2.17).
 
     Parameters

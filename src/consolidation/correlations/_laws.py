@@ -26,7 +26,7 @@ _LOOSE = 0.25
 _CHANCE = 0.01
 
 
-class _Law(Record):
+class _PermeabilityLaw(Record):
     _may_be_zero: ClassVar[tuple[str, ...]] = ()
 
     def __post_init__(self) -> None:
@@ -59,7 +59,7 @@ class _Law(Record):
 
 
 @frozen
-class Taylor(_Law):
+class Taylor(_PermeabilityLaw):
     """log10 k = log10 kref − (eref − e)/Ck (Taylor 1948; Müthing 2017, eq. 2.33).
 
     Parameters
@@ -89,7 +89,7 @@ class Taylor(_Law):
 
 
 @frozen
-class Power(_Law):
+class Power(_PermeabilityLaw):
     """k = kref·(e/eref)^n, a straight line in log k against log e (Müthing 2017, eqs. 2.34, 7.7).
 
     Parameters
@@ -118,7 +118,7 @@ class Power(_Law):
 
 
 @frozen
-class Samarasinghe(_Law):
+class Samarasinghe(_PermeabilityLaw):
     """k = C·e^n/(1 + e) (Samarasinghe et al. 1982; Müthing 2017, eq. 2.35).
 
     Parameters
@@ -143,7 +143,7 @@ class Samarasinghe(_Law):
 
 
 @frozen
-class KozenyCarman(_Law):
+class KozenyCarman(_PermeabilityLaw):
     """k = C·e³/(1 + e), for pores of one size (Müthing 2017, eq. 2.29).
 
     Parameters
@@ -165,7 +165,7 @@ class KozenyCarman(_Law):
 
 
 @frozen
-class Cluster(_Law):
+class Cluster(_PermeabilityLaw):
     """Olsen's (1962) model, in which water flows only between clusters of clay particles.
 
     k = N^(2/3)·(1 − ec/e)³/(1 + ec)^(4/3) times Kozeny-Carman's C·e³/(1 + e). Müthing (2017),

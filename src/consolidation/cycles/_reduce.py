@@ -18,7 +18,7 @@ from .._readings.cyclic.record import Cyclic, prepare
 from .._readings.fitting import noise
 from . import _whole
 from ._result import Reduction
-from ._table import UNITS, Columns, ratio
+from ._table import UNITS, CycleColumns, ratio
 from ._turns import Turns, boundaries, preceded, turns
 
 _RESERVED = ("t", "cycle", "corrected", "stress", "base_stress", *CHANNELS)
@@ -171,7 +171,7 @@ def reduce(
     if applied_stress is not None:  # from here on, "stress" is the specimen's
         signals |= {"stress": signals.pop(_SPECIMEN), "applied_stress": record.stress}
         found |= {"stress": found.pop(_SPECIMEN), "applied_stress": load}
-    columns = Columns(load)
+    columns = CycleColumns(load)
     for name, channel in found.items():
         columns.channel(name, channel)
     if losses is not None:
@@ -272,7 +272,7 @@ def _implausible(record: Cyclic, rigid: bool) -> list[str]:
     reasons, stress = [], record.channels.get(_SPECIMEN, record.stress)  # friction adds lag too
     for name in (name for name in CHANNELS if name in record.channels):
         y = np.where(np.isnan(stress), np.nan, record.channels[name])
-        swing = faults.ratio(record.t, stress, y, record.wave.period)
+        swing = faults.rough_ratio(record.t, stress, y, record.wave.period)
         if swing.real < -abs(swing) / 2:
             reasons.append(
                 f"{name} falls as the load rises, so its peaks and troughs are exchanged and its "

@@ -24,7 +24,7 @@ def ratio(above: Any, below: Any) -> Array:
     return np.asarray(above / np.where(below > 0, below, np.nan))
 
 
-class Columns:
+class CycleColumns:
     """The table's `values` and `units` so far. `load` is the applied stress."""
 
     def __init__(self, load: Turns) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from .._base.checks import Array, RecordWarning
 from .._base.warnings import Reason
 from .._readings.cyclic import CHANNELS, Channel
-from .._readings.cyclic.mean_curve import MeanCurve, Points, binned, fit_mean_curve, transient
+from .._readings.cyclic.mean_curve import BinnedMeans, MeanCurve, binned, fit_mean_curve, transient
 from .._readings.fitting import project
 from ..phase import cycles_to_stationary, pressure, settlement
 from ._turns import Turns
@@ -25,7 +25,7 @@ _ETA_PASSES = 5
 _CREEP_SPAN = 1.5  # the least ratio of last to first time over which a slope in log t means much
 
 
-class Progress(NamedTuple):
+class Consolidation(NamedTuple):
     """How far the specimen consolidates during the record."""
 
     curve: MeanCurve | None  # the one that gives c_v
@@ -37,14 +37,14 @@ class Progress(NamedTuple):
     stiffens: bool = False  # whether the cycles are far stiffer than the mean curve, as in clay
 
 
-def progress(channels: Mapping[str, Turns], U: float, eta: float, storage: float) -> Progress:
+def progress(channels: Mapping[str, Turns], U: float, eta: float, storage: float) -> Consolidation:
     """Fit each channel's mean curve, and find where the stationary state begins.
 
     A `storage` of the measuring system (m/kPa) takes the place of `eta`.
     """
     present = {name: channels[name] for name in CHANNELS if name in channels}
     if not present:
-        return Progress(None, None, math.nan, [], eta)
+        return Consolidation(None, None, math.nan, [], eta)
     count = len(channels["stress"].mean)
     centres = np.arange(0.5, count, dtype=np.float64)
     points = {
@@ -64,7 +64,7 @@ def progress(channels: Mapping[str, Turns], U: float, eta: float, storage: float
             if level
             else "the mean curve is too short or too noisy to give c_v or the stationary state"
         )
-        return Progress(None, 0 if level else None, math.nan, [reason], eta)
+        return Consolidation(None, 0 if level else None, math.nan, [reason], eta)
 
     # Settlement is the usual source of c_v. Pore pressure does not creep, so it marks the end.
     usable = [name for name in evident if curves[name].usable]
@@ -92,12 +92,12 @@ def progress(channels: Mapping[str, Turns], U: float, eta: float, storage: float
             "the mean curve covers too little of the consolidation, or has too few cycles within "
             "it, to determine c_v; use phase.fit, which needs no mean curve"
         )
-        return Progress(None, found, age, reasons, eta, stiffens=stiffens)
+        return Consolidation(None, found, age, reasons, eta, stiffens=stiffens)
     source, curve, remarks = _source({name: curves[name] for name in usable}, points, eta, stiffens)
-    return Progress(curve, found, age, reasons + remarks, eta, source, stiffens)
+    return Consolidation(curve, found, age, reasons + remarks, eta, source, stiffens)
 
 
-def _eta(points: Points, load: Turns, storage: float) -> float:
+def _eta(points: BinnedMeans, load: Turns, storage: float) -> float:
     """η = H/(modulus·storage), with the modulus of the mean curve, which depends on η."""
     eta, haversine = math.inf, 2 * typical(load.mean - load.trough[1:])
     for _ in range(_ETA_PASSES):
@@ -118,7 +118,7 @@ def _stiffens(channel: Turns, curve: MeanCurve, eta: float) -> bool:
 
 def _source(
     curves: Mapping[Channel, MeanCurve],
-    points: Mapping[Channel, Points],
+    points: Mapping[Channel, BinnedMeans],
     eta: float,
     stiffens: bool,
 ) -> tuple[Channel, MeanCurve, list[str]]:
@@ -158,7 +158,7 @@ def _source(
     return name, curve, []
 
 
-def _drift(points: Points, curve: MeanCurve, drifting: MeanCurve) -> str:
+def _drift(points: BinnedMeans, curve: MeanCurve, drifting: MeanCurve) -> str:
     """What the mean settlement does that neither consolidation nor creep does, if anything."""
     rising = points.values * np.sign(points.values[-1] - points.values[0])
     margin = _SIGMAS * points.errors

@@ -61,18 +61,18 @@ def transformed(
             return _refined(*given, tol / _SAFETY / _CLOSER)
         return times, values, np.unique(times)
 
-    def held(*points: Array) -> Load:
+    def polyline(*points: Array) -> Load:
         return Terms((Term(1.0, 0.0, Polyline.through(*points)),))
 
     if not periods:
-        return held(*piece(start, max(ends)))
+        return polyline(*piece(start, max(ends)))
     period = max(periods)
     commensurate = all(abs(period / p - round(period / p)) < 4 * ROUNDING for p in periods)
     if not commensurate or latest <= steady + period:
         # One more period keeps the history's end, where it is held, out of sight.
-        return held(*piece(start, latest + min(periods)))
+        return polyline(*piece(start, latest + min(periods)))
     times, values, kinks = piece(start, steady)
-    lead_in = held(np.append(times, times[-1]), np.append(values, 0.0), kinks)
+    lead_in = polyline(np.append(times, times[-1]), np.append(values, 0.0), kinks)
     times, values, kinks = piece(steady, steady + period)
     cycle = Repeated(Polyline.through(times - times[0], values, kinks - times[0]))
     return Terms((*lead_in._terms(), Term(1.0, float(times[0]), cycle)))

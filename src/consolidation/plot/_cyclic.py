@@ -72,9 +72,9 @@ def harmonic(
     if checks.choice("channel", channel, CHANNELS) == "settlement":
         curves = scale * getattr(phase.settlement(periods, systems[:, None], B=B), quantity)
     else:
-        gain = checks.fraction("B", B, "(]")
+        skempton = checks.fraction("B", B, "(]")
         curves = getattr(phase.pressure(periods, Z, systems[:, None]), quantity)
-        curves = curves * (scale if lead else gain)
+        curves = curves * (scale if lead else skempton)
     unit = "lead (°)" if lead else "amplitude ratio (–)"
     ax = style.axes(ax, r"Period $T_0 = c_v\,d/h^2$ (–)", f"{_name(channel)} {unit}")
     for system, curve in zip(systems, curves, strict=True):

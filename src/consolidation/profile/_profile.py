@@ -34,7 +34,7 @@ Drainage: TypeAlias = Literal["top", "bottom", "both", "none"]
 _LEAD = 1e-9  # a smaller difference between the flows at a jump may be rounding
 
 
-class _Part(NamedTuple):
+class _Subproblem(NamedTuple):
     """One of the linear problems whose solutions add up to a case's."""
 
     cause: Cause
@@ -333,25 +333,25 @@ class Profile(GroundBase):
         decided = opposed & (np.abs(lead) > _LEAD * sum(map(np.abs, leads)))
         return np.where(decided, np.copysign(np.inf, lead), total)
 
-    def _parts(self, quantity: Quantity, case: Case) -> Iterator[_Part]:
+    def _parts(self, quantity: Quantity, case: Case) -> Iterator[_Subproblem]:
         slices = self._slices_for(quantity, case.tol)
         if terms := case.load._terms():
-            yield _Part("stress", slices, terms)
+            yield _Subproblem("stress", slices, terms)
         if case.initial is not None:
             pressed = _slicing.with_pressure(slices, *case.initial)
-            yield _Part("initial", pressed, Step(1.0)._terms())
+            yield _Subproblem("initial", pressed, Step(1.0)._terms())
         yield from self._water_parts(slices, case.load)
 
-    def _water_parts(self, slices: Slices, load: Load) -> Iterator[_Part]:
+    def _water_parts(self, slices: Slices, load: Load) -> Iterator[_Subproblem]:
         """Water at the boundaries. In stone columns, its pressure also carries some load."""
         for places, terms in water_groups(load).items():
             depths = _slicing.seam_depths(self.strata)
             named = [place for place in places if isinstance(place, str)]
             seams = [seam_at(z, depths) + 1 for z in places if not isinstance(z, str)]
             wet = _slicing.with_water(slices, named, seams)
-            yield _Part("water", wet, terms)
+            yield _Subproblem("water", wet, terms)
             if (carried := wet.above * slices.share).any():
-                yield _Part("stress", slices._replace(above=-carried, below=-carried), terms)
+                yield _Subproblem("stress", slices._replace(above=-carried, below=-carried), terms)
 
     def _responses(self, quantity: Quantity, case: Case) -> Iterator[Array]:
         for cause, slices, terms in self._parts(quantity, case):

@@ -191,21 +191,21 @@ class _PulseIntegral:
             return Weights(
                 np.empty((len(t), 0), complex), at_pole=-0.5 * np.exp(1j * angle) * (t > 0)
             )
-        gain = s * _sine_gain(s, width)
-        sY = gain * (1 + nodes.expm1(running))
+        factor = s * _sine_factor(s, width)
+        sY = factor * (1 + nodes.expm1(running))
         sY[running == 0] = 0.0
         # The line a + bs through H(±iω) has the exact response aσ + bσ', so it is taken from H
         # on the contour, which removes the poles, and its response is added back.
         of_a = np.sin(angle / 2) ** 2 - (sY @ (nodes.weight * nodes.inverse)).real
         of_b = 0.5 * np.sin(angle) - (sY @ (nodes.weight / omega)).real
         if count.any():
-            one = gain * nodes.expm1(np.array([width]))[0]
+            one = factor * nodes.expm1(np.array([width]))[0]
             fade = 1 + nodes.expm1(np.where(count > 0, since, 0.0))
             sY += fade * _past_cycles(nodes, one, self.wave.period, count)
         return Weights(sY, at_pole=of_a - 1j * of_b)
 
 
-def _sine_gain(s: ComplexArray, width: float) -> ComplexArray:
+def _sine_factor(s: ComplexArray, width: float) -> ComplexArray:
     omega = 2 * math.pi / width
     return 0.5 * omega / (s + 1j * omega) * omega / (s - 1j * omega)
 
@@ -228,7 +228,7 @@ class _TransientIntegral:
         wave = self.wave
         if self._start is None:
             if isinstance(wave, Pulses):
-                one = _sine_gain(nodes.s, wave.width) * expm1(nodes.s, wave.width)
+                one = _sine_factor(nodes.s, wave.width) * expm1(nodes.s, wave.width)
             else:
                 one = _whole_cycle(wave.cycle, nodes)
             self._start = nodes.s * one / expm1(nodes.s, wave.period)

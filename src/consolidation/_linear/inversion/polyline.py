@@ -191,11 +191,11 @@ class PolylineIntegral:
             own = np.zeros_like(starts)
             advance(own, [own] * steps)
             across = nodes.expm1(np.diff(knots[index[0]]), count)
-            for state, following, change, gain in zip(
+            for state, following, change, loaded in zip(
                 starts, starts[1:], across, own, strict=False
             ):
                 np.multiply(state, change, following)
-                following += gain
+                following += loaded
                 following += state
         advance(starts, changes)
         lane, step = np.divmod(np.arange(size), max(steps, 1))

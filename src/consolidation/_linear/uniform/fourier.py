@@ -27,7 +27,7 @@ _NEGLIGIBLE = -600.0  # an exponent; lower ones would make slow subnormal number
 _SHORTEST, _LONGEST = 1e-280, 1e280  # periods beyond these behave as their limits
 
 
-class Problem(NamedTuple):
+class ModeSum(NamedTuple):
     """What is summed. `T0` is None for a step. `T0` and `eta` are floats, or one to a point."""
 
     quantity: Quantity
@@ -36,7 +36,7 @@ class Problem(NamedTuple):
     rigid: bool
     tol: float
 
-    def at(self, points: Any) -> Problem:
+    def at(self, points: Any) -> ModeSum:
         if not (isinstance(self.T0, np.ndarray) or isinstance(self.eta, np.ndarray)):
             return self
         T0, eta = (x[points] if isinstance(x, np.ndarray) else x for x in (self.T0, self.eta))
@@ -91,7 +91,7 @@ def evaluate(
     """The response to a unit step, or to a unit haversine of period `T0`."""
     given = [x for x in (T0, eta) if x is not None]
     T0_, eta_ = (x if x is None or x.size != 1 else x.item() for x in (T0, eta))
-    problem = Problem(quantity, T0_, eta_, transfer.rigid(eta), tol)
+    problem = ModeSum(quantity, T0_, eta_, transfer.rigid(eta), tol)
     pairing = Pairing(Z.shape, T.shape)
     if pairing.batch == 1 and all(x.size == 1 for x in given):
         grid = _grid(problem, pairing.left(Z)[0], pairing.right(T)[0])
@@ -109,7 +109,7 @@ def evaluate(
     return blockwise(kernel, Z, T, *given)
 
 
-def at_point(problem: Problem, Z: float, T: float) -> float:
+def at_point(problem: ModeSum, Z: float, T: float) -> float:
     """`evaluate` for one finite T > 0, without NumPy's cost per call."""
     quantity, T0, eta, rigid, tol = problem
     index = max(-math.frexp(min(T, 1e3) / thin_until(rigid, tol))[1] >> 1, LAST_BAND)
@@ -134,14 +134,14 @@ def at_point(problem: Problem, Z: float, T: float) -> float:
 
 
 @lru_cache(maxsize=256)
-def _prepared(problem: Problem, index: int) -> tuple[Band, Array, Array, Array, float, complex]:
+def _prepared(problem: ModeSum, index: int) -> tuple[Band, Array, Array, Array, float, complex]:
     step, layer = problem.on(index)
     L = step.thickness
     s = 0j if problem.T0 is None else 1j * problem.frequency(L)
     return step, layer.root, layer.rate, problem.sizes(layer, L), problem.scale(L), s
 
 
-def _near_face(problem: Problem, Z: Array, L: Any) -> tuple[Any, Array]:
+def _near_face(problem: ModeSum, Z: Array, L: Any) -> tuple[Any, Array]:
     """Which depths lie in a boundary layer, and where they lie in the layer of thickness L."""
     if problem.rigid:
         inside = np.flatnonzero(Z <= L)
@@ -151,7 +151,7 @@ def _near_face(problem: Problem, Z: Array, L: Any) -> tuple[Any, Array]:
     return inside, Z / L if problem.rigid else np.where(Z <= 0.5, Z / L, 1 - (1 - Z) / L)
 
 
-def _shapes(problem: Problem, layer: Modes, Z: Array, out: Array) -> Array:
+def _shapes(problem: ModeSum, layer: Modes, Z: Array, out: Array) -> Array:
     """sin(AZ), or cos(AZ) for a gradient, in `out` as (modes, depths)."""
     sines = problem.quantity == "pressure"
     if not problem.rigid or out.size < _RECUR:
@@ -183,7 +183,7 @@ def _decays(layer: Modes, T: Array) -> Array:
     return exponent
 
 
-def _in_space(problem: Problem, layer: Modes, Z: Array, L: float) -> Array:
+def _in_space(problem: ModeSum, layer: Modes, Z: Array, L: float) -> Array:
     """The factors that depend on depth, as (terms, depths): the steady parts, then the modes."""
     steady = 1 if problem.T0 is None else 3
     factors = np.empty((steady + len(layer.root), len(Z)))
@@ -198,7 +198,7 @@ def _in_space(problem: Problem, layer: Modes, Z: Array, L: float) -> Array:
     return factors
 
 
-def _in_time(problem: Problem, layer: Modes, T: Array, L: float) -> Array:
+def _in_time(problem: ModeSum, layer: Modes, T: Array, L: float) -> Array:
     """The factors that depend on time, in the order of `_in_space`."""
     steady, scale = 1 if problem.T0 is None else 3, problem.scale(L)
     factors = np.empty((steady + len(layer.root), len(T)))
@@ -211,7 +211,7 @@ def _in_time(problem: Problem, layer: Modes, T: Array, L: float) -> Array:
     return factors
 
 
-def _before_drainage(problem: Problem, Z: Array, T: Array) -> Array:
+def _before_drainage(problem: ModeSum, Z: Array, T: Array) -> Array:
     """The value where T ≤ 0, or NaN."""
     value = np.where(np.isnan(T) | np.isnan(Z), np.nan, 0.0)
     if problem.T0 is None:
@@ -219,7 +219,7 @@ def _before_drainage(problem: Problem, Z: Array, T: Array) -> Array:
     return value
 
 
-def _scattered(problem: Problem, Z: Array, T: Array, out: Array) -> None:
+def _scattered(problem: ModeSum, Z: Array, T: Array, out: Array) -> None:
     last = _LAST_SCATTERED if len(T) > _TILE else LAST_BAND  # few points pay for each band
     bands = band_of(T, thin_until(problem.rigid, problem.tol), last)
     bands -= _LAST_SCATTERED
@@ -260,7 +260,7 @@ def _scattered(problem: Problem, Z: Array, T: Array, out: Array) -> None:
     out[points] = total
 
 
-def _grid(problem: Problem, Z: Array, T: Array) -> Array:
+def _grid(problem: ModeSum, Z: Array, T: Array) -> Array:
     result = np.empty((len(Z), len(T)))
     width = _TILE if len(Z) > 16 else 8 * _TILE  # few depths leave room for more times
     for rows in spans(len(Z), _TILE):
@@ -269,7 +269,7 @@ def _grid(problem: Problem, Z: Array, T: Array) -> Array:
     return result
 
 
-def _any_order(problem: Problem, Z: Array, T: Array, out: Array) -> None:
+def _any_order(problem: ModeSum, Z: Array, T: Array, out: Array) -> None:
     """In sorted order, each band and each boundary layer is a rectangle."""
     if (Z[1:] >= Z[:-1]).all() and (T[1:] >= T[:-1]).all():
         return _sorted(problem, Z, T, out)
@@ -281,7 +281,7 @@ def _any_order(problem: Problem, Z: Array, T: Array, out: Array) -> None:
         out[by_depth[top : top + 32]] = ordered[top : top + 32].take(place, axis=1, mode="clip")
 
 
-def _sorted(problem: Problem, Z: Array, T: Array, out: Array) -> None:
+def _sorted(problem: ModeSum, Z: Array, T: Array, out: Array) -> None:
     first, last = np.searchsorted(T, (0.0, np.inf), side="right").tolist()
     for columns in (slice(first), slice(last, None)):
         if T[columns].size:

@@ -26,7 +26,7 @@ def unit(quantity: Quantity, Z: float, T: float, T0: float | None, eta: float, t
     rigid = eta == math.inf
     if T0 is None and rigid and quantity != "gradient":
         return terzaghi.at_point(quantity, Z, T, tol)
-    return fourier.at_point(fourier.Problem(quantity, T0, eta, rigid, tol), Z, T)
+    return fourier.at_point(fourier.ModeSum(quantity, T0, eta, rigid, tol), Z, T)
 
 
 def response(

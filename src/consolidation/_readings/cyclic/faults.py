@@ -12,7 +12,7 @@ from ..._base.checks import Array, ComplexArray, Indices, InputError
 from ..faults import Fault, describe, end_stop, knocks, repeats, spikes, stuck
 from ..fitting import extent, noise
 from . import CHANNELS
-from .period import Waveform, span, usual_step
+from .period import LoadShape, span, usual_step
 
 Mask = NDArray[np.bool_]
 
@@ -50,7 +50,7 @@ def near_load_jumps(stress: Array) -> Mask:
     return near
 
 
-def stray(t: Array, y: Array, excused: Mask | None = None) -> Mask:
+def cyclic_spikes(t: Array, y: Array, excused: Mask | None = None) -> Mask:
     """The spikes of a channel. At its ends, and where `excused`, they must also leave its range."""
     found = spikes(y, t, first=True)
     if not found.any():
@@ -66,7 +66,7 @@ def stray(t: Array, y: Array, excused: Mask | None = None) -> Mask:
 
 
 def screened(
-    t: Array, stress: Array, channels: Mapping[str, Array], wave: Waveform
+    t: Array, stress: Array, channels: Mapping[str, Array], wave: LoadShape
 ) -> tuple[dict[str, Array], list[str]]:
     """The channels without the cycles in which a gauge did not follow, and the warnings."""
     result, reasons = dict(channels), []
@@ -86,7 +86,7 @@ def screened(
             remedy = "the specimen does not feel that plateau in each cycle, so check the load cell"
             reasons += describe(plateau, "stress", t, "the stiffnesses, the modulus and B", remedy)
     if "pore_pressure" in result:
-        _refuse_settlement_as_pressure(ratio(t, stress, result["pore_pressure"], wave.period))
+        _refuse_settlement_as_pressure(rough_ratio(t, stress, result["pore_pressure"], wave.period))
     return result, reasons
 
 
@@ -188,7 +188,7 @@ def _harmonics(t: Array, stress: Array, y: Array, period: float) -> tuple[Comple
     return np.sum(load.conj() * response, axis=0) / power, errors
 
 
-def ratio(t: Array, stress: Array, y: Array, period: float) -> complex:
+def rough_ratio(t: Array, stress: Array, y: Array, period: float) -> complex:
     """A rough complex ratio of a channel to the load, from its later cycles; NaN if it is noise."""
     ratios, errors = _harmonics(t, stress, y, period)
     return complex(ratios[0] if abs(ratios[0]) > _SIGMAS * errors[0] else math.nan)

@@ -22,7 +22,7 @@ _SIZE_ERROR = 0.05  # how far B and the load's shape leave the size of a transie
 _USABLE = 0.25  # the largest relative standard error that still counts as a measurement
 
 
-class Points(NamedTuple):
+class BinnedMeans(NamedTuple):
     """One channel's mean curve, in bins. Times are in cycles since the load seems to begin."""
 
     channel: str
@@ -58,7 +58,7 @@ def transient(channel: str, T: Array, T0: Any, Z: float, eta: float) -> Array:
 
 def binned(
     channel: str, cycles: Array, y: Array, noise: float, *, finest: float, width: float = 0.0
-) -> Points:
+) -> BinnedMeans:
     """Average values, each itself a mean over `width` cycles, in bins that grow with time."""
     present = ~np.isnan(y)
     cycles, y = cycles[present], y[present]
@@ -67,11 +67,11 @@ def binned(
     spread = bins.mean((cycles - np.repeat(centre, counts)) ** 2)
     nodes = centre[:, None] + np.sqrt(3 * spread + width**2 / 4)[:, None] * _NODES
     floor = _FINEST * np.ptp(values) + 1e-12 * np.abs(values).max() + 1e-100
-    return Points(channel, nodes, values, np.hypot(noise / np.sqrt(counts), floor))
+    return BinnedMeans(channel, nodes, values, np.hypot(noise / np.sqrt(counts), floor))
 
 
 def fit_mean_curve(
-    curves: Sequence[Points],
+    curves: Sequence[BinnedMeans],
     *,
     Z: float,
     eta: float,
@@ -156,7 +156,9 @@ def shapes(
     return [transient(channel, T, T0, Z, eta), trend]
 
 
-def _terms(points: Points, T0: Any, age: Any, Z: float, eta: float, drift: bool) -> list[Array]:
+def _terms(
+    points: BinnedMeans, T0: Any, age: Any, Z: float, eta: float, drift: bool
+) -> list[Array]:
     """The `shapes` in each bin, along the last axis."""
     period, cycles = np.asarray(T0)[..., None, None], np.asarray(age)[..., None, None]
     each = shapes(points.channel, points.nodes + cycles, period, Z, eta, drift)
@@ -164,7 +166,7 @@ def _terms(points: Points, T0: Any, age: Any, Z: float, eta: float, drift: bool)
 
 
 def _projected(
-    points: Points, terms: Sequence[Array], *, sized: bool = True
+    points: BinnedMeans, terms: Sequence[Array], *, sized: bool = True
 ) -> tuple[Array, Array]:
     """The factors of an offset and of the `terms`, and the weighted residuals."""
     level, count = points.values.mean(), 1 + len(terms)

@@ -19,7 +19,7 @@ _SINUSOIDAL = 0.05  # overtones, relative to the fundamental, that a haversine m
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
-class Waveform(NamedTuple):
+class LoadShape(NamedTuple):
     """What repeats in a load."""
 
     period: float
@@ -106,7 +106,7 @@ def strongest(t: Array, stress: Array) -> float:
     return max(waves, key=lambda wave: wave.repeated).period
 
 
-def waveform(t: Array, stress: Array, period: float, *, refine: bool) -> Waveform:
+def load_shape(t: Array, stress: Array, period: float, *, refine: bool) -> LoadShape:
     """The load's shape. With `refine`, `period` is only a first guess."""
     wave = _fitted(t, stress, period, harmonic_count(t, period), refine)
     if wave.sinusoidal or t[-1] - t[0] < 1.5 * wave.period or not wave.unloads:
@@ -114,7 +114,7 @@ def waveform(t: Array, stress: Array, period: float, *, refine: bool) -> Wavefor
     return _fitted(t, stress, wave.period, harmonic_count(t, wave.period, sharp=True), refine)
 
 
-def _fitted(t: Array, stress: Array, period: float, count: int, refine: bool) -> Waveform:
+def _fitted(t: Array, stress: Array, period: float, count: int, refine: bool) -> LoadShape:
     """Fit a drift and harmonics to the load, and by Gauss-Newton steps the period as well."""
     middle, length = (t[0] + t[-1]) / 2, t[-1] - t[0]
     some = sample(len(t))
@@ -139,7 +139,7 @@ def _fitted(t: Array, stress: Array, period: float, count: int, refine: bool) ->
     period, sizes = length / cycles, np.hypot(c[2::2], c[3::2])
     left = np.sum((y - c @ rows) ** 2) / max(len(y) - len(c) - 1, 1)
     whole = np.sum((y - solve(trend) @ trend) ** 2) / (len(y) - 2)
-    return Waveform(
+    return LoadShape(
         period=float(period),
         trough=float(middle + period * (math.atan2(c[3], c[2]) / math.tau + 0.5)),
         half_range=float(sizes[0]),

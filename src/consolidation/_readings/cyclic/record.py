@@ -14,7 +14,7 @@ from ..._base.warnings import Reason
 from ..faults import without_spikes
 from ..fitting import left_out
 from . import faults
-from .period import Waveform, span, strongest, usual_step, waveform
+from .period import LoadShape, load_shape, span, strongest, usual_step
 
 _FEWEST_READINGS = 8  # two cycles of four
 # Two cycles may lack their last reading, and noise leaves the period of so few a little uncertain.
@@ -39,7 +39,7 @@ class Cyclic(NamedTuple):
     t: Array
     stress: Array
     channels: dict[str, Array]
-    wave: Waveform
+    wave: LoadShape
     reasons: list[str]
     earlier: tuple[Array, Array]  # t and stress from before this part
 
@@ -105,7 +105,7 @@ def prepare(
     return Cyclic(time[part], load[part], columns, wave, untimed + reasons + faulty, earlier)
 
 
-def _widened(t: Array, stress: Array, part: slice, wave: Waveform) -> slice:
+def _widened(t: Array, stress: Array, part: slice, wave: LoadShape) -> slice:
     """`part`, and up to half a cycle on each side in which the load keeps roughly its shape."""
     begin, end = t[part][[0, -1]]
     reach = wave.period / 2
@@ -133,37 +133,37 @@ def _cleaned(t: Array, columns: dict[str, Array]) -> tuple[dict[str, Array], lis
                 f"too few readings: {name} has {present.sum()} that can be used, and at least "
                 f"{_FEWEST_READINGS} are needed"
             )
-        result[name], spiked = without_spikes(name, y, t, found=faults.stray(t, y, excused))
+        result[name], spiked = without_spikes(name, y, t, found=faults.cyclic_spikes(t, y, excused))
         reasons += [left_out(present, name)] * (not present.all()) + spiked
         excused = faults.near_load_jumps(result[name]) if excused is None else excused
     return result, reasons
 
 
-def _cycling(t: Array, stress: Array, known: float) -> tuple[slice, Waveform]:
+def _cycling(t: Array, stress: Array, known: float) -> tuple[slice, LoadShape]:
     """The readings without a wait before the first cycle or after the last, and their shape."""
     unknown = math.isnan(known)
     period = strongest(t, stress) if unknown else known
-    wave = waveform(t, stress, period, refine=unknown)
+    wave = load_shape(t, stress, period, refine=unknown)
     first = _waiting(t, stress, wave.period)
     last = len(t) - _waiting(-t[::-1], stress[::-1], wave.period)
     if not _FEWEST_READINGS <= last - first < len(t) or t[last - 1] == t[first]:
         return slice(0, len(t)), wave
     part = slice(first, last)
-    inner = waveform(t[part], stress[part], wave.period, refine=unknown)
+    inner = load_shape(t[part], stress[part], wave.period, refine=unknown)
     if _count(t[part], inner) < _FEWEST_CYCLES and wave.repeated > _STEADY_IN_STRETCH:
         return slice(0, len(t)), wave
     return part, inner
 
 
-def _steady(t: Array, wave: Waveform, cycles: float, repeated: float) -> bool:
+def _steady(t: Array, wave: LoadShape, cycles: float, repeated: float) -> bool:
     return wave.repeated >= repeated and wave.unloads and _count(t, wave) >= cycles
 
 
-def _count(t: Array, wave: Waveform) -> float:
+def _count(t: Array, wave: LoadShape) -> float:
     return float(t[-1] - t[0] + usual_step(t)) / wave.period
 
 
-def _stretch(t: Array, stress: Array, known: float) -> tuple[slice, Waveform] | None:
+def _stretch(t: Array, stress: Array, known: float) -> tuple[slice, LoadShape] | None:
     """The longest steady part of a record that also holds other things, such as a static stage."""
     found = []
     for parts in (2, 4, 8):
@@ -212,7 +212,7 @@ def _waiting(t: Array, stress: Array, period: float) -> int:
     return int(np.flatnonzero((seen & (np.abs(change - usual) > allowed))[:crossed])[-1]) + 1
 
 
-def _judge(t: Array, wave: Waveform, given: bool) -> list[str]:
+def _judge(t: Array, wave: LoadShape, given: bool) -> list[str]:
     """Refuse a load that is not cyclic, and warn of one that is not steady."""
     step = usual_step(t)
     cycles = _count(t, wave)

@@ -33,7 +33,7 @@ _DECAY_BEGINS = 0.1
 _STIFF = 100.0
 
 
-class _Problem:
+class _BaseMisfit:
     """Least squares in ln c_v and ln η. A free B is linear, and is solved for at each trial."""
 
     def __init__(self, load: Load, height: float, B: float | None, t: Array, u: Array) -> None:
@@ -82,7 +82,7 @@ class _Problem:
         count = len(self.t)
         spread = np.geomspace(1, count, _SEARCH_POINTS), np.linspace(1, count, _SEARCH_POINTS)
         some = np.unique(np.concatenate(spread).round().astype(int)) - 1
-        coarse = _Problem(self.load, self.height, self.B, self.t[some], self.u[some])
+        coarse = _BaseMisfit(self.load, self.height, self.B, self.t[some], self.u[some])
         low, high = self.cv_range
         steps = math.ceil(_TRIALS_PER_DECADE * (high - low) / math.log(10))
         log_cv, log_eta = np.linspace(low, high, min(steps, 200)), np.log(_TRIAL_ETAS)
@@ -158,7 +158,7 @@ def fit_base_pressure(
     if not u.any() or (isinstance(load, Step | Ramp) and u.sum() * load.q <= 0):
         raise InputError("pore_pressure does not follow the load; check the sign of both")
 
-    problem = _Problem(load, H, given, times, u)
+    problem = _BaseMisfit(load, H, given, times, u)
     found = problem.minima()
     (cost, x), dof = found[0], len(u) - 2 - (given is None)
     # Noise-free data still carry the solver's error, which must not count as evidence.
@@ -193,7 +193,7 @@ def fit_base_pressure(
 
 
 def _remarks(
-    problem: _Problem,
+    problem: _BaseMisfit,
     x: Array,
     errors: Array,
     residuals: Array,

@@ -17,7 +17,7 @@ from ..._readings.fitting import Fitted, complete_rows
 from ...layer import Layer
 from ...loads import Load
 from ...soil import Soil
-from .._correction.faults import stray
+from .._correction.faults import gauge_spikes
 
 _TOL = 1e-11  # small enough for a finite-difference Jacobian
 
@@ -92,7 +92,7 @@ def readings(t: ArrayLike, pore_pressure: ArrayLike, least: int) -> tuple[Array,
     times, u = times[times > 0], u[times > 0]
     if (count := len(np.unique(times))) < least:
         raise InputError(f"too few readings: t has {count} times after 0, and {least} are needed")
-    u, spiked = without_spikes("pore_pressure", u, times, found=stray(u))
+    u, spiked = without_spikes("pore_pressure", u, times, found=gauge_spikes(u))
     kept = ~np.isnan(u)
     return times[kept], u[kept], reasons + spiked
 

@@ -34,7 +34,7 @@ _ORDER, _TURNS, _FINEST = 6, 0.65, 1e-4
 _SPOILS = "the stress, the friction and K0"
 
 
-def stray(y: Array) -> NDArray[np.bool_]:
+def gauge_spikes(y: Array) -> NDArray[np.bool_]:
     """The spikes of a channel, which is smooth from row to row whether read in time or log time.
 
     Short pulses that recur evenly through the record are its signal.
@@ -59,7 +59,7 @@ def screened(t: Array, raw: Mapping[str, Array]) -> tuple[dict[str, Array], list
 
     Friction and permanent set remember a spike of stress, so it would shift all later rows.
     """
-    found = {name: stray(y) for name, y in raw.items()}
+    found = {name: gauge_spikes(y) for name, y in raw.items()}
     reasons = [left_out(~gaps, name) for name, y in raw.items() if (gaps := np.isnan(y)).any()]
     others = [rows for name, rows in found.items() if name != "stress"]
     if "stress" in raw and others and (felt := found["stress"] & np.any(others, axis=0)).any():

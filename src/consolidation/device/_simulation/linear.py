@@ -261,9 +261,9 @@ def _march(device: Apparatus, layer: Layer, times: Array, top: Array, initial: f
     state, mean = np.zeros(len(rate)), []  # each mode's part of α·(mean pore pressure)
     for start in range(0, len(times), _BLOCK):
         span = np.maximum(steps[start : start + _BLOCK, None] * rate, 1e-300)
-        gains = weight * -np.expm1(-span) / span
-        rows = np.exp(-span), gains, gains.sum(1).tolist(), top[start : start + _BLOCK].tolist()
-        for decay, gain, undrained, face in zip(*rows, strict=True):
+        uptakes = weight * -np.expm1(-span) / span
+        rows = np.exp(-span), uptakes, uptakes.sum(1).tolist(), top[start : start + _BLOCK].tolist()
+        for decay, uptake, undrained, face in zip(*rows, strict=True):
             state *= decay
             # The new effective stress is (1 − undrained)·σ + lag, for a new mean total stress σ.
             lag = undrained * stress - float(state.sum())
@@ -275,7 +275,7 @@ def _march(device: Apparatus, layer: Layer, times: Array, top: Array, initial: f
             stuck = (effective - lag) / (1 - undrained)
             # Without effective stress there is no contact, and the bounds change places.
             new = min(max(stuck, bounds[0]), bounds[1]) if bounds[0] < bounds[1] else face
-            state += gain * (new - stress)
+            state += uptake * (new - stress)
             stress, effective = new, (1 - undrained) * new + lag
             mean.append(stress)
     return top - np.array(mean) - (device._passed(initial) - first)
