@@ -69,6 +69,9 @@ def _short_drains(
     The drains serve the fraction `reach` of the layer. There, `vertical` is c_v/thickness² and
     `radial` the rate of decay. Stone columns have multiplied both by `speedup`, and leave the
     share `soil` of the area to carry the load at first, and to conduct.
+
+    The pressure obeys u″ = upper²·(u − kept/soil) beside the drains, and u″ = lower²·(u − 1) below
+    them. The pressure and the flow are continuous at the tips, which gives the pressure there.
     """
     upper, lower = np.sqrt((s + radial) / vertical), np.sqrt(s * speedup / vertical)
     kept = s / (s + radial)  # soil × the pressure beside the drains, without vertical flow

@@ -134,7 +134,11 @@ def _knock(model: CurveFit) -> Fault | None:
 
 
 def _further_term(model: CurveFit, trends: Array) -> Fault | None:
-    """A knock before any reading, an error in any one, or a steady drift: whichever fits best."""
+    """A knock before any reading, an error in any one, or a steady drift: whichever fits best.
+
+    A trial has the orthonormal basis Q and leaves the residuals e. A further term g then has the
+    size g·e/free, with free = |g|² − |Qᵀg|², and takes size²·free off the sum of squares.
+    """
     readings = model.readings
     count, root = readings.x.size, np.sqrt(readings.weights)
     basis = np.linalg.qr((trends * root).swapaxes(1, 2))[0].swapaxes(1, 2)

@@ -157,7 +157,11 @@ def _means(readings: BinnedReadings, shape: Array) -> Array:
 def _project(
     readings: BinnedReadings, degree: Array, creep: Array
 ) -> tuple[Array, Array, Array, Array]:
-    """Offset, primary and creep (neither negative) and residuals, for each row of the shapes."""
+    """Offset, primary and creep (neither negative) and residuals, for each row of the shapes.
+
+    With the degree u, the creep c and the readings y all about their weighted means, the normal
+    equations are uu·primary + uc·creep = uy and uc·primary + cc·creep = cy.
+    """
     weights = readings.weights
     means = [column @ weights for column in (degree, creep, readings.y)]
     u, c, y = (v - m[..., None] for v, m in zip((degree, creep, readings.y), means, strict=True))

@@ -211,7 +211,13 @@ def _kernel(a: Array, b: Array, length: float) -> Array:
 def _krige(
     readings: BinnedReadings, trend: Array, length: float
 ) -> tuple[float, float, Array, Array]:
-    """The deviance, `length`, the trend's factors and the kernel's, at the likeliest smoothing."""
+    """The deviance, `length`, the trend's factors and the kernel's, at the likeliest smoothing.
+
+    The readings have the covariance σ²(I + r·K) about the trend. What no trend can fit has modes
+    with the eigenvalues λ of K and the amounts a, so the restricted likelihood of n modes gives
+
+        σ² = mean(a²/(1 + rλ)),    deviance = n·ln σ² + Σ ln(1 + rλ).
+    """
     kernel = _kernel(readings.x, readings.x, length)
     free = np.linalg.qr(trend, mode="complete")[0][:, trend.shape[1] :]  # what no trend can fit
     spectrum, vectors = np.linalg.eigh(free.T @ kernel @ free)

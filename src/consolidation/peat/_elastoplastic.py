@@ -217,6 +217,11 @@ class ElastoPlastic(ElementModel):
         return {"pc": start["p0"] * np.exp(internal[0]), "gamma": np.maximum(internal[1], 0.0)}
 
     def _rates(self, at: MaterialPoint, yielding: bool) -> tuple[float, ...]:
+        """dσ = D·(dε − z·m), with the direction of flow m and the plastic multiplier z.
+
+        The locus keeps up with the stress if n·(dε − z·m) = z·hardening. Under the test's control
+        dε = u + z·w, so z = n·u/(hardening + n·m − n·w).
+        """
         bulk = at.v / self.kappa  # K/p
         shear = 4.5 * bulk * (1 - 2 * self.nu) / (1 + self.nu)  # 3G/p
         m = self.Mg**2 - at.ratio**2, self.chi_g * at.ratio

@@ -195,6 +195,11 @@ class Hypoplastic(ElementModel):
         return {"pe": self.equivalent_pressure(e)}
 
     def _rates(self, at: MaterialPoint, yielding: bool) -> tuple[float, ...]:
+        """dσ/p = diag(bulk, shear)·dε − z·g, where z is the `_strain_measure` of dε.
+
+        g is such that straining along b on the boundary surface gives dσ = σ·dεp/λ*, which keeps
+        the stress ratio. Inside that surface, g falls with the `nearness` to it.
+        """
         ratio, lam, (critical, _, xi) = at.ratio, self.lam_star, self._constants
         F = _mobilised(ratio)
         if F >= 1:

@@ -200,7 +200,11 @@ def _regress(cycles: Array, readings: Array, sharp: bool) -> Iterator[Wave]:
 
 
 def _ridge(gram: Array, moments: Array, y: Array, penalty: Array) -> tuple[Array, Array, float]:
-    """The factors, their covariance for unit noise, and the degrees of freedom that are left."""
+    """The factors, their covariance for unit noise, and the degrees of freedom that are left.
+
+    The factors c solve (gram + σ²·diag(penalty²))·c = moments, where σ² is the sum of the squared
+    residuals over dof = n − trace(inverse·gram).
+    """
     variance, squares = 1e-4, float(y @ y)
     for _ in range(4):  # the noise sets the ridge, and the ridge the noise
         matrix = gram + np.diag(variance * penalty**2 + _RIDGE * len(y))

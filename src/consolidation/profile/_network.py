@@ -135,7 +135,13 @@ class Network:
     def _eliminate(
         self, through: ComplexArray, leak: ComplexArray, upper: ComplexArray, lower: ComplexArray
     ) -> None:
-        """Set the pressures `u` at all faces."""
+        """Set the pressures `u` at all faces.
+
+        The flows balance at the face i, which lies between the slices i − 1 and i:
+
+            through[i−1]·(u[i] − u[i−1]) + through[i]·(u[i] − u[i+1]) + (leak[i−1] + leak[i])·u[i]
+                = lower[i−1] + upper[i].
+        """
         g = self.ground
         opening, resistance, outside = (
             x.astype(complex) for x in (g.opening, g.resistance, g.opening * g.outside)

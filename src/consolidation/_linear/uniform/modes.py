@@ -127,6 +127,7 @@ def _modes(quantity: Quantity, terms: int, eta: Any) -> Modes:
         image = np.arctan2(eta, whole + angle)
         angle -= (angle - image) / (1 + np.sin(image) ** 2 / eta)
     root = whole + angle
+    # The pressure's size is 2(1 − cos A)/(A·(1 + sin²A/η)), with 1 − cos A from the half angle.
     versine = 2 * np.where(np.arange(terms) % 2, np.cos(angle / 2), np.sin(angle / 2)) ** 2
     size = 2 * versine / (root * (1 + np.sin(angle) ** 2 / eta))
     if quantity != "pressure":

@@ -249,7 +249,15 @@ def _refined(line: Polyline, period: float, rate: float) -> Array:
 
 
 def _march(device: Apparatus, layer: Layer, times: Array, top: Array, initial: float) -> Array:
-    """The change in mean side friction (kPa), under the stress `top` on the specimen's face."""
+    """The change in mean side friction (kPa), under the stress `top` on the specimen's face.
+
+    Over a step ΔT in which the mean total stress σ changes steadily by Δσ, each mode's pressure is
+
+        p ← p·exp(−rΔT) + Δσ·weight·(1 − exp(−rΔT))/(rΔT),    and σ′ = σ − Σp.
+
+    The wall slides where top = σ + σ′·(1/remaining(±x) − 1), with + in loading and − in
+    unloading. Between these two bounds it sticks, and σ′ stays as it is.
+    """
     soil, whole = layer.soil, device._decay
     every = modes("degree", int(_GROUPS[-1]) + 1, float(layer.eta))
     weight = np.add.reduceat(-every.size, _GROUPS)
