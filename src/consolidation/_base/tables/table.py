@@ -239,7 +239,11 @@ def _many_curves(panels: Panels, x: Array, table: Array, level: Indices, out: Ar
         if shuffled:
             back = np.empty_like(order)
             back[order] = np.arange(len(order))
-            out[part] = block.take(back, 0) if out.flags.c_contiguous else block.T.take(back, 1).T
+            # With mode="clip", `take` writes straight into `out` and makes no third copy.
+            if out.flags.c_contiguous:
+                block.take(back, 0, out=out[part], mode="clip")
+            else:
+                block.T.take(back, 1, out=out[part].T, mode="clip")
 
 
 def _along_two(
