@@ -22,7 +22,7 @@ _PER_FOLD = 1.9  # more cells for each e-fold of the distance from a graded end
 _DRAINED, _INTERFACE, _SEALED = 4e-3, 0.06, 1e3
 _PEAK, _FINEST = 0.05, 1e-8  # the same, over the depth of a peak of strain; and its least
 _SKIN, _SKIN_DEPTHS = 4.0, 0.7 ** np.arange(40)  # see `_skin_depth`
-_THINNEST = 1e-6  # of the column; a piece that vanishes in some samples keeps this much
+_THINNEST = 1e-6  # of the column; a thinner piece counts as absent
 _LEAST_CELLS = 4  # for a cubic
 
 
@@ -150,13 +150,12 @@ def _cuts(column: Column, faces: Array) -> Array:
     least = _THINNEST * depth
     kept = np.flatnonzero((np.diff(cuts) > least).any(axis=0))
     cuts = np.hstack([0 * depth, cuts[:, kept[1:]], depth])
-    # Pieces that vanish at the surface share the first one that is there. Kept thin, they would
-    # take the finest cells, at next to no stress, and leave the real surface coarse.
-    first, number = (cuts > least).argmax(axis=1, keepdims=True), np.arange(cuts.shape[1])
-    cuts = np.where(number < first, np.take_along_axis(cuts, first, 1) * number / first, cuts)
-    lengths = np.maximum(np.diff(cuts), least)
-    if (lengths == least).any():
-        cuts[:, 1:] = np.cumsum(lengths, axis=1) * depth / lengths.sum(axis=1, keepdims=True)
+    # A piece that vanishes in some samples takes part of its neighbour there. Kept thin, it would
+    # have cells so small that Newton's method stalls in them.
+    present, number = np.diff(cuts) > least, np.arange(cuts.shape[1])
+    for i in np.flatnonzero(~present.all(axis=1)):
+        real = [0, *number[1:][present[i]][:-1], number[-1]]
+        cuts[i] = np.interp(number, real, cuts[i, real])
     return cuts
 
 
