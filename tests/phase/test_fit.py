@@ -310,3 +310,10 @@ def test_the_fit_predicts_its_record_across_a_gap_and_beyond_its_end():
     assert result.permeability_error / result.permeability > result.cv_error / result.cv / 2
     with pytest.raises(cs.InputError, match="record = 1"):
         result.predict(0, record=1)
+
+
+def test_a_fault_in_one_of_several_records_stays_a_record_warning():
+    record = simulate(2.0)
+    gappy = record._replace(pore_pressure=np.where(record.t == record.t[50], np.nan, record[2]))
+    with pytest.warns(cs.RecordWarning, match=r"records\[1\]"):
+        phase.fit_records([record, gappy], HEIGHT, eta=math.inf)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.checks import InputError, optional_number
+from .._base.warnings import prefixed
 from .._readings.cyclic import CHANNELS, base_storage
 from .._readings.cyclic.record import prepare
 from ..units import GAMMA_W
@@ -173,9 +174,7 @@ def fit_records(
             response = _measure(*_columns(record))
         except InputError as error:
             raise InputError(f"records[{i}]: {error}") from None
-        responses.append(
-            response._replace(reasons=[f"records[{i}]: {r}" for r in response.reasons])
-        )
+        responses.append(response._replace(reasons=prefixed(f"records[{i}]: ", response.reasons)))
     if not responses:
         raise InputError("records is empty")
     return solve(responses, known)
