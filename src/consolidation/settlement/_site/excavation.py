@@ -20,12 +20,9 @@ _SAME = 0.05  # kPa
 def below(ground: Column, depth: Array) -> dict[str, Any]:
     """The fields of the `Site` that begins at a depth, with the same stresses before loading."""
     gamma_w, table = ground.gamma_w, ground.water_table - depth
-    seepage, top, in_clay = ground.seepage(depth), 0.0, np.zeros((), bool)
-    for deposit in ground.materials:
-        in_clay = np.where((depth >= top) & (deposit.thickness > 0), not deposit.drained, in_clay)
-        top = top + deposit.thickness
+    seepage = ground.seepage(depth)
     # The new top drains to the level that a standpipe there shows, so the seepage is unchanged.
-    level = table - seepage * in_clay / gamma_w
+    level = table - seepage / gamma_w
     water = ground.excess_pressure(depth) + seepage
     water = water + gamma_w * (np.maximum(-table, 0.0) - np.maximum(-level, 0.0))
     moved = np.any(level != table)

@@ -152,8 +152,9 @@ class Tables(ClayGround):
         every = case.t + case.load._reference() + ground + case.keywords["x"] + case.keywords["y"]
         if shape := np.shape(every):
             raise InputError(
-                f"{method} is for one case, so each argument, each parameter and the load must be "
-                f"a single number; together they have the shape {shape}"
+                f"{method} is for one case, but the site, the load and the arguments together have "
+                f"the shape {shape}. Make a Site with a single number for each parameter, such as "
+                f"one borehole's thicknesses, and call {method} once for each load, date and point"
             )
         return case
 
