@@ -39,7 +39,7 @@ _ROUNDING = 1e-12  # a drain that misses a face by this fraction of its length r
 
 
 def band_diameter(width: ArrayLike, thickness: ArrayLike) -> Values:
-    """The round drain with a band drain's perimeter (Hansbo 1979).
+    """The diameter of a round drain with the same perimeter as a band drain (Hansbo 1979).
 
     Parameters
     ----------
@@ -170,11 +170,11 @@ class Drains(Record):
 
     @property
     def area_ratio(self) -> Values:
-        """The share a of the plan area that the drains or columns take up, (diameter/D)²."""
+        """The fraction a of the plan area that the drains or columns occupy, (diameter/D)²."""
         return (self.diameter / self.cell_diameter) ** 2
 
     def stress_concentration(self, soil_modulus: ArrayLike, U: ArrayLike = 1.0) -> Values:
-        """The vertical stress in a stone column over the total stress in the soil beside it.
+        """The ratio of the vertical stress in a stone column to the total stress in the soil.
 
         Just after a step the pore water carries the whole load, and the ratio is 0. It rises to
         M_c/M_s as the soil drains: n = M_c·U/(M_s + (1 − U)·M_c·a/(1 − a)), with a the
@@ -265,7 +265,7 @@ class Drains(Record):
         kh, z : array_like, optional
             Horizontal permeability (m/s) and depth (m), for well resistance, as in `mu`.
         cv, drainage_length : array_like, optional
-            Vertical coefficient of consolidation (m²/s), and the longest way to a drained face
+            Vertical coefficient of consolidation (m²/s), and the longest distance to a drained face
             (m). Without them, the degree is that of the soil beside the drains.
         drainage : {"top", "both"}, optional
             Which faces drain, so that the layer is one or two drainage lengths thick. It matters

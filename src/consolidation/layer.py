@@ -82,7 +82,7 @@ class Layer(GroundBase):
 
     @property
     def drainage_length(self) -> Values:
-        """The longest way to a drained face, h (m)."""
+        """The longest distance to a drained face, h (m)."""
         return self.thickness / 2 if self.drainage == "both" else self.thickness
 
     def time_factor(self, t: ArrayLike) -> Values:

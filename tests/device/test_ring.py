@@ -107,7 +107,7 @@ def test_mean_over_base_pressure_falls_from_1_to_2_over_pi():
         (lambda: RING.radial_stress(100), "microstrain"),
         (lambda: RING.calibrate([0, 100], [0, -1e-5]), "must rise"),
         (lambda: RING.calibrate([0, 100, 200], [0, 1e-5]), "equal length"),
-        (lambda: device.wall_thickness(400, diameter=0.07, modulus=200), "endless wall"),
+        (lambda: device.wall_thickness(400, diameter=0.07, modulus=200), "infinitely thick wall"),
         (lambda: Bridge("double", 2), "kind"),
         (lambda: Bridge("full", 2).hoop_strain(0.13), "mV/V"),
         (lambda: device.mean_pore_pressure(10, eta=5), "eta needs T"),

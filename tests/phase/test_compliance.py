@@ -42,7 +42,7 @@ def test_in_fast_cycles_the_mean_curve_is_fitted_with_the_eta_that_it_leads_to()
 
 
 def test_with_nothing_else_the_soil_is_saturated_and_a_stiff_system_gives_no_modulus():
-    message = "B was taken as 1; the permeability rests on that"
+    message = "B was taken as 1; the permeability depends on that"
     soft = doubtful(simulate(5.5, eta=0.7).noisy(0, 0.002), message, **system(0.7))
     assert "proportional to the compliance, which its error does not cover" in soft.warnings[0]
     assert (soft.cv, soft.modulus, soft.B) == (near(true_cv(5.5), 0.01), near(MODULUS, 0.01), 1)

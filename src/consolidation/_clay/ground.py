@@ -177,7 +177,8 @@ class ClayGround(GroundBase):
         Returns
         -------
         float or ndarray
-            The time factor. It is only a scale: clay follows no single curve of U against T.
+            The time factor. It is only a scale, because U is not a unique function of T in the
+            non-linear model.
         """
         return checks.unwrap(self._times(t) / self._drainage_time())
 
@@ -252,9 +253,9 @@ def _remark_on_skin(column: Column) -> None:
         top._follows_void_ratio and np.any(bare & (strain >= top._porosity))
     ):
         reason = (
-            f"{column.names[0]} has no preconsolidation stress at the surface, so its law "
-            "compresses a thin skin there without limit. That skin loses its permeability "
-            "and holds back the whole layer; give the deposit a POP of a few kPa"
+            f"{column.names[0]} has no preconsolidation stress at the surface, so a thin zone "
+            "there compresses without limit. That zone loses its permeability and slows the "
+            "drainage of the whole layer; give the deposit a POP of a few kPa"
         )
         warn([reason], ModelWarning)
 

@@ -32,8 +32,8 @@ def unknown_swelling(place: str) -> InputError:
 def closed_pores(place: str, load: float) -> InputError:
     hint = "; loads are in kPa" if load >= 5000 else ""
     return InputError(
-        f"a load of {load:g} kPa would close all the pores of {place}: its compressibility does "
-        f"not hold that far{hint}"
+        f"a load of {load:g} kPa would close all the pores of {place}: its compressibility is not "
+        f"valid up to that load{hint}"
     )
 
 
@@ -85,7 +85,7 @@ def require_pores(cells: Cells, strain: Array, load: Array, t: float) -> None:
     if (cell := _closed_cell(cells, strain, np.repeat(load, cells.shape[1]))) is not None:
         raise InputError(
             f"creep would close all the pores of {_place(cells, cell)} by t = {t:.3g} s: the rate "
-            "of creep does not hold that long"
+            "of creep is not valid for so long a time"
         )
 
 
@@ -168,8 +168,8 @@ def require_contact(cells: Cells, t: float, x: Array, settlement: Array | float)
             f"the load lifts the ground: the effective stress falls to 0 {where}{column.lifting}"
         )
     raise InputError(
-        f"pore pressure spreads from the most heavily loaded depths, and exceeds the weight of the "
-        f"soil {where}. In a one-dimensional column the water cannot escape sideways, as it does "
-        "beside a small footing. final_settlement still holds; for the course in time, place the "
-        "load more slowly, or give the ground its overburden"
+        "pore pressure spreads from the most heavily loaded depths, and exceeds the weight of "
+        f"the soil {where}. In a one-dimensional column the water cannot escape sideways, as it "
+        "does beside a small footing. final_settlement is still valid; for results against time, "
+        "place the load more slowly, or give the ground its overburden"
     )

@@ -117,7 +117,7 @@ class Material(Record):
 
     def _check_flow(self) -> None:
         if self.cv is not None and self.permeability is not None:
-            raise InputError("give either cv or permeability, not both: each sets the other")
+            raise InputError("give either cv or permeability, not both: one follows from the other")
         if self.cvr is not None and (self.cv is None or self.modulus is not None):
             raise InputError("cvr is c_v below the yield stress, and needs cv and Cc or a law")
         slopes = self._given("Ck", "Ck_strain")

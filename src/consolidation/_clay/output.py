@@ -66,8 +66,8 @@ class Run:
                     break
                 if (done + len(rows)) * self.mesh.z.size > _MOST_VALUES:
                     raise SolverError(
-                        f"the solver's memory is full at t = {step.state.t:.6g} s; ask for a "
-                        "larger tol, earlier times or fewer samples"
+                        f"the solver reached its memory limit at t = {step.state.t:.6g} s; ask "
+                        "for a larger tol, earlier times or fewer samples"
                     )
             new = {name: np.array([row[name] for row in rows]) for name in rows[0]}
             self.steps = {k: np.concatenate((old[k], x)) for k, x in new.items()} if old else new

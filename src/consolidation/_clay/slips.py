@@ -59,7 +59,12 @@ def of_deposit(deposit: Any) -> None:
         remark("modulus", modulus, modulus < least, soft)
     for name in ("POP", "preconsolidation"):
         if (value := getattr(deposit, name)) is not None:
-            remark(name, value, value > 1e4, "kPa suits a rock. If it is in Pa, divide it by 1000")
+            remark(
+                name,
+                value,
+                value > 1e4,
+                "kPa is as high as in a rock. If it is in Pa, divide it by 1000",
+            )
 
 
 def of_weight(name: str, weight: Values) -> None:

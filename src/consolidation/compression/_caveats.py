@@ -45,7 +45,7 @@ NO_VOID_RATIO = (
 
 
 class Index:
-    """A field of `Curve` that raises its caveats whenever it is read."""
+    """A field of `Curve` that issues its warnings whenever it is read."""
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
@@ -76,7 +76,7 @@ def _shape(loading: Loading, virgin: slice, result: str) -> list[str]:
     """Whether the steepest part is the virgin line, and not a kink or the end of a bend."""
     if len(loading.x) == 2:
         return [
-            f"{result} rests on the only two loads, which may not be on the virgin line; take it "
+            f"{result} is found from only two loads, which may not be on the virgin line; take it "
             "as a lower bound"
         ]
     if (at := _kink(loading, virgin)) is not None:
@@ -151,7 +151,7 @@ def _flattening(loading: Loading, virgin: slice) -> list[str]:
     return [
         f"the curve is steep only from {low:.4g} to {high:.4g} kPa and then flattens again, as in "
         f"a sensitive clay: its mean slope up to {10 ** loading.x[-1]:.4g} kPa is "
-        f"{secants[-1] / Cc:.0%} of Cc; give the stresses of the job as virgin_range="
+        f"{secants[-1] / Cc:.0%} of Cc; give the design stresses as virgin_range="
     ]
 
 

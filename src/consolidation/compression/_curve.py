@@ -31,18 +31,18 @@ _LOOSEST = 50.0
 class Curve(Record):
     """Void ratio against effective stress, in the order of the test, and what follows from it.
 
-    Any stress path will do: loading only, unloading without a reload, several loops, a first or
+    It takes any stress path: loading only, unloading without a reload, several loops, a first or
     last row at zero stress, or the thousands of rows of a logged test.
 
     Rows at zero stress count for `mv` and the initial void ratio, but not for slopes. A reversal
     of the stress by less than 5 % is not a loop. Reloading counts for Cr below 95 % of the earlier
-    maximum, and as first loading from 1.2 times that maximum. Loads within 1 % of each other are
-    one reading. A branch of over 50 rows is averaged over 10 % of stress or 5 % of its compression,
-    whichever is less. A slope spans at least half a doubling of the stress, or less where a
-    sensitive clay collapses.
+    maximum, and as first loading from 1.2 times that maximum. Loads within 1 % of each other count
+    as one reading. If a branch has over 50 rows, they are averaged in groups. Each group spans 10 %
+    in stress or 5 % of the branch's compression, whichever is less. A slope spans at least half a
+    doubling of the stress, or less where a sensitive clay collapses.
 
-    Making a curve raises a `FitWarning` only for a fault of the readings. A caveat on Cc, Cr or
-    the preconsolidation stress is raised when that result is asked for.
+    Creating a curve warns only of faulty readings. A warning about Cc, Cr or the preconsolidation
+    stress is issued when you read that result.
 
     Parameters
     ----------
@@ -51,8 +51,8 @@ class Curve(Record):
     void_ratio : array_like
         Void ratio at those stresses. A row with NaN is left out, with a warning.
     strain : array_like, optional
-        In place of `void_ratio`: settlement over the initial height. Without an initial void
-        ratio, `Cc_strain` and `Cr_strain` stand for Cc and Cr, which are NaN.
+        In place of `void_ratio`: the settlement divided by the initial height. Without an initial
+        void ratio, Cc and Cr are NaN; use `Cc_strain` and `Cr_strain` instead.
     initial_void_ratio : float, optional
         Void ratio before loading. By default, that of the first row.
     virgin_range : (float, float), optional
@@ -70,7 +70,7 @@ class Curve(Record):
         `Cr_unloading`, `Cr_reloading` and `Cr` for each unloading. Without void ratios it has
         `strain_max`, `Cr_strain_unloading`, `Cr_strain_reloading` and `Cr_strain`.
     warnings
-        The faults of the readings, and the caveats on Cc and Cr.
+        The faults of the readings, and the warnings about Cc and Cr.
 
     Examples
     --------
@@ -234,8 +234,8 @@ class Curve(Record):
     def mv(self) -> Array:
         """−Δe/((1 + e)·Δσ) from each row to the next (1/kPa), with e at the start of the step.
 
-        It is one shorter than `stress`, and NaN where the stress does not change or a row is
-        left out.
+        It has one value fewer than `stress`, and is NaN where the stress does not change or a row
+        is left out.
         """
         stress, e, _ = self._screened
         change, strain = np.diff(stress), -np.diff(e) / (1 + e[:-1])
@@ -309,8 +309,9 @@ class Curve(Record):
         max_curvature : float, optional
             Stress (kPa) at Casagrande's point of maximum curvature.
         scale : float, optional
-            The change of void ratio that Casagrande's plot draws as long as one log cycle.
-            Angles depend on it. By default it is Cc, which draws the virgin line at 45°.
+            The change of void ratio that has the same length as one log cycle of stress on
+            Casagrande's plot. The angles depend on it. By default it is Cc, which draws the virgin
+            line at 45°.
 
         Returns
         -------
@@ -358,7 +359,8 @@ class Curve(Record):
         if (flat is None and bend is None) or loading.index(virgin) <= 0:
             reason = (
                 "no preconsolidation stress: the curve does not bend from a flat part into a "
-                "steep one, so the yield stress is outside the test's stresses or was erased"
+                "steep one, so the yield stress is outside the test's stresses, or the specimen "
+                "is disturbed"
             )
             return constructions.not_found(method, loading, reason)
         if method in constructions.TWO_LINES and not chosen:

@@ -163,7 +163,7 @@ class Intrinsic(Record):
         return checks.unwrap(self.e100 + self.Cc * index)
 
     def stress(self, void_ratio: ArrayLike) -> Values:
-        """The equivalent stress: that on the line at a given void ratio.
+        """The equivalent stress: the stress on the line at a given void ratio.
 
         Parameters
         ----------
@@ -191,7 +191,7 @@ class Intrinsic(Record):
         return checks.unwrap(stress)
 
     def stress_sensitivity(self, preconsolidation: ArrayLike, void_ratio: ArrayLike) -> Values:
-        """The natural clay's yield stress over the equivalent stress (Müthing 2017, eq. 2.11).
+        """Ratio of the natural yield stress to the equivalent stress (Müthing 2017, eq. 2.11).
 
         Parameters
         ----------

@@ -127,7 +127,8 @@ def _pacheco_silva(loading: Loading, virgin: slice, *, e0: float, **_: Any) -> _
     if meets < loading.x[0]:
         reasons.append(
             "the virgin line reaches the initial void ratio below the first load, where the "
-            "curve was not measured: Pacheco Silva's stress is a guess, so use another method"
+            "curve was not measured: Pacheco Silva's stress is extrapolated, so use another "
+            "method"
         )
     e = float(loading.curve(meets))
     x = _near(loading, _crossing(np.array([0.0, e]), line))

@@ -251,7 +251,8 @@ class StiffnessFit(fitting.FittedLaw):
     law
         An `Ohde`, `Logarithmic` or `Exponential`.
     errors
-        The standard error of each fitted parameter, by name; infinite with no reading to spare.
+        The standard error of each fitted parameter, by name; infinite if there are no more readings
+        than parameters.
     misfit
         Root mean square of the residual strain.
     stress_range

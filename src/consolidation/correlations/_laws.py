@@ -212,7 +212,8 @@ class PermeabilityFit(fitting.FittedLaw):
     law
         The fitted law; ``law.permeability(void_ratio)`` evaluates it.
     errors
-        The standard error of each fitted parameter, by name; infinite with no reading to spare.
+        The standard error of each fitted parameter, by name; infinite if there are no more readings
+        than parameters.
     scatter
         The typical factor between a reading and the law: 1 for a perfect fit.
     void_ratio_range

@@ -92,8 +92,9 @@ def construct(
         chosen = any(given is not None for given in (early_range, primary_range, secondary_range))
         if not chosen and abs(rate - step.model.shape[0]) > math.log(AGREEMENT):
             reasons.append(
-                f"{method}: c_v is {math.exp(rate - step.model.shape[0]):.2g} times that of the "
-                "whole curve, which is far from Terzaghi's shape; check the lines with plot.cv"
+                f"{method}: c_v is {math.exp(rate - step.model.shape[0]):.2g} times that fitted "
+                "to the whole curve, so the curve is far from Terzaghi's shape; check the lines "
+                "with plot.cv"
             )
     if secondary_range is None:
         reasons += _warnings.of_tail(step, secondary, steepens, strict=method == "log_time")

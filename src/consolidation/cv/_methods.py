@@ -33,7 +33,8 @@ def least_squares(
 
     U is that of Terzaghi (1925); the creep term is empirical.
     The onset (0.3 to 4) and the sharpness n (1 to 6) of the creep are fitted too. Each reading is
-    weighted by its fraction of the log-time axis, so the logging rate does not decide the answer.
+    weighted by the interval of log t that it covers, so the result does not depend on the logging
+    rate.
 
     Parameters
     ----------
@@ -50,8 +51,8 @@ def least_squares(
         The void ratio at that height, for `C_alpha`.
     time_range : (float, float), optional
         Fit only the readings between these times (s). By default the fit leaves out only those
-        from before the load was fully on: those that stand still at the start, and those with
-        t < 5 s and U < 7 %.
+        taken before the load was fully applied: the first readings if they show no movement, and
+        any with both t < 5 s and U < 7 %.
 
     Returns
     -------
@@ -105,8 +106,8 @@ def log_time(
         Times (s) of the readings through which the steep line goes; two equal times give the
         tangent there. By default it is the tangent at the inflection point.
     secondary_range : (float, float), optional
-        Times (s) of the secondary line. By default it is the last log cycle, less any primary
-        consolidation, or the flattest cycle if the curve steepens again.
+        Times (s) of the secondary line. By default it is the part of the last log cycle that
+        follows primary consolidation. If the curve steepens again, it is the flattest log cycle.
 
     Returns
     -------
@@ -137,9 +138,9 @@ def root_time(
 ) -> Construction:
     """Taylor's root-time construction: c_v = 0.848·h²/t90.
 
-    The early readings lie on a line against √t, which starts at d0. A second line with 1.15 times
-    its abscissae cuts the curve at t90. The customary 1.15 stands for 1.1546, which makes c_v
-    about 1 % high on exact data. Taylor (1942); Müthing (2017), eq. 3.35.
+    The early readings lie on a line against √t, which starts at d0. A second line, with that slope
+    divided by 1.15, meets the curve at t90. The exact factor is 1.1546, so the customary 1.15 makes
+    c_v about 1 % high on exact data. Taylor (1942); Müthing (2017), eq. 3.35.
 
     Parameters
     ----------

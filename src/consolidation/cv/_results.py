@@ -47,7 +47,7 @@ class Estimate(Record):
         Change of the reading (m) per log10 cycle of time in secondary compression.
     C_alpha_strain, C_alpha
         That slope as strain, which needs `height`, and as void ratio, which needs `void_ratio`
-        too. Both are positive if the creep carries on in the direction of the step.
+        too. Both are positive if the creep continues in the direction of the step.
     warnings
         What is wrong with the record, which results it affects, and what to do.
     points
@@ -207,7 +207,7 @@ class Comparison(Record, Mapping[str, Estimate]):
 
     @property
     def table(self) -> Table:
-        """One row a method; `doubtful` marks those with warnings."""
+        """One row for each method; `doubtful` marks those with warnings."""
         names = ["method", "cv", "t50", "t90", "d0", "d100", "secondary_slope"]
         for index in ("C_alpha_strain", "C_alpha"):
             names += [] if math.isnan(getattr(self.least_squares, index)) else [index]

@@ -83,9 +83,9 @@ def of_tail(step: Analysis, secondary: Range, steepens: bool, *, strict: bool = 
     if steepens:
         about = float(f"{math.exp(secondary[1]):.2g}")
         return [
-            f"the curve steepens again after about t = {about:g} s, so it has "
-            "no one secondary slope: C_alpha depends on the times chosen. That is common on "
-            "reloading; otherwise check the gauge for drift"
+            f"the curve steepens again after about t = {about:g} s, so it has no single secondary "
+            "slope: C_alpha depends on the times chosen. That is common on reloading; otherwise "
+            "check the gauge for drift"
         ]
     if step.fault is None or (0 < step.fault.size < _DELAYED_CREEP and not strict):
         return []
@@ -127,9 +127,9 @@ def _of_signal(step: Analysis) -> list[str]:
     if curve.y[0] - readings.initial > max(rise, _JUMP):
         return [TOO_LATE.format(math.exp(step.first))]
     return [
-        f"the movement of {abs(rise * readings.scale):.2g} m is too small beside the scatter "
-        f"or the resolution of the readings, {abs(noise * readings.scale):.2g} m, so c_v and "
-        "C_alpha are unreliable; it needs a finer gauge or a larger load step"
+        f"the movement of {abs(rise * readings.scale):.2g} m is too small compared with the "
+        f"scatter or the resolution of the readings, {abs(noise * readings.scale):.2g} m, so c_v "
+        "and C_alpha are unreliable; it needs a finer gauge or a larger load step"
     ]
 
 
@@ -143,7 +143,7 @@ def _of_clock(step: Analysis) -> list[str]:
         return []
     return [
         f"the readings stand still until t = {math.exp(readings.x[still - 1]):.6g} s, which makes "
-        "c_v too low; if the load came on only then, count t from there"
+        "c_v too low; if the load was applied only then, count t from that time"
     ]
 
 

@@ -58,8 +58,8 @@ def reduce(
     - ``x_mean``: the average over time.
     - ``x_loading``, ``x_unloading``, ``x_amplitude``: the rise to the peak, the fall from it, and
       the mean of the two.
-    - ``x_lead_time``, ``x_trough_lead_time``: how long before the load's peak and trough the
-      channel has its own (eqs. 9.3 and 9.5). A lag is negative.
+    - ``x_lead_time``, ``x_trough_lead_time``: the time by which the channel's peak and trough
+      precede those of the load (eqs. 9.3 and 9.5). A lag is negative.
 
     Friction adds ``corrected_amplitude`` (eqs. 8.3 and 8.4) and, if it is measured,
     ``loading_friction`` and ``unloading_friction``. Settlement with `height` adds
@@ -111,7 +111,7 @@ def reduce(
     Returns
     -------
     Reduction
-        The ``table`` of cycles, and the figures of the whole test in m, s and kPa.
+        The ``table`` of cycles, and the results for the whole test in m, s and kPa.
 
     Examples
     --------
@@ -281,7 +281,7 @@ def _implausible(record: Cyclic, rigid: bool) -> list[str]:
         elif name == "pore_pressure" and abs(swing) > _HIGHEST_RATIO:
             reasons.append(
                 f"pore_pressure swings by {abs(swing):.3g} times the load, more than a soil "
-                "allows; check that both are in kPa, since the stiffnesses rest on the load"
+                "allows; check that both are in kPa, since the stiffnesses depend on the load"
             )
         elif name == "pore_pressure" and rigid and np.angle(swing) < -_MOST_LAG:
             reasons.append(
@@ -304,7 +304,7 @@ def _uneven(load: Turns) -> list[str]:
         return []
     return [
         f"the load's peak in cycle {worst + 1} is off by {100 * miss / swing:+.0f} % of its "
-        "amplitude, but the figures of the whole test take every cycle to have the same load"
+        "amplitude, but the results for the whole test assume the same load in every cycle"
     ]
 
 

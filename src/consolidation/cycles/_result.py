@@ -31,17 +31,18 @@ class Reduction(Fitted):
         The number of the first cycle in the stationary state (None if there is none), and the
         time at which it starts (s).
     pore_pressure_dissipation, settlement_dissipation
-        The stationary amplitude over that of the first cycle (Müthing 2017, eqs. 8.9 and 8.5).
+        The stationary amplitude divided by that of the first cycle (Müthing 2017, eqs. 8.9 and
+        8.5).
     cv, cv_error
         From the mean curve of settlement, or else of pore pressure, with its standard error
         (m²/s). If the settlement gauge drifts, it is from the pore pressure.
     equivalent_stiffness
-        Stress amplitude over strain amplitude in the stationary state (kPa, eq. 8.7).
+        Stress amplitude divided by strain amplitude in the stationary state (kPa, eq. 8.7).
     overall_stiffness
-        Applied stress amplitude over the mean strain as that state begins (kPa, eq. 8.6).
+        Applied stress amplitude divided by the mean strain as that state begins (kPa, eq. 8.6).
     C_alpha_strain, C_alpha
-        The cyclic creep index: the gain in mean strain, and the loss of mean void ratio, for each
-        tenfold of time in the stationary state (eq. 8.8).
+        The cyclic creep index: the increase in mean strain, and the fall in mean void ratio, per
+        log cycle of time in the stationary state (eq. 8.8).
     warnings
         What is wrong with the record, and which results that affects.
     table : Table
@@ -114,7 +115,8 @@ class Reduction(Fitted):
         """Fit the non-linear model to the whole record, which must begin with the specimen at rest.
 
         It needs the `settlement` and the `height` in `reduce`, and takes the `compliance` and the
-        `diameter` from there too. A `base_stress` stands for the specimen's stress.
+        `diameter` from there too. If a `base_stress` was given, it is used as the specimen's
+        stress.
 
         Parameters
         ----------

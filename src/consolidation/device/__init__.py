@@ -1,4 +1,4 @@
-"""The oedometer itself: what it will show for a given soil, and what the soil did."""
+"""The errors of an oedometer: simulate its readings, or correct them."""
 
 from .._base.public import publish
 from ._apparatus.deformation import SelfDeformation, SelfDeformationTable, settlement_from_outflow

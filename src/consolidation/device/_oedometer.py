@@ -38,7 +38,7 @@ class Logged(Protocol):
 
 @frozen
 class Oedometer(Apparatus):
-    """An oedometer with a specimen in it. Each source of error is off until it is given.
+    """An oedometer with a specimen in it. Each error is zero unless it is given.
 
     The errors are those of Müthing (2017), chapters 5 and 7, and of Perloff et al. (1965).
 
@@ -47,12 +47,13 @@ class Oedometer(Apparatus):
     diameter, height : float
         Diameter and height of the specimen (m), when the settlement is zero.
     drainage : {"top", "bottom", "both"}
-        Pore pressure is measured at the sealed face, so not at all with "both".
+        Which faces drain. Pore pressure is measured at the sealed face, so there is none with
+        "both".
     compliance : float
         The water that the pore-pressure system at the base takes in (m³/kPa). Needs top drainage.
     K0 : float, optional
-        The specimen's radial over vertical effective stress, for side friction and for
-        simulating the ring. What `correct` measures does not otherwise depend on it.
+        The ratio of radial to vertical effective stress. It is used only for side friction, and to
+        simulate the ring.
     mu : float
         Coefficient of friction between specimen and ring.
     floating : bool
@@ -101,7 +102,7 @@ class Oedometer(Apparatus):
         seed: int | np.random.Generator | None = None,
         tol: float = TOL,
     ) -> Table:
-        """The raw channels that the device would record. ``correct(**table)`` takes them back.
+        """The raw channels that the device would record. ``correct(**table)`` corrects them.
 
         A linear soil without friction is solved exactly. With friction the specimen is a uniform
         layer under its mean stress, and the settlement is good to about 1e-3 of its final value.
@@ -124,7 +125,7 @@ class Oedometer(Apparatus):
         initial_stress : float
             The applied stress (kPa) under which the specimen has already consolidated, and at
             which the settlement and volume gauges were set to zero. Friction starts out fully
-            mobilised by it. For a clay, 0 stands for the clay's own `initial_stress`.
+            mobilised by it. For a clay, 0 means that the clay's own `initial_stress` is used.
         noise : mapping, optional
             Standard deviation of Gaussian noise for any channel, in that channel's unit.
         seed : int or Generator, optional
@@ -204,10 +205,10 @@ class Oedometer(Apparatus):
         """The specimen's own stress, strain, void ratio and K0, from whichever channels there are.
 
         A correction whose channel is missing is skipped, and the result says so. A gap (NaN) or a
-        spike in a channel is a gap in what depends on it, with a warning. A channel of nothing
-        but NaN is missing. A load cell that was knocked or ran out of range gives a warning where
-        its noise or another channel shows that, most surely with `base_stress`. So does a gauge
-        that does not read zero before the load.
+        spike in a channel gives NaN in the results that depend on it, with a warning. A channel
+        that is all NaN counts as missing. A load cell that was knocked or ran out of range gives a
+        warning if its noise or another channel reveals the fault. This is most reliable with
+        `base_stress`. A gauge that does not read zero before the load also gives a warning.
 
         Parameters
         ----------
@@ -236,10 +237,11 @@ class Oedometer(Apparatus):
             pressure is the theory's, and not 2/3 of the reading. This is much slower.
         zero : (float, float), optional
             The start and end (s) of a window in which the specimen is at rest under
-            `initial_stress`. Each channel is shifted to read, on average, what it should there:
-            `initial_stress` at the top, that less the device's friction at the base, and 0 for
-            the settlement, the volume and the pore pressure, so a back pressure is taken off too.
-            The ring is not shifted. Readings before the window are left out.
+            `initial_stress`. Each channel is shifted so that its mean in the window has the
+            expected value. That is `initial_stress` for the top load cell, and the same minus the
+            friction for the bottom one. It is 0 for the settlement, the volume and the pore
+            pressure, so any back pressure is removed too. The ring is not shifted. Readings before
+            the window are left out.
 
         Returns
         -------

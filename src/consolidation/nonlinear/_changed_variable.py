@@ -68,7 +68,7 @@ class ChangedVariable(GroundBase):
 
     @property
     def drainage_length(self) -> Values:
-        """The longest way to a drained face, h (m)."""
+        """The longest distance to a drained face, h (m)."""
         return self.thickness / 2 if self.drainage == "both" else self.thickness
 
     def time_factor(self, t: ArrayLike) -> Values:

@@ -32,7 +32,7 @@ class ClayLayer(ClayGround):
     It has the methods of `Layer`, under any load. The initial effective stress is uniform, as in
     a specimen or a thin layer; for ground under its own weight, see `Site`. The solution is
     numerical, and `tol` is relative to the largest settlement or load. Any number may be an array.
-    The latest four solutions are kept, so a second question about the same load costs little.
+    The latest four solutions are cached, so another call with the same load is fast.
 
     Parameters
     ----------
@@ -46,7 +46,7 @@ class ClayLayer(ClayGround):
         Fall in void ratio per tenfold stress, above and below the largest stress so far.
     preconsolidation : array_like, optional
         The largest past stress (kPa); never taken as less than `initial_stress`, its default.
-        With creep it lies on the compression line of one day.
+        With creep, it is the value for loads that are held for one day.
     C_alpha : array_like, optional
         Fall in void ratio per tenfold time, by the isotache model (Bjerrum 1967). Creep begins
         at t = 0, with or without a load.
@@ -60,7 +60,7 @@ class ClayLayer(ClayGround):
     drainage : {"top", "bottom", "both"}
         Which faces drain.
     base_storage : array_like
-        Compliance of a measuring system at the sealed base, over the specimen's area (m/kPa).
+        Compliance of a measuring system at the sealed base, divided by the specimen's area (m/kPa).
     large_strain : bool
         Whether the drainage path shortens as the clay compresses.
     gamma_w : array_like
@@ -140,7 +140,7 @@ class ClayLayer(ClayGround):
 
     @property
     def drainage_length(self) -> Values:
-        """The longest way to a drained face before loading, h (m)."""
+        """The longest distance to a drained face before loading, h (m)."""
         return self.thickness / 2 if self.drainage == "both" else self.thickness
 
     def _shown(self) -> dict[str, Values]:

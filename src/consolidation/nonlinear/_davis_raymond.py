@@ -23,8 +23,8 @@ class DavisRaymond(ChangedVariable):
     enough for σ'₀ to be uniform, strains are small, and unloading follows the same line as loading.
 
     The methods are those of `Layer`. Their `tol` bounds the error of ln σ'. Steps are exact; any
-    other load is followed by short straight pieces, whose number grows as 1/√tol. An `initial`
-    pressure must be uniform. `ClayLayer` takes one that is not, and `Water`.
+    other load is approximated by short straight pieces, whose number grows as 1/√tol. An `initial`
+    pressure must be uniform. For a non-uniform one, or for `Water`, use `ClayLayer`.
 
     Parameters
     ----------
@@ -93,7 +93,7 @@ class DavisRaymond(ChangedVariable):
         )
         if (closed := void_ratio <= 0).any():
             raise InputError(
-                f"the load would close all the pores, to a void ratio of "
-                f"{void_ratio[closed].min():.3g}: Cc does not hold that far"
+                "the load would close all the pores, to a void ratio of "
+                f"{void_ratio[closed].min():.3g}: Cc is not valid up to that load"
             )
         return settlement

@@ -26,11 +26,11 @@ from ._resample import Terms, linear_tol, transformed
 class VaryingCv(GroundBase):
     """A layer whose c_v is a known function of time, the same at all depths.
 
-    In the time factor T = ∫c_v dt/h² it is the ordinary layer. The pore pressure holds whatever
-    makes c_v change; the settlement takes the modulus to be constant.
+    In the time factor T = ∫c_v dt/h² it is the ordinary layer. The pore pressure is valid for any
+    cause of the change in c_v. The settlement assumes a constant modulus.
 
     The methods are those of `Layer`, and their `tol` is per unit load. Steps are exact; any other
-    load is followed by short straight pieces, whose number grows as 1/√tol. It takes no
+    load is approximated by short straight pieces, whose number grows as 1/√tol. It takes no
     `Water`.
 
     Parameters
@@ -74,7 +74,7 @@ class VaryingCv(GroundBase):
 
     @property
     def drainage_length(self) -> Values:
-        """The longest way to a drained face, h (m)."""
+        """The longest distance to a drained face, h (m)."""
         return self.layer.drainage_length
 
     def time_factor(self, t: ArrayLike) -> Values:

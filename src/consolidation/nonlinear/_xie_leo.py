@@ -31,7 +31,7 @@ class XieLeo(ChangedVariable):
     below e₀/(1 + e₀), at which the pores close.
 
     The methods are those of `Layer`, and their `tol` is relative to the largest load. Steps are
-    exact; any other load is followed by short straight pieces, whose number grows as 1/√tol. An
+    exact; any other load is approximated by short straight pieces, whose number grows as 1/√tol. An
     `initial` pressure must be uniform, and `Water` is not taken.
 
     Parameters

@@ -42,9 +42,10 @@ class ElastoPlastic(ElementModel):
     start from `pc0` (kPa), the size of the locus, which must enclose the start, and from
     `gamma0`, the plastic shear strain γ so far (0 unless given).
 
-    No one set fits both drained and undrained tests on the same peat (Muraro 2019, section 5.3.4):
-    a `chi_g` near 1 gives the measured K0 but too little undrained strain, and one near 8 gives
-    that strain but K0 = 0.76. See `RECONSTITUTED` and `NATURAL` for what each was calibrated on.
+    No single parameter set fits both drained and undrained tests on the same peat (Muraro 2019,
+    section 5.3.4): a `chi_g` near 1 gives the measured K0 but too little undrained strain, and one
+    near 8 gives that strain but K0 = 0.76. See `RECONSTITUTED` and `NATURAL` for what each was
+    calibrated on.
 
     Attributes
     ----------

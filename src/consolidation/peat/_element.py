@@ -27,7 +27,7 @@ class ElementModel(ConstitutiveModel):
     Each method takes the history of what drives the test, and returns an `ElementPath` of the
     same shape.
 
-    - The specimen sets out from the starting state, where all strains are 0, and visits the
+    - The specimen begins in the starting state, where all strains are 0, and passes through the
       values in order. The starting value need not be listed, and a scalar gives scalars.
     - Where the values turn back, the specimen is unloaded or reloaded. Only the turning points
       matter: other points do not change the result. NaN is skipped, and gives NaN.

@@ -35,9 +35,9 @@ def rough_platen_area(
 ) -> Values:
     """Representative area (m²) between rough platens (Muraro 2019, section 4.4.1).
 
-    Below the K0 line, η = 3M/(6 − M), the specimen grows a waist, and the area is the mean of V/H
-    and `top_area`. Above it the specimen bulges, and the area is `upper_area`. The rule comes
-    from finite-element runs of drained paths at constant η, and is meant for those.
+    Below the K0 line, η = 3M/(6 − M), the specimen narrows at mid-height, and the area is the mean
+    of V/H and `top_area`. Above it the specimen bulges, and the area is `upper_area`. The rule
+    comes from finite-element runs of drained paths at constant η, and is meant for those.
 
     Parameters
     ----------

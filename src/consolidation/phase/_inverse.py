@@ -130,8 +130,8 @@ def from_lead(
     then k = c_v·γw/(B·modulus). A cycle is too short for full drainage, so the modulus is the
     equivalent stiffness times the amplitude of `settlement` at that T0.
 
-    At a rigid base only a lead above 0.07° has one T0. Several raise a `FitWarning`, and none an
-    `InputError`.
+    At a rigid base, only a lead above 0.07° has a unique T0. Several solutions give a `FitWarning`.
+    If there is none, the call raises `InputError`.
 
     Parameters
     ----------
@@ -140,7 +140,7 @@ def from_lead(
     period, drainage_length : float, optional
         The load's period (s) and the drainage length (m), which give c_v.
     equivalent_stiffness : float, optional
-        Stress amplitude over strain amplitude in the stationary state (kPa). It gives the
+        Stress amplitude divided by strain amplitude in the stationary state (kPa). It gives the
         modulus and the permeability.
     channel : {"pore_pressure", "settlement"}
         What was measured.
@@ -187,9 +187,9 @@ def from_amplitude(
 ) -> Solutions:
     """Every T0 that gives a measured amplitude ratio.
 
-    `amplitude` is that of the pore pressure over that of the load, or that of the settlement over
-    the drained settlement. Unlike a lead, it is only as good as `B` and the sensors' gains.
-    It inverts `pressure` or `settlement`.
+    `amplitude` is the amplitude of the pore pressure divided by that of the load, or the amplitude
+    of the settlement divided by the drained settlement. Unlike a lead, it is affected by errors in
+    `B` and in the sensors' gains. It inverts `pressure` or `settlement`.
 
     Parameters
     ----------

@@ -65,11 +65,11 @@ def sensitivity(
     eta: ArrayLike = math.inf,
     B: ArrayLike = 1.0,
 ) -> Values:
-    """How much a channel says about c_v: its amplitude times the slope of its lead in ln T0.
+    """The sensitivity of a channel to c_v: its amplitude times the slope of its lead in ln T0.
 
-    The amplitude itself is taken to be spent on the unknown B or modulus. With N readings whose
-    noise is the fraction ν of the load's half-range, the relative standard error of c_v is
-    ν·√(2/N)/sensitivity.
+    Only the lead counts, because the amplitude is needed to find the unknown B or modulus. With N
+    readings whose noise is the fraction ν of the load's half-range, the relative standard error of
+    c_v is ν·√(2/N)/sensitivity.
 
     Parameters
     ----------

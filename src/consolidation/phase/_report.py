@@ -69,8 +69,8 @@ def remarks(
     if alone and blind:
         source = "the value comes from the mean curve; " if helped else ""
         reasons.append(
-            f"T0 is {show(best)}, and below {_BLIND} the phase of the base pressure says next to "
-            f"nothing about c_v: {source}{advice()}"
+            f"T0 is {show(best)}, and below {_BLIND} the phase of the base pressure hardly "
+            f"depends on c_v: {source}{advice()}"
         )
     elif math.isinf(best.error):
         reasons.append(
@@ -83,9 +83,9 @@ def remarks(
         )
     elif blind and not helped and not alone and COMPLIANCE in model.free:
         reasons.append(
-            f"T0 is {show(best)}, and below {_BLIND} the lead says little about c_v, so c_v comes "
-            "from the ratio of the two amplitudes, and is wrong if B or eta is wrong or the "
-            f"apparatus deflects: {advice()}"
+            f"T0 is {show(best)}, and below {_BLIND} the lead hardly depends on c_v. So c_v was "
+            "found from the ratio of the two amplitudes, and is wrong if B or eta is wrong or "
+            f"the apparatus deflects: {advice()}"
         )
     if len(found) > 1:
         reasons.append(

@@ -80,7 +80,7 @@ def pressure(T0: ArrayLike, Z: ArrayLike = 1.0, eta: ArrayLike = math.inf) -> Ha
     T0 : array_like
         Dimensionless period, c_v·period/h². Positive.
     Z : array_like
-        Distance from the drained face over the drainage length h. On the drained face the
+        Distance from the drained face, divided by the drainage length h. On the drained face the
         amplitude is 0, and the lead is its limit from within.
     eta : array_like
         Stiffness of the pressure-measuring system at Z = 1. ``inf`` is rigid.

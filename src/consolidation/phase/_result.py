@@ -26,8 +26,8 @@ class Fit(Fitted):
     Attributes
     ----------
     cv, cv_error
-        Coefficient of consolidation (m²/s). If the record only bounds it they are NaN and ``inf``,
-        and the bound is in `candidates`.
+        Coefficient of consolidation (m²/s). If the record gives only an upper or lower limit, they
+        are NaN and ``inf``, and the limit is in `candidates`.
     B, B_error
         The fraction of a sudden load that the pore water takes.
     eta, eta_error
@@ -38,7 +38,7 @@ class Fit(Fitted):
     period, T0
         The period (s) and c_v·period/h²; for several records, those of the longest period.
     source : {"phase", "mean curve"}
-        The mean curve takes part only where the phase leaves c_v open.
+        The mean curve is used only if the phase does not determine c_v.
     warnings
         What is wrong with the record, and which results that affects.
     candidates : Table

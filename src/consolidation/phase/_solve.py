@@ -171,7 +171,9 @@ def _rests_on_B(model: Model, shift: float, with_permeability: bool) -> list[str
     if abs(shift) > _SHIFT:
         effects.append(f"B = {_LOWER_B} would change c_v by {100 * shift:+.0f} %")
     if with_permeability:
-        effects.append("the permeability rests on that, and 1 % of gas in a stiff clay can halve B")
+        effects.append(
+            "the permeability depends on that, and 1 % of gas in a stiff clay can halve B"
+        )
     if not effects:
         return []
     if not model.is_pressure.all():

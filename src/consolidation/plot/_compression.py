@@ -101,7 +101,8 @@ def compression_curve(
 ) -> Axes:
     """Void ratio against log stress, with Cc, Cr and each method's preconsolidation stress.
 
-    Rows at zero stress have no place on the axis. A curve without void ratios is drawn in strain.
+    Rows at zero stress cannot be shown on the logarithmic axis. A curve without void ratios is
+    drawn in strain.
 
     Parameters
     ----------

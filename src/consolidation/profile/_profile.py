@@ -59,8 +59,9 @@ class Profile(GroundBase):
         Which faces drain. "none" leaves only the flow to `drains` and drained seams.
     drains : Drains or sequence, optional
         Vertical drains or stone columns. A sequence has one `Drains` or None for each stratum,
-        for a smear zone or a modulus that differs between them. Well resistance follows depth,
-        within `tol` but no closer than 1e-5 of the load in a pressure, and 1e-6 in other results.
+        for a smear zone or a modulus that differs between them. Well resistance varies with depth.
+        With it, the best accuracy is 1e-5 of the load in a pressure and 1e-6 in other results, even
+        with a smaller `tol`.
     resistance : (top, bottom)
         Resistance of a thin blanket on a draining face: its thickness over its permeability (s).
     influence : (depths, factors) or callable, optional
@@ -133,7 +134,7 @@ class Profile(GroundBase):
     def time_factor(self, t: ArrayLike) -> Values:
         """A time factor with the equivalent c_v = (thickness/Σ(thickness_i/√c_v,i))².
 
-        It is only a scale: strata follow no single curve of U against T.
+        It is only a scale, because U is not a unique function of T in layered ground.
 
         Parameters
         ----------
@@ -150,7 +151,7 @@ class Profile(GroundBase):
     def degree_by_settlement(
         self, load: Load | None, t: ArrayLike, *, initial: Initial | None = None, tol: float = 1e-14
     ) -> Values:
-        """The same as `degree`: the settlement beyond the immediate part, over its final value.
+        """The same as `degree`: the settlement by drainage, divided by its final value.
 
         Parameters
         ----------
@@ -167,7 +168,7 @@ class Profile(GroundBase):
     def degree_by_pore_pressure(
         self, load: Load | None, t: ArrayLike, *, initial: Initial | None = None, tol: float = 1e-14
     ) -> Values:
-        """The fall of the mean pore pressure from its undrained value, over the final fall.
+        """The fall of the mean pore pressure from its undrained value, divided by the final fall.
 
         Parameters
         ----------

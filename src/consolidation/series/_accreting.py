@@ -43,7 +43,7 @@ def accreting_pressure(Z: ArrayLike, T: ArrayLike, *, tol: float = 1e-14) -> Val
     Parameters
     ----------
     Z : array_like
-        Depth below the present surface over the present thickness, from 0 to 1.
+        Depth below the present surface, divided by the present thickness, from 0 to 1.
     T : array_like
         Time factor, m²·t/c_v. A large T means little drainage, and the result tends to Z. It is 0
         for T ≤ 0.
@@ -68,8 +68,8 @@ def accreting_pressure(Z: ArrayLike, T: ArrayLike, *, tol: float = 1e-14) -> Val
 def accreting_degree(T: ArrayLike, *, tol: float = 1e-14) -> Values:
     """Average degree of consolidation of the layer of `accreting_pressure`.
 
-    It is the settlement so far, over the settlement that the soil now in place will have in the
-    end. It is 1 at T = 0 and falls as the layer thickens, as 2/T in the end (Gibson 1958).
+    It is the settlement so far, divided by the settlement that the soil now in place will have in
+    the end. It is 1 at T = 0 and falls as the layer thickens, as 2/T in the end (Gibson 1958).
 
     Parameters
     ----------

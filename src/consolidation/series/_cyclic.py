@@ -92,8 +92,8 @@ def haversine_degree(
 ) -> Values:
     """The load minus the mean of `haversine_pressure` (Müthing 2017, eq. 4.13).
 
-    For B = 1 it is the settlement over that which the amplitude would cause if it were held.
-    Its mean curve tends to ½.
+    For B = 1 it is the settlement, divided by the final settlement under a constant load equal to
+    the amplitude. Its mean curve tends to ½.
 
     Parameters
     ----------

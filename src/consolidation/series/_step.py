@@ -33,7 +33,7 @@ def step_pressure(
     Parameters
     ----------
     Z : array_like
-        Distance from the drained face over the drainage length h, from 0 to 1.
+        Distance from the drained face, divided by the drainage length h, from 0 to 1.
     T : array_like
         Time factor, c_v·t/h². The result is 0 for T < 0, and undrained at T = 0.
     eta : array_like
@@ -111,7 +111,7 @@ def time_factor(U: ArrayLike, *, eta: ArrayLike = math.inf) -> Values:
     Parameters
     ----------
     U : array_like
-        Degree of consolidation, a fraction from 0 to 1; 1 takes for ever.
+        Degree of consolidation, a fraction from 0 to 1. The result for 1 is ``inf``.
     eta
         As for `step_pressure`.
 

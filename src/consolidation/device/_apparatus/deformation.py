@@ -173,8 +173,9 @@ class SelfDeformationTable(Record):
     """Deformation of the apparatus (m), interpolated linearly in a dummy test.
 
     The readings up to the highest stress are the first loading, and those of a following
-    unloading are the curve for unloading and reloading. What lies between the two is permanent.
-    The end segments are extended down to no stress, and up to 10 % above the highest.
+    unloading are the curve for unloading and reloading. The difference between the two curves is a
+    permanent deformation. The end segments are extended down to zero stress, and up to 10 % above
+    the highest.
 
     Parameters
     ----------

@@ -39,7 +39,7 @@ def check_proportions(
     grain_size: float | None = None,
     uniform: bool = False,
 ) -> Proportions:
-    """Hold a specimen's size against DIN 18135, as quoted by Müthing (2017), section 5.2.1.
+    """Check a specimen's size against DIN 18135, as quoted by Müthing (2017), section 5.2.1.
 
     The diameter must be 3 times the height in a fixed ring, and 2.5 times in a `floating` one,
     to keep side friction small. It must be 36 mm at least. The height must be 12 mm, and 5 times

@@ -206,7 +206,7 @@ def _remarks(
         reasons.append(poorly_determined("cv", errors[0], "record more of the decay"))
     if last < _DECAY_BEGINS or np.abs(x[0] - problem.cv_range).min() < 0.01:
         reasons.append(
-            "the record misses the decay of the pressure, on which cv rests; record for longer"
+            "the record misses the decay of the pressure, which determines cv; record for longer"
         )
     if maybe_soft:
         reasons.append(

@@ -118,7 +118,8 @@ class PerloffFit(Fitted):
     Attributes
     ----------
     cv : float
-        Coefficient of consolidation (m²/s); NaN if the pressure never falls through the mark.
+        Coefficient of consolidation (m²/s); NaN if the pressure never falls through 0.486 of
+        B·load.
     t : float
         The time (s) at which it does.
     eta : float

@@ -121,8 +121,8 @@ class BasePeak(Record):
 def base_peak(eta: ArrayLike) -> BasePeak:
     """Height and time of the peak that the base transducer shows after a load step.
 
-    At the peak no water crosses the base. A rigid system peaks at once, at 1; a stiff one does
-    so near T = 1/(4 ln 2η), which shrinks very slowly. `eta` is 1e-6 or more.
+    At the peak no water crosses the base. A rigid system shows the full pressure at once. A stiff
+    one peaks near T = 1/(4 ln 2η), which falls very slowly as η rises. `eta` must be at least 1e-6.
 
     Parameters
     ----------

@@ -47,8 +47,8 @@ def perloff_rule(
 
     Near that point the curves for all η of 10 or more cross Terzaghi's, so that compliance does
     not matter (Perloff et al. 1965, who read 0.485 off their figure). A lower η gets a warning.
-    If `eta` is not given it is estimated from the peak, which errs low if the readings miss the
-    peak or loading is slow.
+    If `eta` is not given it is estimated from the peak, which gives too low a value if the readings
+    miss the peak or loading is slow.
 
     Parameters
     ----------
@@ -70,7 +70,8 @@ def perloff_rule(
     Returns
     -------
     PerloffFit
-        c_v (m²/s) with its standard error, and the time of the mark (s).
+        c_v (m²/s) with its standard error, and the time (s) at which the pressure falls to that
+        value.
 
     Examples
     --------
@@ -106,7 +107,10 @@ def perloff_rule(
             f"the pressure never falls through {mark:.3f} times B·load, so there is no cv"
         )
     elif rise > time / 2:
-        reasons.append("loading takes over half the time to the mark; use fit_base_pressure")
+        reasons.append(
+            "loading takes over half the time that the pressure needs to fall to the rule's "
+            "value; use fit_base_pressure"
+        )
     cv = _RULE_T * H**2 / (time - rise / 2) if time > rise / 2 else math.nan
     if math.isnan(cv):
         return PerloffFit(cv, time, system, warn(reasons))

@@ -87,7 +87,9 @@ def load_cell_faults(t: Array, raw: Mapping[str, Array], initial_stress: float) 
     jumps = {"stress": _unfelt(t, raw, initial_stress, least)}
     if "base_stress" in raw:
         jumps["base_stress"] = _unprompted(t, raw["base_stress"], raw["stress"], least)
-    remedy = "another channel does not jump, so unless that one is stuck, subtract the jump"
+    remedy = (
+        "another channel does not jump there, so subtract the jump, unless that channel is stuck"
+    )
     for name, found in jumps.items():
         rows = np.fromiter(found, int)
         knock = Fault("knock", rows, raw[name][rows] - raw[name][rows - 1])

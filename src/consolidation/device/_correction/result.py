@@ -27,7 +27,7 @@ _FEWEST_CYCLES = 3  # that the phase method is given
 
 @frozen
 class Corrected(Record):
-    """What the specimen did, from `Oedometer.correct`. A column that cannot be had is None.
+    """The corrected record, from `Oedometer.correct`. A column that cannot be computed is None.
 
     Attributes
     ----------
@@ -36,7 +36,7 @@ class Corrected(Record):
     stress, effective_stress : ndarray or None
         Vertical stress after friction, as a mean over the height (kPa).
     settlement, strain, void_ratio : ndarray or None
-        The specimen's own settlement (m), that over its initial height, and its void ratio.
+        The specimen's own settlement (m), its strain on the initial height, and its void ratio.
     pore_pressure, mean_pore_pressure : ndarray or None
         Excess pressure as read at the sealed face, and its mean over the height (kPa).
     radial_stress, effective_radial_stress, K0 : ndarray or None
@@ -84,20 +84,20 @@ class Corrected(Record):
 
     @property
     def table(self) -> Table:
-        """The columns that there are, ready for ``pandas.DataFrame``."""
+        """The available columns, ready for ``pandas.DataFrame``."""
         shown = self._shown().items()
         return Table({name: x for name, x in shown if isinstance(x, np.ndarray)}, UNITS)
 
     def fit(self, *, B: float = 1.0, gamma_w: float = GAMMA_W) -> SoilFit:
         """The linear soil whose settlement in this device best matches the corrected one.
 
-        Two errors change how the specimen consolidates, so no correction of a channel removes
-        them: side friction takes load off it as it drains, and a compliant system drains its
-        base. This fit models both, for any recorded load. It is meant for one load step, or
-        cycles over which the soil is linear, without creep.
+        Two errors change how the specimen consolidates, so correcting the channels cannot remove
+        them. Side friction reduces the load as the specimen drains, and a compliant measuring
+        system lets water out at the base. This fit models both, for any recorded load. It is meant
+        for one load step, or cycles over which the soil is linear, without creep.
 
         A load that is already on at the first reading is taken as applied at t = 0, and the
-        friction before it is inferred; a reading from before the load is better.
+        friction before it is inferred. It is better to include a reading from before the load.
 
         Parameters
         ----------

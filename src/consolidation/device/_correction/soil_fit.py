@@ -34,8 +34,8 @@ class SoilFit(Fitted):
     cv, modulus : float
         Coefficient of consolidation (m²/s) and constrained modulus (kPa).
     cv_error, modulus_error : float
-        Their standard errors from the scatter of the settlement. Errors of the stress and of
-        the calibrations come on top.
+        Their standard errors from the scatter of the settlement. They do not include errors in the
+        stress or in the calibrations.
     eta : float
         The measuring system's stiffness relative to this soil.
     soil : Soil

@@ -45,9 +45,9 @@ def stick_slip(low: Array, high: Array, start: float) -> Array:
 class SealFriction(Fitted):
     """Friction of the piston's seal, which opposes the motion and sticks when that reverses.
 
-    The seal slides at ``constant + share * stress``. After a reversal the specimen feels nothing
-    until the load has changed by enough to make it slide the other way. Calling the object on a
-    record of applied stress (kPa) gives the friction (kPa), positive in loading.
+    The seal slides at ``constant + share * stress``. After a reversal, the stress on the specimen
+    stays constant until the load has changed enough to make the seal slide the other way. Calling
+    the object on a record of applied stress (kPa) gives the friction (kPa), positive in loading.
 
     Parameters
     ----------
@@ -138,8 +138,8 @@ class SealFriction(Fitted):
         Parameters
         ----------
         stress, base_stress : array_like
-            Above and below the water (kPa). Its pressure serves as `base_stress` too. Rows with
-            NaN are left out, with a warning.
+            The stresses above and below the water (kPa). The water's pressure may be given as
+            `base_stress`. Rows with NaN are left out, with a warning.
         initial_stress : float
             The stress (kPa) to which the piston had been loaded before the first reading.
 

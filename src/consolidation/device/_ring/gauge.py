@@ -84,7 +84,7 @@ class Ring(Record):
             hint = "loaded_height needs a thin wall"
             checks.within("wall / radius", slenderness, 0.0, _THIN_SHELL, "(]", hint=hint)
         elif self.theory == "thin":
-            hint = "give both in m, and use theory='thick' for so stout a ring"
+            hint = "give both in m, and use theory='thick' for so thick a wall"
             checks.within("wall / radius", slenderness, 0.0, 1.0, hint=hint)
         self._set(**values)
 
@@ -284,7 +284,7 @@ def wall_thickness(
         radial_stress=p, diameter=D, modulus=E, strain_limit=limit, poisson_ratio=nu
     )
     allowed = E * limit / p
-    hint = "even an endless wall would yield more; check that modulus is in kPa"
+    hint = "even an infinitely thick wall would deform more; check that modulus is in kPa"
     spare = checks.within(
         "modulus * strain_limit / radial_stress - poisson_ratio", allowed - nu, 1.0, hint=hint
     )
@@ -299,8 +299,8 @@ class Bridge(Record):
 
     The output over the excitation voltage is n·g·(1 + ν)/(4 + 2g·(1 − ν)), where g is the gauge
     factor times the hoop strain. The hoop strain has one sign all round the ring, so the arm next
-    to each hoop gauge is an axial gauge, which feels −ν times as much. The ring of Müthing
-    (2017), section 5.2.3, has a full bridge.
+    to each hoop gauge is an axial gauge, whose strain is −ν times the hoop strain. The ring of
+    Müthing (2017), section 5.2.3, has a full bridge.
 
     Parameters
     ----------

@@ -30,8 +30,8 @@ def mean_pore_pressure(
         Time factor since a load step. With it the exact ratio is used, which for a rigid system
         falls from 1 to 2/π. Without it the ratio is a parabola's 2/3 (Müthing 2017, eq. 7.15).
     eta : array_like
-        Stiffness of the measuring system, used with `T`. If it is finite, the base says nothing
-        of the mean at T = 0, and the result there is NaN.
+        Stiffness of the measuring system, used with `T`. If it is finite, the base pressure does
+        not determine the mean at T = 0, and the result there is NaN.
 
     Returns
     -------
@@ -95,7 +95,7 @@ def measured_K0(
     T: ArrayLike | None = None,
     eta: ArrayLike = math.inf,
 ) -> Values:
-    """Radial over vertical effective stress; NaN where the vertical one is not positive.
+    """Ratio of radial to vertical effective stress; NaN where the latter is not positive.
 
     From Müthing (2017), eqs. 7.13 to 7.15.
 
