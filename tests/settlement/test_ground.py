@@ -397,3 +397,11 @@ def test_boreholes_that_begin_in_different_deposits_take_a_sudden_load():
     )
     settled = [site.settlement(cs.Step(60), year) for site in alone]
     assert_allclose(row.settlement(cs.Step(60), year), settled, rtol=5e-4)
+
+
+@pytest.mark.parametrize("head", [-1, 3])
+def test_the_overburden_of_a_floor_in_a_sand_with_a_head_is_its_effective_stress(head):
+    site = cs.Site([CLAY, replace(SAND, thickness=3, head=head)], water_table=1)
+    pit = site.below(7)
+    assert pit.overburden == pytest.approx(site.initial_stress(7))
+    assert pit.final_settlement(cs.Step(-pit.overburden)) < 0

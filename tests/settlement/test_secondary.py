@@ -168,7 +168,7 @@ def test_creep_stops_at_a_depth_that_has_no_pores_left():
     ],
 )
 def test_the_textbook_formula_refuses_a_falling_load(load):
-    with pytest.raises(cs.InputError, match="load falls.*leave out end_of_primary"):
+    with pytest.raises(cs.InputError, match=r"load falls.*leave out end_of_primary"):
         SITE.settlement(load, 3 * year, end_of_primary=year)
 
 

@@ -165,10 +165,10 @@ SITE = Site([CLAY], water_table=0, overburden=20)
         (lambda: SITE.profile(cs.Step(9) - cs.Step(3).delay(1)), "rises and falls"),
         (lambda: SITE.settlement(cs.Haversine(1, 1), 1e6), "2000 at most"),
         (lambda: SITE.final_settlement(50), "load must be"),
-        (lambda: SITE.surcharge(50, 60), "too soon"),
+        (lambda: SITE.surcharge(50, 3600), "too soon"),
         (lambda: SITE.preload_time(50, 1, extra=1), "too small"),
         (lambda: SITE.initial_stress(7), "z = 7"),
-        (lambda: SITE.by_deposit(cs.Step([1, 2])), "single number"),
+        (lambda: SITE.by_deposit(cs.Step([1, 2])), "Make a Site with a single number"),
         (
             lambda: replace(SITE, deposits=[replace(CLAY, cv=None)]).profile(cs.Step(1)),
             "needs a cv",
@@ -179,6 +179,7 @@ SITE = Site([CLAY], water_table=0, overburden=20)
         (lambda: replace(CLAY, OCR=0.8), "OCR = 0.8"),
         (lambda: replace(CLAY, Cr=None, OCR=2), "needs Cr"),
         (lambda: replace(CLAY, void_ratio=None), "void_ratio"),
+        (lambda: cs.laws.Tabulated([1, 9], cs.Linear([0, 0.1], [0, 0.2]), 0.01), "be a Linear"),
         (lambda: Deposit(1, 18), "Cc or a modulus"),
     ],
 )

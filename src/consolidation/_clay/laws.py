@@ -19,7 +19,7 @@ import numpy as np
 
 from .._base import checks
 from .._base.checks import Array, InputError, Values
-from .._base.linear import checked_at_ends
+from .._base.linear import checked_at_ends, varies
 from .._base.records import Record, frozen
 
 LN10 = math.log(10)
@@ -149,8 +149,6 @@ class Bjerrum(Law):
     def __post_init__(self) -> None:
         if checked_at_ends(self):
             return
-        if checked_at_ends(self):
-            return
         self._check(("CR", "RR"), "CA")
         checks.between("RR", self.RR, 0.0, self.CR, "(]", "it cannot exceed CR")
 
@@ -208,8 +206,6 @@ class DenHaan(Law):
     def __post_init__(self) -> None:
         if checked_at_ends(self):
             return
-        if checked_at_ends(self):
-            return
         self._check(("a", "b"), "c")
         checks.between("a", self.a, 0.0, self.b, "(]", "it cannot exceed b")
 
@@ -259,8 +255,6 @@ class Janbu(Law):
     _powers: ClassVar = {"m": -1, "m_r": -1, "hysteresis": 1}
 
     def __post_init__(self) -> None:
-        if checked_at_ends(self):
-            return
         if checked_at_ends(self):
             return
         self._check(("m", "m_r"), "creep_ratio", j=checks.within("j", self.j, -1.0, 1.0, "(]"))
@@ -336,8 +330,11 @@ class Tabulated(Law):
     _units: ClassVar = {"stress": "kPa"}
 
     def __post_init__(self) -> None:
-        if checked_at_ends(self):
-            return
+        if varies(self.stress) or varies(self.strain):
+            raise InputError(
+                "the stress and strain of a table cannot be a Linear; grade the deposit's "
+                "preconsolidation stress, or divide it into deposits with their own tables"
+            )
         if checked_at_ends(self):
             return
         stress, strain = (

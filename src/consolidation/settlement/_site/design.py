@@ -21,12 +21,14 @@ from ..._ground import degree
 from ..._ground.base import Case
 from ..._ground.water import as_load
 from ...loads import Load, Ramp, Step
+from . import remarks
 from .submerging import under_water
 
 _HEAVIEST = 100.0  # a load of more times the first guess than this is no design
 _CLOSE = 0.1  # of the tolerance: the solver's own error makes a closer search pointless
 _MUCH_CREEP = 0.05  # of the settlement that a preload is to bring
 _SOONEST = 1e-6  # of the design life, or of the drainage time: the start of a search for a date
+_INSTANT = 1.0  # s: a ramp as short as this stands for a step
 _FOR_EVER = 1e17  # s
 
 
@@ -70,6 +72,7 @@ class Preloads(ClayGround):
         last = checks.floats("until", until, seconds=True)
         checks.broadcast_shape(after=first, until=last)
         checks.between("until", last, first, math.inf, "[]", "it is a date, later than after")
+        self._remark_on_dates(after=first)
         final = self.settlement(load, last, **options)
         with collecting():  # a remark on the last date covers the first
             return final - self.settlement(load, first, **options)
@@ -116,6 +119,7 @@ class Preloads(ClayGround):
         added = checks.non_negative("surcharge", surcharge)
         load, more, wanted = self._wanted(q, extra, surcharge=added)
         filling = Ramp(load + added, duration)
+        self._remark_on_dates(duration=filling.duration)
         if (contract := self._contract(residual, until, more, filling.duration)) is not None:
             return self._each(
                 lambda site, *sample: site._removal_date(*sample, filling.duration, tol),
@@ -162,6 +166,7 @@ class Preloads(ClayGround):
         time = checks.positive("t", t, seconds=True)
         load, more, wanted = self._wanted(q, extra, t=time)
         duration = Ramp(1.0, duration).duration
+        self._remark_on_dates(t=time, duration=duration)
         if (contract := self._contract(residual, until, more, time)) is not None:
             hint = "the surcharge is removed after it has been placed"
             checks.between("t", time, duration, math.inf, "[)", hint)
@@ -229,6 +234,7 @@ class Preloads(ClayGround):
         """
         height = checks.positive("level", level)
         weight = checks.positive("unit_weight", unit_weight)
+        remarks.on_fill(weight)
         time = checks.within("t", t, 0.0, ends="[]", seconds=True)
         course = Step(1.0) if placing is None else as_load(placing, "footprint")
         rest = Step(0.0) if other is None else as_load(other, *self._kinds)
@@ -284,6 +290,7 @@ class Preloads(ClayGround):
         if extra.any():
             raise InputError("give either residual or extra, not both: each sets the criterion")
         limit = checks.non_negative("residual", residual)
+        remarks.on_residual(limit)
         end = checks.within("until", math.inf if until is None else until, ends="(]", seconds=True)
         checks.broadcast_shape(residual=limit, until=end, t=start, site=self._zeros)
         if self._creep_rule and np.isinf(end).any():
@@ -352,6 +359,11 @@ class Preloads(ClayGround):
                 raise type(error)(f"{which.strip()}, {error}") from error
         return checks.unwrap(result)
 
+    def _remark_on_dates(self, **dates: Values) -> None:
+        if np.min(self.thickness, initial=math.inf) > self._field_scale:
+            for name, date in dates.items():
+                remarks.on_date(name, date, _INSTANT)
+
     def _remark_on_target(self, case: Case, wanted: Array, extra: Array) -> None:
         """Warn if isotache creep makes up much of a target that was set without it."""
         solution, t = self._solution(case), np.where(np.isfinite(case.t), case.t, np.nan)
@@ -367,8 +379,8 @@ class Preloads(ClayGround):
 
 def _too_soon(t: Values) -> str:
     return (
-        f"t = {np.min(t, initial=math.inf):g} is too soon{{}}: no surcharge of up to {_HEAVIEST:g} "
-        "times the load would do; allow more time, or add drains"
+        f"t = {np.min(t, initial=math.inf):g} s is too soon{{}}: no surcharge of up to "
+        f"{_HEAVIEST:g} times the load would do; allow more time, or add drains"
     )
 
 

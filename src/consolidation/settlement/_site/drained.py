@@ -78,13 +78,14 @@ class Drained:
         pairs = list(zip(deposits, self._under(q), strict=True))
         parts, bounds = zip(*(compression(*pair, q) for pair in pairs), strict=True)
         pores = sum(x.thickness * x._at(0.5)._porosity for x in deposits)
-        if not np.any(load_checks.closes(sum(parts), pores, sum(bounds))):
-            return list(parts)
-        beyond = [by_quadrature(*pair, q)[1] for pair in pairs]
-        if np.any(closed := load_checks.closes(sum(parts), pores, sum(beyond))):
-            shape, flat = np.shape(closed), int(np.argmax(closed))
-            q, *worst = (np.broadcast_to(x, shape).flat[flat] for x in (q, *beyond))
-            raise load_checks.closed_pores(names[np.argmax(worst)] + which_sample(shape, flat), q)
+        total = sum(parts)
+        if np.any(load_checks.closes(total, pores, sum(bounds))):
+            beyond = [by_quadrature(*pair, q)[1] for pair in pairs]
+            if np.any(closed := load_checks.closes(total, pores, sum(beyond))):
+                shape, flat = np.shape(closed), int(np.argmax(closed))
+                q, *worst = (np.broadcast_to(x, shape).flat[flat] for x in (q, *beyond))
+                place = names[np.argmax(worst)] + which_sample(shape, flat)
+                raise load_checks.closed_pores(place, q)
         return list(parts)
 
     def influences(self) -> list[Array]:

@@ -14,17 +14,34 @@ from ..._ground.water import OPEN_FACES
 _STRESS = 100.0  # kPa, at which deposits are compared
 _SAND_MODULUS, _SAND_PERMEABILITY = 5e3, 1e-6  # kPa and m/s, at least
 _FAR_MORE = 1e3  # times as permeable
-_NO_DATE = 2e3  # s: drains are not installed so soon after the load begins
+_NO_DATE = 2e3  # s: nothing is built, installed or handed over so soon after the load begins
+_WIDEST = 50.0  # m between drains
+_NO_LIMIT = 10.0  # m of residual settlement
+_HEAVIEST = 45.0  # kN/m³. A fill may be as light as the density of soil in t/m³, so only this tells
+
+
+def on_date(name: str, date: Values, instant: float = 0.0) -> None:
+    """A time (s) in a job on site. One of at most `instant` stands for "at once"."""
+    days = "s is only minutes. If it is in days, multiply it by units.day"
+    slips.remark(name, date, (date > instant) & (date < _NO_DATE), days)
+
+
+def on_residual(limit: Values) -> None:
+    slips.remark(
+        "residual", limit, limit >= _NO_LIMIT, "m is no limit. If in mm, divide it by 1000"
+    )
+
+
+def on_fill(weight: Values) -> None:
+    slips.of_weight("unit_weight", np.where(weight >= _HEAVIEST, weight, 0.0))
 
 
 def remark_on(ground: Column) -> None:
     slips.of_weight("gamma_w", ground.gamma_w)
     for drains in {id(x): x for x in ground.drains if x is not None}.values():
-        date, days = (
-            drains.installed,
-            "s is only minutes. If it is in days, multiply it by units.day",
-        )
-        slips.remark("installed", date, (date > 0) & (date < _NO_DATE), days)
+        on_date("installed", drains.installed)
+        wide = "m is too wide for drains. If it is in cm or mm, convert it and the diameters to m"
+        slips.remark("spacing", drains.spacing, drains.spacing >= _WIDEST, wide)
     named = list(zip(ground.names, ground.materials, strict=True))
     reasons = [
         f"{name} has no thickness, so its head has no effect"

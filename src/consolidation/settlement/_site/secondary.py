@@ -7,7 +7,7 @@ The fade f is x²·(3 − 2x), where x = Δσ/(0.2·σ0′), up to 1. With I = �
 I/(dI/dt), so dε = f·CA·d(log10 I).
 
 R is 1 until the load falls. Then it is the largest effective stress so far over σ0′ + Δσ, and
-n = (Cc − Cr)/Cα. That is Bjerrum's equivalent age: the plastic strain that the removed load brought,
+n = (Cc − Cr)/Cα. That is Bjerrum's equivalent age: the plastic strain from the removed load,
 CA·log10(R^n), counts as creep that has already happened.
 
 The creep raises no pore pressure, and stops where no pore is left.

@@ -39,7 +39,7 @@ _LEAST_LOAD = 0.01  # kPa; at a surface without overburden, less would need a me
 _FEW_CORNERS = 24  # of a tabulated influence, each of which then gets a cell's edge
 _EXCAVATION = (
     ". To model an excavation, take site.below(depth) and remove no more than its overburden, "
-    "which is an effective stress"
+    "which is an effective stress. A higher head below the floor may allow less"
 )
 
 
@@ -382,10 +382,10 @@ class Site(Preloads, Tables):
         return case._replace(keywords=plan)
 
     def _final(self, case: Case) -> Values:
-        return super()._final(case) + 0 * case.keywords["x"] + 0 * case.keywords["y"]
+        return super()._final(case) + 0 * sum(case.keywords.values())
 
     def _time_to_degree(self, case: Case, U: ArrayLike) -> Values:
-        return super()._time_to_degree(case, U) + 0 * case.keywords["x"] + 0 * case.keywords["y"]
+        return super()._time_to_degree(case, U) + 0 * sum(case.keywords.values())
 
     def _column(self, case: Case) -> Column:
         self._require_flow()
@@ -414,5 +414,4 @@ class Site(Preloads, Tables):
     def _exact_final(self, case: Case) -> Values:
         if self.submerging or self._groundwater:
             return None
-        q = case.load._reference() + 0 * case.keywords["x"] + 0 * case.keywords["y"]
-        return sum(self._drained.settlements(np.asarray(q)))
+        return sum(self._drained.settlements(np.asarray(case.load._reference())))
