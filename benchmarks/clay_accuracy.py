@@ -1,8 +1,9 @@
 """The solver's error at the default tol, on random specimens and sites with every soil law.
 
-    python benchmarks/clay_accuracy.py [COUNT [FIRST_SEED]]
+    python benchmarks/clay_accuracy.py [--jumps] [COUNT [FIRST_SEED]]
 
-The reference is extrapolated from two much finer runs. 60 grounds take some minutes.
+The reference is extrapolated from two much finer runs. It takes about a minute.
+Grounds whose k jumps, as with `cv`, take up to two minutes each, and count only with --jumps.
 """
 
 import sys
@@ -23,24 +24,27 @@ def errors(seed):
     law = list(LAWS)[seed // 2 % len(LAWS)]
     ground, load, t = (random_site if seed % 2 else random_specimen)(seed, law)
     usual, *fine = (ground._solve(load, resolution=x) for x in (None, 6, 12))
-    found = []
+    if not usual._run((0,), 1, None).smooth and "--jumps" not in sys.argv:
+        return np.nan, np.nan, np.nan
+    found, run = [], usual._run((0,), 1, t.max())
     for name, points in (("settlement", (t,)), ("pore_pressure", (t, DEPTHS * ground.thickness))):
         a, b = (x(name, *points) for x in fine)
-        (run,) = fine[1]._runs.values()
         scale = run.scale(name.removeprefix("pore_"), t[None])
         found.append((np.abs(usual(name, *points) - b - (b - a) / 3) / scale).max() / usual.tol)
     return not run.smooth, *found
 
 
-def main(count=60, first=1000):
+def main(count=120, first=1000):
     table = np.array([errors(seed) for seed in range(first, first + count)])
     row("Error over tol", "Grounds", "Median", "90 %", "Worst", "Its seed", head=True)
     for jumps, soil in enumerate(("k without a jump", "k with a jump (cv)")):
         (rows,) = np.nonzero(table[:, 0] == jumps)
+        if not rows.size:
+            continue
         for name, x in zip(("Settlement", "Pressure"), table[rows, 1:].T, strict=True):
             figures = (f"{value:.2f}" for value in np.percentile(x, [50, 90, 100]))
             row(f"{name}, {soil}", str(len(x)), *figures, str(first + rows[x.argmax()]))
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*(int(x) for x in sys.argv[1:] if x != "--jumps"))
