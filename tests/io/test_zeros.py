@@ -74,3 +74,35 @@ def test_a_lone_step_that_only_creeps_counts_from_zero():
     with collecting() as issued:
         test = cs.incremental.from_increments([(60 * MINUTES[1:], creep)], [50], height=0.02)
     assert test.table.settlement[0] == pytest.approx(creep[-1]) and "far from 0" in issued[0]
+
+
+def jumping(sizes):
+    """Cumulative readings (mm) of steps that make half of their movement at once."""
+    own = np.outer(sizes, (MINUTES > 0) * (1 + cs.series.step_degree(MINUTES / 100)) / 2)
+    return own + (np.cumsum(sizes) - sizes)[:, None]
+
+
+@pytest.mark.parametrize("shift", [-0.35, -0.55])
+def test_a_reset_is_no_slip_if_the_step_then_jumps_like_the_others(shift):
+    sizes = [0.1, 0.15, 0.3, 0.7, 0.8, -0.1, -0.2][: len(LOADS)]
+    moved, warnings = both_ways((jumping(sizes) + shift * (STAGE > 3)).round(6))
+    assert_allclose(moved, sizes, atol=1e-5)
+    assert "increment 4: " in warnings and "reset" in warnings
+
+
+def test_a_slip_at_zero_time_is_not_used_although_every_step_jumps():
+    sizes = [0.1, 0.15, 0.3, 0.7, 0.8, -0.1, -0.2][: len(LOADS)]
+    dials = jumping(sizes)
+    dials[3, 0] -= 0.3
+    moved, warnings = both_ways(dials)
+    assert_allclose(moved, sizes, atol=1e-5)
+    assert "increment 4: the reading at t = 0 fits neither" in warnings
+
+
+def test_one_reset_does_not_make_a_gauge_that_carries_on_start_afresh():
+    sizes = np.array([1.1, 0.9, 0.85, 0.8, 0.7])
+    dials = jumping(sizes) - sizes[:3].sum() * np.c_[[0, 0, 0, 1, 1]]
+    steps = [(60 * MINUTES, own * (MINUTES > 0) * mm) for own in dials]
+    with collecting():
+        test = cs.incremental.from_increments(steps, 25 * 2 ** np.arange(5), height=0.02)
+    assert_allclose(test.table.settlement, sizes * mm, atol=1e-8)

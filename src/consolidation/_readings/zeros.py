@@ -32,6 +32,8 @@ _EARLY = 0.4
 _SMALL = 0.01
 # What this fraction of the steps show is a habit of the laboratory, and not an accident.
 _MOST = 0.75
+# One zero is preferred to another if it fits this many times better.
+_BETTER = 3.0
 
 MEASURED, CARRIED_ON = "the reading at t = 0", "the end of the step before"
 EXTRAPOLATED, ORIGIN = "extrapolation in sqrt(t)", "the gauge's zero"
@@ -49,6 +51,7 @@ _ELSEWHERE = (
     "there is no reading at t = 0, and the readings do not start from 0; the zero was extrapolated "
     "in sqrt(t), which leaves out any immediate settlement. Add that reading"
 )
+_SLIP = "the reading at t = 0 fits neither the one before nor the one after, and was not used"
 _EITHER = ", or pass readings='restarting' to count from 0, or 'cumulative' to extrapolate"
 
 
@@ -128,9 +131,11 @@ def find_zeros(
     origin, stated, doubt = zeros[0].value, readings is not None, ""
     if readings is None:
         readings, doubt = _how_they_run(dials[1:], towards[1:], ends, origin)
+    usual = _usual_jump(dials[1:], ends)
     for dial, way, end in zip(dials[1:], towards[1:], ends[:-1].tolist(), strict=True):
         if readings == "cumulative":
-            zeros.append(_carried_on(dial, way, end, origin, stated))
+            zero = _like_the_others(dial, end, usual)
+            zeros.append(zero or _carried_on(dial, way, end, origin, stated))
         else:
             zeros.append(_afresh(dial, way, end, origin))
     if readings == "cumulative":
@@ -139,6 +144,19 @@ def find_zeros(
     if doubt:
         zeros[1] = zeros[1]._replace(remark="; ".join(filter(None, [doubt, zeros[1].remark])))
     return zeros, readings
+
+
+def _usual_jump(later: Sequence[Dial], ends: Array) -> float:
+    """The median of (jump to the first reading) / (movement after it), or NaN.
+
+    Only the steps count whose reading at t = 0 repeats the end of the step before.
+    """
+    ratios = [
+        (dial.readings[0] - dial.before) / dial.movement
+        for dial, end in zip(later, ends, strict=False)
+        if dial.measured and abs(dial.before - end) < PLAY * abs(dial.movement)
+    ]
+    return float(np.median(ratios)) if ratios else math.nan
 
 
 def _first(dials: Sequence[Dial], towards: float, ends: Array, readings: str | None) -> Zero:
@@ -200,11 +218,15 @@ def _how_they_run(
     # A fast soil has nearly finished by its first reading, so steps that start afresh and grow
     # look as if they carried on. What tells is a step that would move against its load.
     carried, afresh = (((finals - zero) * towards <= 0).sum() for zero in (ends, origin))
-    fast = vote > 0 and afresh <= carried and np.mean(2 * sizes > np.abs(starts - ends)) < _MOST
+    follows = 2 * sizes > np.abs(starts - ends)
+    fast = vote > 0 and afresh <= carried and follows.mean() < _MOST
     if abs(vote) >= _SURE and not fast:
         return best, ""
+    # But if most steps plainly follow on, also the last, then the gauge was reset in the others.
+    follows &= (apart > sizes) & ((finals - ends) * towards > 0)
+    reset = vote > 0 and follows.mean() >= _MOST and follows[-1]
     if carried != afresh:
-        best, other = ("cumulative", "restarting")[:: 1 if carried < afresh else -1]
+        best, other = ("cumulative", "restarting")[:: 1 if carried < afresh or reset else -1]
     elif (before == 0).all():  # a reading at t = 0 wins
         best, other = "restarting", "cumulative"
     return best, (
@@ -212,6 +234,17 @@ def _how_they_run(
         "change the settlements, m_v and Cc. Pass readings='cumulative' if they carry on from "
         "step to step, or 'restarting' if they start afresh"
     )
+
+
+def _like_the_others(dial: Dial, end: float, usual: float) -> Zero | None:
+    """The reading at t = 0 or the `end` before it, if only one gives the step the `usual` jump."""
+    expected = dial.readings[0] - usual * dial.movement
+    own, carried = abs(dial.before - expected), abs(end - expected)
+    if _BETTER * own < carried:
+        return Zero(dial.before, MEASURED, RESET * (dial.before == 0))
+    if dial.measured and own > max(_BETTER * carried, abs(dial.movement) / 2):
+        return Zero(end, CARRIED_ON, _SLIP)
+    return None
 
 
 def _carried_on(dial: Dial, towards: float, end: float, origin: float, stated: bool) -> Zero:
@@ -223,10 +256,7 @@ def _carried_on(dial: Dial, towards: float, end: float, origin: float, stated: b
         near = 0.2 if 0 <= towards * (first - start) <= IMMEDIATE * size else 0.5
         if off <= PLAY * abs(dial.readings[-1] - end) or abs(first - end) >= near * off:
             return Zero(start, MEASURED)
-        remark = (
-            "the reading at t = 0 fits neither the one before nor the one after, and was not used"
-        )
-        return Zero(end, CARRIED_ON, remark)
+        return Zero(end, CARRIED_ON, _SLIP)
     jump, zero = towards * (start - end), 0.0 if dial.before == 0 else origin
     # In an unloading, a reset towards 0 looks like swelling, unless it is far too big.
     large = abs(jump) > size * (IMMEDIATE if towards < 0 and dial.before != 0 else PLAY)
