@@ -288,10 +288,43 @@ def test_a_dial_without_a_zero_takes_it_from_the_strain_beside_it():
     assert_allclose(test.settlement, DIAL[:, -1] * mm)
 
 
-def test_a_plates_level_is_not_quietly_its_settlement():
-    rows = [["Date", "Level (m)"], ["2024-01-01", 1.3], ["2024-02-01", 1.1]]
-    with pytest.warns(cs.FileWarning, match="runs from -1.3 to -1.1 m"):
-        cs.io.read_monitoring(text(rows), columns={"settlement": 1}, units={"settlement": -1})
+@pytest.mark.parametrize("readings", [(0, -200), (1300, 1100), (-1300, -1500)])
+def test_a_plate_whose_readings_fall_is_read_by_the_call_that_the_warning_gives(readings):
+    rows = [["Date", S], *zip(["2024-01-01", "2024-02-01"], readings, strict=True)]
+    with pytest.warns(cs.FileWarning, match="zero and sign.*columns={'height': 1}"):
+        cs.io.read_monitoring(text(rows))
+    assert_allclose(cs.io.read_monitoring(text(rows), columns={"height": 1}).settlement, [0, 0.2])
+
+
+def test_a_plates_level_is_read_only_if_it_is_named():
+    rows = [["Date", "Height (m)"], ["2024-01-01", 1.3], ["2024-02-01", 1.1]]
+    with pytest.raises(cs.InputError, match="change 'settlement' to 'height'"):
+        cs.io.read_monitoring(text(rows))
+    assert_allclose(cs.io.read_monitoring(text(rows), columns={"height": 1}).settlement, [0, 0.2])
+
+
+def test_a_step_in_strain_is_read_with_the_height_that_the_refusal_asks_for():
+    path = FILES / "step_in_cumulative_strain.csv"
+    with pytest.raises(cs.InputError, match=r"specimen's height \(m\), over 100 for %"):
+        cs.io.read_increment(path)
+    read = cs.io.read_increment(path, columns={"settlement": 1}, units={"settlement": 0.02 / 100})
+    assert_allclose(np.ptp(read.settlement), 1.7 * mm)
+
+
+def test_a_log_with_a_force_and_no_stress_says_how_to_get_the_stress():
+    rows = [[T, "Load (kN)", S], [0, 0.1, 0], [1, 0.2, 0.1]]
+    with pytest.warns(cs.FileWarning, match="columns={'stress': 1}, units={'stress': 1 / area}"):
+        cs.io.read_log(text(rows))
+    log = cs.io.read_log(text(rows), columns={"stress": 1}, units={"stress": 1 / 0.002})
+    assert_allclose(log.stress, [50, 100])
+    assert_allclose(cs.io.read_log(text(rows), columns={"stress": None}).channels.force, [0.1, 0.2])
+
+
+@pytest.mark.parametrize("row", [["20 mm", "Height:"], ["Initial height", 20]])
+def test_a_height_that_cannot_be_read_is_reported(row):
+    rows = [row, ["Stress (kPa)", T, S], *long(STRESS, MINUTES, DIAL)]
+    with pytest.warns(cs.FileWarning, match="line 1: this height was not read; pass height="):
+        assert np.isnan(cs.io.read_tests(text(rows))[0].height)
 
 
 def test_masses_in_the_cells_take_the_callers_multiplier():

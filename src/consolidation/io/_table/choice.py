@@ -21,7 +21,7 @@ _COLUMNS = (
     "'min', or a multiplier into m, s or kPa. If the readings run along the rows, pass "
     "across=True. Any other layout can be arranged with pandas, and passed as a DataFrame."
 )
-_STEPS = "If each step has its own column, list them. With one row for each load, 'time' is None. "
+_STEPS = "List the columns if each is a step or a specimen. With one row a load, 'time' is None. "
 _MEAN = re.compile(
     r"(?:mean|average|avg\.?|mittel(?:wert)?|moyenne|m[eé]dia|promedio|gemiddelde)"
     r"(?: (?:dial|gauge|lvdt|reading))*"
@@ -255,7 +255,7 @@ class Chooser:
     def pick(self, picks: dict[str, int], name: str, found: list[int]) -> None:
         if len(found) > 1:
             advice = "choose one with columns=" + ", by its header" * bool(self.layout.positions)
-            advice += ", or list the positions if each is a load step" * self.call.staged
+            advice += ", or list the positions if each is a step or a specimen" * self.call.staged
             which = " and ".join(map(self.label, found))
             self.call.ask(f"{which} could each be the {name}; {advice}", columns={name: ...})
         if found:

@@ -89,14 +89,10 @@ def gauge_unit(rows: Iterable[list[str]]) -> tuple[str, bool] | None:
         lengths = [w for w in words if (unit := unit_named(w)) and unit.dimension == "length"]
         size = re.search(r"0[.,]0\d*[1-9]|1/10+|10\^?[-−]\d|10⁻[²³⁴]", text)
         counted = size and re.search(r"\bin\b", text[: size.start()]) and _of_readings(text)
+        ends_in_unit = lengths and lengths[-1] == words[-1] != "M"  # which is an initial
         if lengths and size and (counted or _DIVISION.search(text)):
             found.add((f"{size[0]} {lengths[-1]}", True))
-        elif (
-            lengths
-            and lengths[-1] == words[-1] != "M"  # an initial
-            and not re.search(r"\d", text)
-            and _of_readings(text)
-        ):
+        elif ends_in_unit and not re.search(r"\d", text) and _of_readings(text):
             found.add((lengths[-1], False))
     return found.pop() if len(found) == 1 else None
 

@@ -94,11 +94,10 @@ def load_in(text: str, decimal: str | None = None) -> tuple[float | None, str]:
     given = text[:_LONGEST].replace(STORED_POINT, ".")
     text = _SPACED.sub(lambda digits: digits[0][:-1], as_decimals(text[:_LONGEST]))
     text = re.sub(r"(?<=\d)p(?=\d)", STORED_POINT, text)  # as in a sheet named "12p5 kPa"
-    matches = reversed(list(_LOAD.finditer(text)))
+    matches = list(_LOAD.finditer(text))[::-1]
     # Beside another load, one in brackets is a remark: "50 kPa (+25 kPa)".
-    for match in sorted(
-        matches, key=lambda m: text.count("(", 0, m.start()) > text.count(")", 0, m.start())
-    ):
+    matches.sort(key=lambda m: text.count("(", 0, m.start()) > text.count(")", 0, m.start()))
+    for match in matches:
         unit, digits = unit_named(match[2] or match[4]), match[1] or match[3]
         if unit and unit.factor > _LARGE_UNIT and not decimal:
             digits = digits.replace(",", ".")

@@ -122,25 +122,22 @@ class Call:
         self.ask(f"{reason}; {advice}", lines[0], skip_bad_rows=True)
 
 
-def _is_row(number: Any) -> bool:
-    return isinstance(number, Integral) and not isinstance(number, bool) and int(number) > 0
+def _is_whole(number: Any, least: float = -np.inf) -> bool:
+    return isinstance(number, Integral) and not isinstance(number, bool) and int(number) >= least
 
 
 def _are_rows(rows: Any) -> bool:
     pair = isinstance(rows, tuple | list) and len(rows) == 2
-    return all(row is None or _is_row(row) for row in rows) if pair else isinstance(rows, Mapping)
+    return all(x is None or _is_whole(x, 1) for x in rows) if pair else isinstance(rows, Mapping)
 
 
 _SOUND: dict[str, tuple[Any, str]] = {
     "columns": (lambda x: isinstance(x, Mapping), "a dict, such as {'time': 'Zeit'}"),
     "units": (lambda x: isinstance(x, Mapping), "a dict, such as {'time': 'min'}"),
     "delimiter": (lambda x: isinstance(x, str) and re.fullmatch('[^"\r\n]', x), "one character"),
-    "header_row": (_is_row, "a row's number, from 1"),
+    "header_row": (lambda x: _is_whole(x, 1), "a row's number, from 1"),
     "across": (lambda x: x in (True, False), "True, False or None"),
-    "sheet": (
-        lambda x: isinstance(x, str | Integral) and type(x) is not bool,
-        "a name or a position",
-    ),
+    "sheet": (lambda x: isinstance(x, str) or _is_whole(x), "a name or a position"),
     "rows": (_are_rows, "the first and last row, from 1, or a value such as {'Specimen': 'K1'}"),
 }
 

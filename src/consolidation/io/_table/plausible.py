@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from ..._base.checks import Array
@@ -38,11 +40,26 @@ def check_one_load(call: Call, label: str, stress: Array) -> None:
         call.note(f"the load under {label} changes, but was read as one step; use read_tests")
 
 
-def check_total_stress(call: Call, header: list[str], i: int) -> None:
-    """Report an effective stress in a log, whose analyses take the pore pressure off the stress."""
-    if any(word in header[i].lower() for word in ("fectiv", "fektiv", "fetiv", "wirksam")):
+def check_log(call: Call, header: list[str], picks: dict[str, int]) -> None:
+    """Report a log without the total stress, from which its analyses take the pore pressure."""
+    if (i := picks.get("stress")) is None and "force" in picks.keys() - call.columns.keys():
+        advice = f"columns={{'stress': {picks['force']}}}, units={{'stress': 1 / area}} (kN, m²)"
+        call.note(f"there is a force but no stress; pass {advice}, or columns={{'stress': None}}")
+    elif (
+        i is not None
+        and "pore_pressure" in picks
+        and re.search("(?i)fe[ck]?tiv|wirksam", header[i])
+    ):
         advice = f"if it is not, pass columns={{'effective_stress': {i}}}"
         call.note(f"{header[i]!r} was read as the total stress; {advice}")
+
+
+def check_plate(call: Call, y: Array, i: int) -> None:
+    """Report a plate's settlement `y` (m), from column `i`, that is negative or falls."""
+    if max(-y[0], -y[-1], y[0] - y[-1]) > np.ptp(y) / 2 > 0:
+        fault = f"the settlement has the file's zero and sign, from {y[0]:.4g} to {y[-1]:.4g} m"
+        advice = f"columns={{'height': {i}}}, in place of 'settlement'; keep any unit positive"
+        call.note(f"{fault}. If the file's numbers fall as the plate settles, pass {advice}")
 
 
 def check_readings(call: Call, times: list[Array], settlement: Array, height: float) -> None:

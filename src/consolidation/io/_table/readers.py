@@ -20,7 +20,7 @@ from .gather import gather
 from .headers import label_kind
 from .layout import find_table
 from .options import Columns, FileOptions, TimeOptions, Units, reading
-from .plausible import check_loads, check_one_load, check_readings, check_total_stress
+from .plausible import check_loads, check_log, check_one_load, check_plate, check_readings
 
 _TIME = ("time", "date")
 _MAIN_CHANNELS = ("settlement", "stress", "pore_pressure")
@@ -29,6 +29,11 @@ _DEVICE_CHANNELS = (
     *("bridge_output", "strain", "height", "volume", "temperature"),
     *("effective_stress", "effective_radial_stress"),
 )
+# What a file may have in place of a settlement.
+_INSTEAD = {
+    "read_increment": "For a strain, the multiplier is the specimen's height (m), over 100 for %.",
+    "read_monitoring": "For a level or a negative settlement, change 'settlement' to 'height'.",
+}
 
 
 @frozen
@@ -145,7 +150,7 @@ class Monitoring(_Readings):
     time : ndarray
         Elapsed time (s), never decreasing.
     settlement : ndarray
-        Settlement (m), with the file's own zero and sign.
+        Settlement (m), with the file's own zero and sign, or the fall of a level.
     fill_thickness : ndarray or None
         Thickness of the fill (m); NaN where it was not measured.
     stress, pore_pressure : ndarray or None
@@ -179,6 +184,8 @@ def _read(
         layout = find_table(call, path, lambda cells: judge(call, wanted, cells))
         table = Chooser(call, layout)
         picks = table.choose(wanted, names)
+        if "settlement" in table.missing and reader in _INSTEAD:
+            call.offered[_INSTEAD[reader]] = {}
         read = [*picks.values(), *table.time_parts]
         labels = [i for i in table.labelled("specimen", *["stage"] * lone) if i not in read]
         loads = [i for i in candidates(call, "stress", layout.header) if lone and i not in read]
@@ -202,14 +209,15 @@ def _read(
             check_readings(call, [values["time"]], moved - moved[0], np.nan)
         elif not timed and not any(len(distinct(cells.text[i])) > 1 for i in labels):
             check_loads(call, values["stress"], moved, timed)
-        elif reader == "read_monitoring" and -moved[[0, -1]].min() > np.ptp(moved) / 2 > 0:
-            fault = f"the settlement has the file's zero and sign, and runs from {moved[0]:.4g} to"
-            call.note(f"{fault} {moved[-1]:.4g} m; make it count from 0, positive downwards")
-        elif wanted.log and "pore_pressure" in picks and "stress" in picks.keys() - {*call.columns}:
-            check_total_stress(call, layout.header, picks["stress"])
+        elif reader == "read_monitoring" and "settlement" in values:
+            check_plate(call, moved, picks["settlement"])
+        elif wanted.log and "stress" not in call.columns:
+            check_log(call, layout.header, picks)
         common: dict[str, Any] = {"unread": unread_columns(table, read)}
     common["headers"] = {name: layout.header[i] for name, i in picks.items()}
     common |= {"start": start} if timed else {}
+    if timed and not wanted.log and (height := values.pop("height", None)) is not None:
+        values.setdefault("settlement", height[0] - height)
     return Table(values, units), common | {"warnings": (*call.notes,)}
 
 
@@ -224,8 +232,9 @@ def read_increment(
 
     The file is CSV, TSV, text in columns or an .xlsx workbook, with headers in English,
     German, French, Spanish, Portuguese or Dutch. A column of specimen heights stands in for the
-    settlement, which then counts from the first height. The options are needed only where the file
-    is ambiguous, and the error then gives the call to complete.
+    settlement, which then counts from the first height. A strain in % is read as the settlement
+    with the multiplier ``height / 100``. The options are needed only where the file is ambiguous,
+    and the error then gives the call to complete.
 
     Parameters
     ----------
@@ -288,8 +297,7 @@ def read_increment(
     """
     wanted = Wanted((_TIME, ("settlement", "height")))
     found, common = _read("read_increment", path, wanted, columns, units, options)
-    settlement = found.settlement if "settlement" in found else found.height[0] - found.height
-    return Increment(found.time, settlement, **common)
+    return Increment(**found, **common)
 
 
 def read_curve(
@@ -383,6 +391,8 @@ def read_monitoring(
     path, columns, units, **options
         As for `read_increment`. The quantities are "date", "time", "settlement",
         "fill_thickness", "stress" and "pore_pressure". Dates are preferred to elapsed time.
+        ``columns={"height": ...}`` names a level, or any reading that falls as the plate settles;
+        the settlement then counts from its first value.
 
     Returns
     -------
@@ -397,6 +407,7 @@ def read_monitoring(
     >>> print(plate.start, plate.time, plate.settlement)
     2024-10-30 00:00:00 [     0. 172800.] [0.    0.025]
     """
-    wanted = Wanted((("date", "time"), ("settlement",)), ("fill_thickness",), _MAIN_CHANNELS[1:])
+    measure = "height" if isinstance(columns, Mapping) and "height" in columns else "settlement"
+    wanted = Wanted((("date", "time"), (measure,)), ("fill_thickness",), _MAIN_CHANNELS[1:])
     found, common = _read("read_monitoring", path, wanted, columns, units, options)
     return Monitoring(**found, **common)

@@ -57,27 +57,23 @@ def read_table(path: Source, **options: Unpack[FileOptions]) -> Table:
        008    25
     """
     with reading("read_table", path, options, FileOptions) as call:
-        return _table(call, path)
-
-
-def _table(call: Call, path: Source) -> Table:
-    layout = find_table(call, path, None)
-    cells = gather(call, layout, range(len(layout.header)), labels=True)
-    numeric = {f"column {i}": text for i, text in cells.text.items() if _holds_numbers(text)}
-    marks = decimal_marks(call, numeric, layout.grid.delimiter)
-    columns, units = dict[str, Any](), {}
-    for i, header in enumerate(layout.header):
-        label, text = f"column {i}", cells.text[i]
-        if not header and not text.strip():
-            continue
-        name, unit = split_unit(_restored(header) or label)
-        name = name if name not in columns else f"{name} {i}"
-        below = [row[i].strip("()[]") for row in layout.below if i < len(row)]
-        units[name] = unit or next(iter(below), "")
-        column = _numbers(text, marks[label]) if label in marks else None
-        columns[name] = _labels(text) if column is None else column
-        if column is None:
-            _note_strays(call, name, columns[name], cells.lines)
+        layout = find_table(call, path, None)
+        cells = gather(call, layout, range(len(layout.header)), labels=True)
+        numeric = {f"column {i}": x for i, x in cells.text.items() if _holds_numbers(x)}
+        marks = decimal_marks(call, numeric, layout.grid.delimiter)
+        columns, units = dict[str, Any](), {}
+        for i, header in enumerate(layout.header):
+            label, text = f"column {i}", cells.text[i]
+            if not header and not text.strip():
+                continue
+            name, unit = split_unit(_restored(header) or label)
+            name = name if name not in columns else f"{name} {i}"
+            below = [row[i].strip("()[]") for row in layout.below if i < len(row)]
+            units[name] = unit or next(iter(below), "")
+            column = _numbers(text, marks[label]) if label in marks else None
+            columns[name] = _labels(text) if column is None else column
+            if column is None:
+                _note_strays(call, name, columns[name], cells.lines)
     return Table(columns, units)
 
 

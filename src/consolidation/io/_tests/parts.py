@@ -67,6 +67,10 @@ def long_tables(call: Call, grids: Iterable[Grid]) -> list[LongTable]:
     if len(tables) == 1:  # the specimen may be described on a sheet of its own
         rows = (row.cells for grid in tried if grid.label not in found for row in grid.head)
         tables[0].details = details(rows) | tables[0].details
+    if not any("height" in table.details | table.columns for table in tables):
+        pairs = (r for r in tried[-1].head if len(r.values) == 1 and sum(map(bool, r.cells)) < 4)
+        lines = [row.line for row in pairs if "height" in map(kind_of, row.cells)]
+        call.note("this height was not read; pass height= to reduce or curve", lines)
     return tables
 
 
@@ -191,9 +195,7 @@ def _choose(table: Chooser, timed: bool) -> tuple[dict[str, int], dict[str, list
     # "Initial dial" beside "Final dial" has the reading before the first load.
     words = [{*parse_header(cell).words} for cell in header]
     ends = [words[picks[q]] - FINAL_WORDS for q in _BY_MERIT if q in picks and not timed][:1]
-    labels["start"] = [
-        i for i, x in enumerate(words) if x & START_WORDS and x - START_WORDS in ends
-    ]
+    labels["start"] = [i for i, x in enumerate(words) if x not in ends and x - START_WORDS in ends]
     labels = {name: [i for i in found if i not in picks.values()] for name, found in labels.items()}
     read = [*picks.values(), *table.time_parts, *itertools.chain(*labels.values())]
     others = [i for i in range(len(header)) if i not in read and all(header[min(read) : i])]

@@ -24,12 +24,10 @@ MAX_BYTES = 500_000_000
 # Very short lines would otherwise fit a hundred million rows into that size.
 MAX_LINES = 20_000_000
 
-_MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {  # UTF-32's little-endian mark begins with UTF-16's
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
 XLSX, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # the first bytes of a workbook
 _FOREIGN = {
     XLSX: "a workbook, but a text file is needed here",
@@ -118,9 +116,8 @@ def _decode(data: bytes, name: str, encoding: str | None) -> tuple[str, list[str
         raise InputError(f"encoding = {encoding!r} is not a known text encoding") from None
     except UnicodeError as error:
         if encoding:
-            raise InputError(
-                f"{name} is not {encoding} ({error}); pass another encoding="
-            ) from None
+            reason = f"{name} is not {encoding} ({error}); pass another encoding="
+            raise InputError(reason) from None
     # Byte by byte, because a UTF-8 file that was edited on Windows can hold both encodings.
     text = data.decode("utf-8", "surrogateescape")
     reason = f"{name} was read as cp1252, which may garble its text; if it does, pass encoding="
@@ -131,8 +128,8 @@ def _decode(data: bytes, name: str, encoding: str | None) -> tuple[str, list[str
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
+    for encoding, marks in _MARKS.items():
+        if data.startswith(marks):
             return encoding
     even, odd = data[0:200:2], data[1:200:2]  # without a mark, every other byte of UTF-16 is 0
     for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
