@@ -45,6 +45,11 @@ CASES = [
         samples(100_000, lambda site: site.final_settlement(FILL)),
         scales=False,
     ),
+    Case(
+        "Site: final settlement under 100,000 loads",
+        samples(1, lambda site: site.final_settlement(cs.Step(np.linspace(10, 90, 100_000)))),
+        scales=False,
+    ),
 ]
 
 if __name__ == "__main__":
