@@ -26,6 +26,7 @@ from .skeleton import Memory, Response
 _STEP_ERROR = 1e-2  # of the settlement or the load, at resolution 1
 _OUTLIER = 3.0  # times that, in the worst of several samples
 _NEWTON = 0.2  # of the step's error
+_NEWTON_AT_FRONT = 0.05  # where k jumps, more would set cells oscillating about yield
 _NEWTON_CHANGE = 0.1  # the largest last correction to ln σ′ in any cell
 _KINKED = 0.15  # of the last correction: what a kink in the flow may have left of it
 _ITERATIONS, _ITERATIONS_AT_JUMP = 11, 200
@@ -132,7 +133,7 @@ class _Stepper:
         cells = darcy.cells
         column, self.cells, self.size = cells.column, cells, len(cells.height)
         self.allowed = _STEP_ERROR / resolution**3
-        self.darcy = darcy
+        self.darcy, self.newton = darcy, _NEWTON if darcy.front is None else _NEWTON_AT_FRONT
         self.reduction: StressReduction | None = column.reduction and column.reduction(cells)  # type: ignore[assignment]
         self.storage = self.gas = None
         if np.any(column.base_storage):
@@ -293,7 +294,7 @@ class _Stepper:
                     off += np.abs(reduced.stress - linear[1])
                 if self.darcy.front is not None:  # the flow may have a kink too
                     off += _KINKED * np.abs(stress * delta)
-                if self._error(cells.integral(missed), cells.integral(off)) < _NEWTON:
+                if self._error(cells.integral(missed), cells.integral(off)) < self.newton:
                     # The next step makes up for that, so water is conserved.
                     fields = x, increase, u, strain, plastic, memory, linear[0], reduced
                     return State(t, *fields, cells.integral(strain))
