@@ -59,7 +59,7 @@ def test_a_slow_ramp_is_no_hold_and_is_reported():
         test = from_log(T, noisy(stress, "constant"), settlement, height=HEIGHT)
     assert test.table.stress == pytest.approx(STRESS, rel=0.01)
     assert all(test.table.warnings)
-    assert "to come on" in test.table.warnings[5]
+    assert "to apply" in test.table.warnings[5]
 
 
 @pytest.mark.parametrize("overshoot", [0.0, 0.3])

@@ -52,9 +52,9 @@ def fit(
     with a warning.
 
     Base pressure determines c_v best for T0 from 0.8 to 5. Below 0.33 several T0 share one lead,
-    and below 0.1 there is no lead to measure. The result then warns, lists all that fit in
-    ``candidates``, and takes what it can from the mean curve. The method assumes a linear soil,
-    and is verified on simulated records only.
+    and below 0.1 there is no lead to measure. The fit then warns, and lists every soil that fits in
+    ``candidates``. If the record includes the start-up transient, the mean curve is used to choose
+    among them. The method assumes a linear soil, and is verified on simulated records only.
 
     The standard errors allow for noise alone, and not for an error in `compliance`, `B` or the
     height. From the pore pressure alone, the permeability is proportional to `compliance`.
@@ -71,9 +71,9 @@ def fit(
         Drainage length (m): the height of a specimen that drains at the top only. Use the height
         during the cycles that are fitted, and not the initial one.
     eta : float or None
-        Stiffness of the pressure-measuring system; ``inf`` is rigid. None fits it, which takes
-        `B` or `settlement` as well. Unless it or `compliance` is given, a B so low that a
-        compliant system is the likelier cause raises a warning.
+        Stiffness of the pressure-measuring system; ``inf`` is rigid. None fits it, which needs `B`
+        or `settlement` too. If neither `eta` nor `compliance` is given, a low fitted B gives a
+        warning, because a compliant system is its likely cause.
     settlement : array_like, optional
         Settlement (m), compression positive.
     B, modulus : float, optional
@@ -88,7 +88,7 @@ def fit(
         Leave out the readings before this time (s), as while a clay is still stiffening.
     interpolation : {"smooth", "linear"}, optional
         How the load runs between readings: "linear" is for straight segments with an evenly
-        spaced reading at each corner. A few readings a cycle cannot show which it is, so by
+        spaced reading at each corner. A few readings per cycle cannot show which applies, so by
         default it is taken as smooth, with a warning if the choice moves c_v by over 2 %.
     gamma_w : float
         Unit weight of water (kN/m³).
@@ -137,7 +137,7 @@ def fit_records(
     """One c_v, η and B from records of one specimen at several periods.
 
     A compliant measuring system and a lower c_v both reduce the lead, and one period cannot
-    tell them apart. Two can, best with one near T0 = 0.2 and one near 2.
+    tell them apart. Two periods can, and the best pair is near T0 = 0.2 and T0 = 2.
 
     Parameters
     ----------

@@ -71,7 +71,7 @@ def from_increments(
     stress : array_like
         The stress (kPa) during each increment.
     height : float
-        Initial height of the specimen (m). It may be left to the `device`.
+        Initial height of the specimen (m). The default is that of the `device`.
     initial_void_ratio : float, optional
         By default it follows from `dry_mass`, `diameter` and `specific_gravity`. Without it there
         are no void ratios, Cc, Cr or C_alpha; all else follows from strain.
@@ -79,7 +79,8 @@ def from_increments(
         The stress (kPa) before the first increment.
     drainage : {"both", "top", "bottom"}
         By default the device's, or else "both". The drainage length of an increment is its mean
-        height, halved for "both". It overrides a device's default of "top", which otherwise warns.
+        height, halved for "both". This argument overrides a device's drainage of "top". Omitting it
+        with such a device gives a warning.
     method : str
         The method of `consolidation.cv` whose c_v and C_alpha are reported.
     in_situ_stress : float, optional
@@ -93,15 +94,15 @@ def from_increments(
         Temperature (°C), or one per increment. It adds c_v and the permeability at 20 °C, which
         are inversely proportional to the viscosity of water (Müthing 2017, eq. 2.31).
     diameter : float, optional
-        Specimen diameter (m), for the densities. It may be left to the `device`.
+        Specimen diameter (m), for the densities. The default is that of the `device`.
     mass, dry_mass, final_mass : float, optional
         The specimen's masses (kg): before the test, oven-dry, and wet after the test. They give
         the water contents, the densities and the degree of saturation.
     specific_gravity : float, optional
         Gs of the solids. By default it follows from the dry density and `initial_void_ratio`.
     readings : {"cumulative", "restarting"}, optional
-        Whether the gauge carries on from one increment to the next, or starts afresh. It matters
-        where the reading at t = 0 is missing or is 0. By default the readings decide.
+        Whether the gauge continues from one increment to the next, or restarts in each. It matters
+        where the reading at t = 0 is missing or is 0. By default it is inferred from the readings.
 
     Returns
     -------

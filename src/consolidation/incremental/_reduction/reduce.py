@@ -108,8 +108,8 @@ def _fits(
         reasons.append([issued[issued.index(text)] for text in found[method].warnings])
         if step.ramp > _SLOW_RAMP * found[method].t50:
             reasons[-1].append(
-                f"the load took {step.ramp:.3g} s to come on, which is long beside t50, so c_v is "
-                "rough; apply it faster"
+                f"the load took {step.ramp:.3g} s to apply, which is long compared with t50, so "
+                "c_v is approximate; apply it faster"
             )
     return fits, reasons
 

@@ -35,8 +35,8 @@ _OPTIONAL = (
 class Reduction(Record):
     """A whole test, from `from_increments` or `from_log`. What is not known is NaN.
 
-    A fault of the record raises a `RecordWarning`, and an unreliable c_v a `FitWarning`. A caveat
-    on Cc, Cr or the preconsolidation stress is raised when that result is read.
+    A fault of the record raises a `RecordWarning`, and an unreliable c_v a `FitWarning`. A warning
+    about Cc, Cr or the preconsolidation stress is issued when you read that result.
 
     Attributes
     ----------
@@ -64,11 +64,11 @@ class Reduction(Record):
     Cc, Cr
         As in `compression.Curve`. They need the initial void ratio, and Cr an unloading.
     Cc_strain, Cr_strain
-        The same slopes in strain, Cc/(1 + e0) and Cr/(1 + e0), which do not.
+        The same slopes in strain, Cc/(1 + e0) and Cr/(1 + e0). They need no void ratio.
     preconsolidation
         The four methods side by side, as from `compression.Curve.compare`.
     warnings
-        The faults of the record and of each increment, and the caveats on the curve.
+        The faults of the record and of each increment, and the warnings about the curve.
     curve
         The `compression.Curve`, or None without an initial void ratio.
     steps

@@ -253,9 +253,9 @@ class _Log:
         if shift[best] <= max(chance, np.median(self.least[rows])):
             return []
         return [
-            f"the stress {name} wanders from {early[best]:.4g} to {late[best]:.4g} kPa near "
-            f"t = {t[cut[best]]:.6g} s: noise may hide a step there, which would spoil c_v and "
-            "m_v. Lower min_step, or cut the log by hand"
+            f"the stress {name} wanders from {early[best]:.4g} to {late[best]:.4g} kPa near t = "
+            f"{t[cut[best]]:.6g} s: noise may hide a step there, which would spoil c_v and m_v. "
+            "Lower min_step, or split the log yourself"
         ]
 
     def changes(self, initial_stress: float) -> list[_Change]:
@@ -301,7 +301,7 @@ def split(
 ) -> tuple[LoadStep, ...]:
     """Cut a continuous log into its load steps. `from_log` does this, and reduces them.
 
-    The stress may be noisy, spiky, ramped or overshoot. Time in a step counts from the middle of
+    The stress may have noise, spikes, ramps and overshoot. Time in a step counts from the middle of
     its ramp, and readings until half a ramp after its end are left out. Where noise or a slow
     change of load may hide a step, a `RecordWarning` says so.
 
@@ -317,8 +317,8 @@ def split(
         The log (s, kPa, m). A row with NaN or a spike in the settlement is left out, with a
         warning.
     initial_stress : float
-        What the specimen carried before the log (kPa). A log that starts with another stress
-        held starts with a load step.
+        The stress on the specimen before the log (kPa). If the log starts at another constant
+        stress, that is its first load step.
     min_step : float
         A change of stress by less than this fraction is drift, and not a step.
 
@@ -374,7 +374,7 @@ def split(
         reasons += log.hidden_step(rows[settled], f"of increment {len(steps)}")
         if change.ramp > _SLOW * elapsed.max(initial=0):
             reasons.append(
-                f"the load of increment {len(steps)} took {change.ramp:.3g} s to come on: a step "
+                f"the load of increment {len(steps)} took {change.ramp:.3g} s to apply: a step "
                 "may be hidden in that time, and c_v is rough; check the stress there"
             )
         hidden = _OWN * log.band[end - 1]

@@ -60,8 +60,8 @@ def write_ags(
         To write several results, name each with `Specimen.from_result`.
     into : path or open file, optional
         The project's AGS4 file, which may be `path` itself. All that it holds is written too,
-        unchanged, and the new values take its units, data types and spelling of keys. A specimen
-        with the keys of one that is there replaces that one's results.
+        unchanged, and the new values take its units, data types and spelling of keys. If a specimen
+        has the same keys as one in the file, it replaces that specimen's results.
     project, producer, recipient, status : str, optional
         PROJ_ID, TRAN_PROD, TRAN_RECV and TRAN_STAT, which AGS4 requires. A project's file keeps
         its own unless others are given.

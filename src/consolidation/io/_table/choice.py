@@ -320,7 +320,7 @@ class Chooser:
                 continue
             # "×1000" may have been done to the numbers, or be left to do.
             if strict and not (unit is None and scale):
-                fault = f"has the scale {text.lstrip('~')!r}, which can be meant in two ways"
+                fault = f"has the scale {text.lstrip('~')!r}, which can be read in two ways"
                 self.ask_unit(name, i, fault)
             return None
         return unit

@@ -66,11 +66,11 @@ def check_readings(call: Call, times: list[Array], settlement: Array, height: fl
     """Report durations, and a settlement (m) since the start, that no oedometer has."""
     durations = [np.ptp(time) for time in times if len(time) >= _FEW_READINGS]
     if durations and not _DURATION[0] <= (usual := np.median(durations)) <= _DURATION[1]:
-        _slip(call, f"a load step lasts {usual:.3g} s, as in no oedometer test", "time")
+        _slip(call, f"a load step lasts {usual:.3g} s, which is implausible", "time")
     if durations and np.mean(np.diff(np.concatenate(times)) == 0) > _REPEATED:
         _hint(call, f"most times come twice or more, as if for several specimens; {_SPECIMENS}")
     if height < _HEIGHT[0] or height > _HEIGHT[1]:
-        _slip(call, f"the specimen is {height:.3g} m high, as in no oedometer", "height")
+        _slip(call, f"the specimen is {height:.3g} m high, which is implausible", "height")
     largest = np.fmax.reduce(np.abs(settlement), initial=0.0)
     if largest >= height or (not height > 0 and largest > _TALLEST and (durations or not times)):
         limit = f"the height of {height:.3g} m" if height > 0 else "the height of a usual specimen"
@@ -82,7 +82,7 @@ def check_loads(call: Call, stress: Array, compression: Array, timed: bool) -> N
     loads = stress[stress > 0]
     rare = len(loads) >= _FEW_LOADS and not _PEAK[0] <= loads.max() <= _PEAK[1]
     if rare or (loads[1:] > _LEAP * loads[:-1]).any():
-        _slip(call, f"the loads are {listing(loads, most=8)} kPa, as in no usual test", "stress")
+        _slip(call, f"the loads are {listing(loads, most=8)} kPa, which is unusual", "stress")
     towards, moves = np.sign(np.diff(stress)), np.nan_to_num(np.diff(compression))
     if timed and len(loads) >= _FEW_LOADS and not np.ptp(loads):
         call.note(f"every step has the load {loads[0]:g} kPa; if that is wrong, pass stress=[...]")

@@ -231,7 +231,7 @@ def read_increment(
     """Read the time and the settlement of one load increment.
 
     The file is CSV, TSV, text in columns or an .xlsx workbook, with headers in English,
-    German, French, Spanish, Portuguese or Dutch. A column of specimen heights stands in for the
+    German, French, Spanish, Portuguese or Dutch. A column of specimen heights may replace the
     settlement, which then counts from the first height. A strain in % is read as the settlement
     with the multiplier ``height / 100``. The options are needed only where the file is ambiguous,
     and the error then gives the call to complete.

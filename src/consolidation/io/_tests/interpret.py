@@ -120,7 +120,7 @@ def _from_ends(table: LongTable) -> dict[str, Any]:
     if "height" in ends and "settlement" not in fields:
         if "height" not in table.details | fields:
             fields["height"] = float(ends["height"][np.isfinite(ends["height"]).argmax()])
-            call.note("there is no height before the first load, so the first one stands for it")
+            call.note("there is no height before the first load, so the first height was used")
         fields["settlement"] = (table.details | fields)["height"] - ends["height"]
     return fields
 

@@ -41,7 +41,7 @@ class OedometerTest(Record):
         At the end of each step and since the start of the test, as far as the file gives them.
         Settlement is in m, and strain is a fraction.
     readings : {"cumulative", "restarting"}
-        Whether the file's readings carry on from step to step, or start afresh in each.
+        Whether the file's readings continue from step to step, or restart in each.
     initial_stress : float
         The seating stress (kPa) before the first step.
     height, diameter, initial_void_ratio : float

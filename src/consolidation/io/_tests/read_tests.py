@@ -51,8 +51,8 @@ def read_tests(
     stress : array_like, optional
         The stress (kPa) of each load step, for a table that does not give it.
     readings : {"cumulative", "restarting"}, optional
-        Whether the readings carry on from step to step, or start afresh in each. By default that
-        is worked out, and each test's `readings` says which was found.
+        Whether the readings continue from step to step, or restart in each. By default that is
+        inferred, and each test's `readings` says which was found.
     columns, units, **options
         As for `read_increment`. The quantities are "time", "date", "stress", "settlement",
         "height", "strain" and "void_ratio", and `columns` also takes the labels "stage" and
@@ -90,7 +90,7 @@ def read_tests(
       round size above its readings.
     - Readings that restart in each step, and have no sign in unloadings to half the stress or less,
       are swelling there.
-    - A code such as -9999, far from all other readings, is no reading.
+    - A code such as -9999, far from all other readings, counts as a missing value.
     - Of several gauges that are followed by a column "Mean", that column is read.
     - In sheets named "0_25 bar", "0_5 bar" and "1 bar" the underscore is a decimal mark, unless the
       first numbers count the sheets. Sheets "Step 1", "Step 2" and so on go by their numbers.
