@@ -59,10 +59,10 @@ def compression(deposit: Material, pieces: Pieces, q: Array) -> tuple[Array, Val
     graded = deposit._graded and any(varies(getattr(deposit, name)) for name in _STIFFNESS)
     if graded or not law._straight or np.any(law.hysteresis):
         return by_quadrature(deposit, pieces, q)
-    most = np.max(q, initial=0.0) * np.maximum(*pieces.share)
+    load, share = np.maximum(q, 0.0), np.maximum(*pieces.share)
     if middle.modulus is not None:
         compliance = middle._strain(1.0, 1.0)
-        beyond = np.maximum(np.max(most, initial=0.0) * compliance - porosity, 0.0)
+        beyond = np.maximum(load * np.max(share, initial=0.0) * compliance - porosity, 0.0)
         return q * pieces.influence() * compliance, deposit.thickness * beyond
     final, ends = pieces.final(q), _ends(deposit, h)
     x = _mean_log(*final) - _mean_log(*pieces.initial)
@@ -81,8 +81,8 @@ def compression(deposit: Material, pieces: Pieces, q: Array) -> tuple[Array, Val
     # Δσ/(e^(n/c) − 1), and by at most c·ln(s/σ0′). A piece's mean of that is under c·s/max σ0′.
     c = soil.strain(np.ones(()), np.ones(()))
     growth = np.expm1(np.min(porosity / c, initial=100.0))
-    beyond = (h * most / np.maximum(np.maximum(*pieces.initial), _TINY)).sum(axis=0) / growth
-    return soil.strain((h * x).sum(axis=0), (h * y).sum(axis=0)), c * beyond
+    beyond = (h * share / np.maximum(np.maximum(*pieces.initial), _TINY)).sum(axis=0) / growth
+    return soil.strain((h * x).sum(axis=0), (h * y).sum(axis=0)), c * (load * beyond)
 
 
 def by_quadrature(deposit: Material, pieces: Pieces, q: Array) -> tuple[Array, Array]:
