@@ -17,9 +17,10 @@ from ..._clay import Material, slips
 class Deposit(Material):
     """A stratum of a `Site`, described as an oedometer test describes it.
 
-    Any number may be an array, and any but the thickness a `Linear`. The soil needs `void_ratio`
-    and `Cc`, or a `law`, or a `modulus`. Results against time need `cv` or `permeability`, unless
-    the deposit is `drained`. A number that only a slip of units explains gives a `ModelWarning`.
+    Any number may be an array. Any number except the thickness may also be a `Linear`. The soil
+    needs `void_ratio` and `Cc`, or a `law`, or a `modulus`. Results against time need `cv` or
+    `permeability`, unless the deposit is `drained`. A number that is probably in the wrong unit
+    gives a `ModelWarning`.
 
     Parameters
     ----------

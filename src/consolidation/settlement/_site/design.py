@@ -90,10 +90,11 @@ class Preloads(ClayGround):
     ) -> Values:
         """The date on which a surcharge can be removed.
 
-        With `residual`, it is the first date from which the settlement under the permanent load,
-        net of the heave that follows the removal, stays within that limit at `until`. Without,
-        it is the date on which the settlement reaches ``final_settlement(Step(q)) + extra``.
-        Isotache creep counts towards that settlement, with a warning, and secondary creep does not.
+        With `residual`, it is the first date for which the settlement from the removal to `until`
+        is within that limit. The heave after the removal is subtracted from that settlement.
+        Without `residual`, it is the date on which the settlement reaches
+        ``final_settlement(Step(q)) + extra``. Isotache creep counts towards that settlement, with a
+        warning, and secondary creep does not.
 
         Parameters
         ----------

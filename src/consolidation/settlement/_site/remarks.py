@@ -28,7 +28,7 @@ def on_date(name: str, date: Values, instant: float = 0.0) -> None:
 
 def on_residual(limit: Values) -> None:
     slips.remark(
-        "residual", limit, limit >= _NO_LIMIT, "m is no limit. If in mm, divide it by 1000"
+        "residual", limit, limit >= _NO_LIMIT, "m is very large. If in mm, divide it by 1000"
     )
 
 

@@ -60,7 +60,7 @@ def settlement(solution: ClaySolution, t: Array, z: Array, end_of_primary: Array
     total = primary + slope * np.where(slope > 0, cycles, 0.0)
     pores = sum(x.thickness * x._at(0.5)._porosity for x in solution.column.materials)
     if np.any((total > pores) & ~endless):
-        raise InputError("creep would close all the pores: C_alpha does not hold that long")
+        raise InputError("creep would close all the pores: C_alpha is not valid for so long a time")
     return total
 
 

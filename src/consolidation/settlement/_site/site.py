@@ -47,8 +47,8 @@ _EXCAVATION = (
 class Site(Preloads, Tables):
     """Deposits of clay, peat and sand under a water table, with the methods of `Layer`.
 
-    The soil remembers its largest stress and may creep. It takes any load, `Water` and
-    `Footprint` too, and every method takes the plan coordinates `x` and `y` (m) of the points to
+    The soil remembers its largest stress and may creep. It takes any load, including `Water` and
+    `Footprint`, and every method takes the plan coordinates `x` and `y` (m) of the points to
     evaluate. Results against time are numerical, and `tol` is relative to the largest settlement or
     load. Any number may be an array.
 
@@ -73,7 +73,7 @@ class Site(Preloads, Tables):
         How deposits with a `C_alpha` creep. "secondary" adds Cα·log t at each depth once that
         depth is 95 % consolidated, and delays it when a surcharge is removed. "isotache" (Bjerrum
         1967) creeps at all times, at a rate set by the overconsolidation. It also creeps with no
-        load, from t = 0, and it alone takes a cyclic load.
+        load, from t = 0, and it is the only creep model that takes a cyclic load.
     large_strain : bool
         Whether drainage paths shorten as the ground compresses. Depths are those before loading.
     submerging : bool
@@ -208,7 +208,7 @@ class Site(Preloads, Tables):
             that is still consolidating give a deposit's `excess_pressure` instead.
         end_of_primary : array_like, optional
             For secondary creep, the time (s) after the load begins at which all deposits start to
-            creep. That gives the textbook formula. By default each depth decides for itself.
+            creep. That gives the textbook formula. By default each depth starts at its own time.
         z : array_like
             Depth (m) of the point that settles: only the ground below it counts.
         x, y : array_like
@@ -268,7 +268,7 @@ class Site(Preloads, Tables):
         """The linear `Profile` with each deposit's secant modulus under a load.
 
         It has the same final settlement, without submerging, and gives a first drain spacing. Its
-        settlement against time is only near the site's.
+        settlement against time only approximates the site's.
 
         Parameters
         ----------
@@ -283,8 +283,8 @@ class Site(Preloads, Tables):
         checks.broadcast_shape(load=q, site=self._zeros)
         if not degree.never_turns(load):
             raise InputError(
-                "load rises and falls, and no linear profile remembers the largest stress; "
-                "use the site's own methods"
+                "load rises and falls, but a linear Profile does not remember the largest "
+                "stress; use the site's own methods"
             )
         if self._groundwater:
             raise InputError(

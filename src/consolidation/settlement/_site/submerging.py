@@ -60,7 +60,7 @@ def under_water(placing: Load, level: Values) -> Load:
     """
     parts, level = placing._parts(), np.minimum(level, 1.0)
     if np.size(sum(term.scale for term in placing._timing())) > 1:
-        raise InputError("under standing water, placing must be one course and not an array")
+        raise InputError("under standing water, placing must be a single load and not an array")
     knots = degree.corners(placing)
     courses = []
     for scale, delay, part in parts:
