@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import pickle
+import re
 import subprocess
 import sys
 
@@ -11,8 +12,9 @@ import pytest
 
 import consolidation as cs
 from consolidation._base.warnings import collecting
-from consolidation._readings.clay_fit import logged
+from consolidation._readings.clay_fit import entry, logged
 from tests.oedometer_records import AREA, DIAMETER, HEIGHT, Clay, crs, cyclic, noisy, solve
+from tests.support import ROOT
 
 KAOLIN = Clay(compliance=8.5e-7 * AREA)
 CREEPING = Clay(permeability=1e-9, C_alpha=0.01)
@@ -71,11 +73,51 @@ def test_a_clay_that_yields_only_at_its_face_is_not_taken_for_a_stiff_one():
 
 
 @slow
+def test_creep_does_not_stand_in_for_a_steeper_line():
+    """The first search ends with Cc 37 % low and some creep, and misses the readings by little."""
+    clay = Clay(0.84, 0.0874, 17.8, 2.24e-9, 1.05, void_ratio=2.6, initial_stress=8.64)
+    record = np.loadtxt(ROOT / "tests" / "data" / "cycles_with_two_valleys.csv", delimiter=",").T
+    with collecting():
+        fit = fitted(record, initial_void_ratio=2.6)
+    assert_recovered(fit, clay, ("Cc", "Cr", "preconsolidation"))
+
+
+@slow
+def test_the_load_still_acts_where_a_gauge_has_no_readings():
+    record = cycles(Clay(), 2).copy()
+    record[3, 40:80] = record[2, 0] = np.nan
+    with pytest.warns(cs.RecordWarning, match="41 of the 241 rows hold NaN"):
+        fit = fitted(record, fixed={"CA": 0})
+    assert_recovered(fit, Clay())
+    assert len(fit.warnings) == 1
+
+
+def test_the_peak_of_pressure_at_the_end_of_a_ramp_is_no_spike():
+    t = np.arange(200.0)
+    stress = np.interp(t, [50, 53], [10, 40])
+    u = (stress - 10) * np.exp(-np.sqrt(np.maximum(t - 53, 0)) / 2)
+    u[120] += 10
+    channels = {"stress": stress, "settlement": 1e-6 * t, "pore_pressure": u}
+    assert np.flatnonzero(np.isnan(entry._screened(t, channels)[2]["pore_pressure"])) == [120]
+
+
+@slow
+def test_a_constant_permeability_can_be_fixed_and_a_stress_in_MPa_is_named():
+    clay = Clay(permeability=1e-9, Ck=np.inf)
+    record = noisy(crs(clay, readings=200), 0) * np.array([[1], [1e-3], [1], [1e-3]])
+    with pytest.warns(cs.RecordWarning, match="not in MPa"):
+        fit = fitted(record, fixed={"Ck": np.inf, "CA": 0})
+    assert (fit.Ck, fit.Ck_error, fit.Cc) == (np.inf, 0, pytest.approx(clay.Cc, rel=0.02))
+    assert fit.permeability == pytest.approx(1e3 * clay.permeability, rel=0.03)
+
+
+@slow
 def test_a_crs_reduction_gives_the_clay_and_its_creep():
     t, stress, settlement, u = strained()
     with collecting():
         test = cs.crs.reduce(t + 500, stress, settlement, u, height=HEIGHT, initial_void_ratio=1.4)
-    fit = test.fit_clay()
+    # A specimen that was seated is shorter than its ring.
+    fit = test.fit_clay(device=cs.device.Oedometer(DIAMETER, 1.02 * HEIGHT))
     assert_recovered(fit, CREEPING, (*NAMES, "C_alpha"))
     assert fit.predict(t + 500) == pytest.approx(settlement, abs=8e-6)
     assert fit.law == cs.laws.Bjerrum(fit.CR, fit.RR, fit.CA)
@@ -83,10 +125,15 @@ def test_a_crs_reduction_gives_the_clay_and_its_creep():
 
 
 @slow
-def test_the_zeros_of_the_gauges_are_fitted_and_a_large_one_is_named():
+def test_the_gauges_zeros_are_fitted_and_a_large_one_a_spike_and_an_absent_effect_are_named():
     record = strained() + np.array([[0], [0], [1e-4], [300]])
-    with pytest.warns(cs.RecordWarning, match="pore_pressure starts at (299|300)"):
-        fit = fitted(record)
+    record[1, 300] += 50
+    with pytest.warns(cs.FitWarning) as issued:
+        fit = fitted(record, vary=["hysteresis"])
+    assert [x.category for x in issued] == [cs.RecordWarning] * 2 + [cs.FitWarning]
+    spike, zero, absent = fit.warnings
+    assert "a spike in stress" in spike and "does not determine the hysteresis" in absent
+    assert re.match("pore_pressure starts at (299|300)", zero)
     assert_recovered(fit, CREEPING)
     assert fit.predict(record[0]) == pytest.approx(record[2], abs=8e-6)
 
@@ -127,15 +174,16 @@ def test_a_compliance_that_was_not_given_is_called_for():
     assert "call for a compliance, and none was given" in warnings_of(strained(clay))
     assert "call for a larger compliance" in warnings_of(strained(clay), clay.compliance / 3)
     assert_recovered(fitted(strained(clay), clay.compliance), clay)
+    both = warnings_of(strained(clay), 0.0, vary=["compliance", "saturation"])
+    assert "cannot tell compliance from saturation" in both and "does not determine" not in both
 
 
 @slow
-def test_gas_is_fitted_and_an_absent_effect_is_named():
+def test_gas_is_fitted():
     clay = Clay(saturation=0.99)
     fit = fitted(cycles(clay, 3), vary=["saturation"])
     assert_recovered(fit, clay)
     assert 1 - fit.saturation == pytest.approx(0.01, rel=0.05)
-    assert "does not determine the hysteresis" in warnings_of(strained(), vary=["hysteresis"])
 
 
 @slow
@@ -188,7 +236,6 @@ def test_a_curved_fit_follows_a_sensitive_clay_and_its_deposit_is_elastic_before
     [
         (2, slice(500, None), lambda y: y + 2e-4, "settlement jumps by"),
         (3, slice(None), lambda y: np.minimum(y, 25), "pore_pressure stops abruptly"),
-        (1, slice(300, 301), lambda y: y + 50, "a spike in stress"),
     ],
 )
 def test_a_faulty_gauge_is_named_and_the_model_is_not_blamed(channel, rows, change, message):
@@ -243,6 +290,7 @@ def scaled(channel, factor):
         (scaled(3, -1), {}, "check its sign"),
         (scaled(2, 1e3), {}, "must be in m"),
         (scaled(3, 1e3), {}, "must be in kPa"),
+        (scaled(3, np.nan), {}, "pore_pressure holds nothing but NaN"),
         (scaled(3, 0), {}, "pore_pressure never changes"),
         (lambda x: [x[0], 0 * x[1] + 50, *x[2:]], {}, "stress never changes"),
         (list, {"drainage": "both"}, "sealed face"),

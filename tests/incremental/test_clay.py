@@ -67,8 +67,14 @@ def reduced(settlement, stress=STRESS, **options):
 
 @functools.cache
 def fitted():
-    lines = []
-    return reduced(readings(), initial_void_ratio=E0).fit_clay(progress=lines.append), lines
+    """Of the test in a device that deforms, which must be corrected first."""
+    bending, lines = 1e-6, []  # m/kPa
+    device = cs.device.Oedometer(
+        0.07, HEIGHT, drainage="both", self_deformation=cs.device.SelfDeformation(bending, 1)
+    )
+    raw = readings() + bending * np.diff(STRESS, prepend=8)[:, None] * (T > 0)
+    test = reduced(raw, device=device, initial_stress=8, initial_void_ratio=E0)
+    return test.fit_clay(progress=lines.append), lines
 
 
 def assert_recovered(fit, rel, names=tuple(TRUE)):
@@ -77,7 +83,7 @@ def assert_recovered(fit, rel, names=tuple(TRUE)):
 
 
 @pytest.mark.slow
-def test_all_seven_parameters_are_recovered():
+def test_all_seven_parameters_are_recovered_through_a_device_that_deforms():
     fit, lines = fitted()
     assert_recovered(fit, 0.02)
     assert fit.misfit < 1e-3 and fit.warnings == ()
@@ -126,17 +132,6 @@ def test_the_same_readings_as_columns_give_the_same_clay():
 
 
 @pytest.mark.slow
-def test_a_device_that_deforms_is_corrected_first():
-    bending = 1e-6  # m/kPa
-    device = cs.device.Oedometer(
-        0.07, HEIGHT, drainage="both", self_deformation=cs.device.SelfDeformation(bending, 1)
-    )
-    raw = readings() + bending * np.diff(STRESS, prepend=8)[:, None] * (T > 0)
-    fit = reduced(raw, device=device, initial_stress=8).fit_clay()
-    assert_recovered(fit, 0.02)
-
-
-@pytest.mark.slow
 def test_bedding_in_does_not_pass_for_permeability():
     settlement = readings()
     settlement[0, 1:] += 1.5e-4
@@ -157,15 +152,6 @@ def test_a_knocked_increment_is_named_and_can_be_left_out():
 
 
 @pytest.mark.slow
-def test_a_test_without_unloading_warns_unless_Cr_is_given():
-    test = reduced(readings(4), initial_void_ratio=E0)
-    with pytest.warns(cs.FitWarning, match="no unloading"):
-        test.fit_clay()
-    fit = test.fit_clay(fixed={"Cr": 0.09})
-    assert (fit.Cr, fit.Cr_error) == pytest.approx((0.09, 0))
-
-
-@pytest.mark.slow
 def test_a_test_without_yield_says_what_it_cannot_give():
     with pytest.warns(cs.FitWarning) as issued:
         fit = reduced(readings(2)).fit_clay()
@@ -174,11 +160,12 @@ def test_a_test_without_yield_says_what_it_cannot_give():
 
 
 @pytest.mark.slow
-def test_three_loads_are_said_not_to_locate_a_yield_stress():
+def test_three_loads_are_said_to_give_neither_a_yield_stress_nor_Cr():
     with collecting():
         settlement = np.array([*readings()[[0, 2]], readings()[3:5].sum(axis=0)])
         fit = reduced(settlement, (20, 80, 320)).fit_clay()
     assert "3 loads cannot locate a yield stress" in " ".join(fit.warnings)
+    assert "no unloading" in " ".join(fit.warnings)
 
 
 @pytest.mark.slow
@@ -205,11 +192,12 @@ def test_readings_that_begin_after_consolidation_give_no_permeability():
 
 
 @pytest.mark.slow
-def test_an_unloading_to_zero_is_left_out():
-    with pytest.warns(cs.FitWarning) as issued:
-        fit = reduced(readings(), (*STRESS[:-1], 0)).fit_clay(fixed={"RR": 0.03})
-    assert "increment 6 is left out" in str(issued[0].message)
-    assert fit.table.increment.max() == 5
+def test_an_unloading_to_zero_is_left_out_and_a_given_Cr_makes_up_for_it():
+    test = reduced(readings(5), (*STRESS[:4], 0), initial_void_ratio=E0)
+    with pytest.warns(cs.FitWarning, match="increment 5 is left out"):
+        fit = test.fit_clay(fixed={"Cr": 0.09})
+    assert len(fit.warnings) == 1 and (fit.Cr, fit.Cr_error) == pytest.approx((0.09, 0))
+    assert fit.table.increment.max() == 4
 
 
 @pytest.mark.slow

@@ -106,6 +106,17 @@ def test_vary_chooses_what_is_fitted_at_the_plates_own_place(true, law, expected
     assert pickle.loads(pickle.dumps(result)) == result
 
 
+@pytest.mark.slow
+def test_an_OCR_that_is_too_high_is_said_not_to_be_lowered():
+    def ground(OCR):
+        clay = Deposit(5, 15, OCR=OCR, **indices(1, Cc=0.7, Cr=0.1, permeability=1e-8))
+        return Site([clay], water_table=0, overburden=20)
+
+    with collecting():
+        result = fit(T, ground(1.5).settlement(FILL, T), FILL, profile=ground(2), vary="POP")
+    assert result.POP_change == 0 and "an OCR is not lowered" in " ".join(result.warnings)
+
+
 def test_a_modulus_that_is_varied_with_the_permeability_leaves_that_alone():
     true = layer(2.5 * 0.7, 0.7)
     result = fit(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -148,11 +148,11 @@ def of_parameters(
     found: Calibration,
     p: Mapping[str, float],
     covariance: Array,
-    free: Collection[str],
+    free: Sequence[str],
 ) -> list[str]:
-    """Each undetermined parameter once. `covariance` is that of the relative errors of `p`."""
-    errors = dict(zip(p, np.sqrt(np.diag(covariance)), strict=True))
-    reasons, told = [], {*p.keys() - free, "initial_stress"}
+    """Each undetermined parameter once. `covariance` is of the `free` ones' relative errors."""
+    errors = dict.fromkeys(p, 0.0) | dict(zip(free, np.sqrt(np.diag(covariance)), strict=True))
+    reasons, told = [], {*p.keys() - set(free), "initial_stress"}
     for affected, text in _of_loading(specimen, p, errors["CR"]):
         if affected - told:
             reasons.append(text)
@@ -163,9 +163,15 @@ def of_parameters(
         told.add("CA")
 
     names = [name for name in p if name not in told]
-    rows = [list(p).index(name) for name in names]
-    advice = "give one of them with fixed=, or leave it out of vary"
-    reasons += fitting.confounded(names, covariance[np.ix_(rows, rows)], advice)
+    rows = [free.index(name) for name in names]
+    pairs = fitting.confounded(names, covariance[np.ix_(rows, rows)])
+    for pair, text in pairs.items():
+        advice = "give one of them with fixed=" + ", or leave it out of vary" * (
+            pair[1] in OPTIONAL
+        )
+        reasons.append(f"{text}; {advice}")
+    # Each of a pair looks needless while the other makes up for it, so neither is judged alone.
+    names = [name for name in names if not any(name in pair for pair in pairs)]
     bounds = found.at_bound
     if bounds.get("preconsolidation") == -1 and specimen.record.starts_at_rest:
         del bounds["preconsolidation"]  # the clay is normally consolidated
@@ -218,7 +224,9 @@ def _of_compliance(specimen: Specimen, found: Calibration, p: Mapping[str, float
     return [Reason(text, kind=DIAGNOSIS)]
 
 
-def of_misfit(specimen: Specimen, found: Calibration, p: Mapping[str, float]) -> list[str]:
+def of_misfit(
+    specimen: Specimen, found: Calibration, p: Mapping[str, float], fixed: Collection[str]
+) -> list[str]:
     """Where the model misses the readings by more than their noise."""
     record = specimen.record
     if record.time is not None:
@@ -230,9 +238,9 @@ def of_misfit(specimen: Specimen, found: Calibration, p: Mapping[str, float]) ->
     ]
     reasons = _of_compliance(specimen, found, p)
     if missed:
-        searched = [name for name, free in zip(found.names, found.free, strict=True) if free]
-        left = [name for name, own in OPTIONAL.items() if own not in searched]
-        options = ["curved=True"] * (not specimen.curved) + [f"vary=['{name}']" for name in left]
+        searched = np.array(found.names)[found.free]
+        options = [f"another {name}" for name in fixed] + ["curved=True"] * (not specimen.curved)
+        options += [f"vary=['{name}']" for name, own in OPTIONAL.items() if own not in searched]
         reasons.append(
             f"the model misses {' and '.join(missed)} of its range, which is more than noise: all "
             "parameters may be further out than their errors say; look at plot.clay_fit"

@@ -8,12 +8,12 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..._base import checks
-from ..._base.checks import Array, InputError
+from ..._base.checks import Array, InputError, RecordWarning
 from ..._base.records import Table
-from ..._base.warnings import collecting, warn
+from ..._base.warnings import Reason, collecting, warn
 from ...units import GAMMA_W
 from .. import faults, fitting
 from . import logged
@@ -24,8 +24,11 @@ from .search import Progress, fit_record
 
 # The stress and the pressure can span decades, so a spike counts from this fraction of the range.
 _SMALL = 1e-3
+_FOLLOWS = 3.0  # a kink of the load bends the pore pressure by up to so many times as much
 # A first reading beyond this fraction of the height, or of the pressure's range, is no zero.
 _SEATING, _ZERO = 0.05, 0.1
+_SEATED = 0.2  # of the device's height, which the specimen may have lost before the first reading
+_USUAL_STRESS = 2.0, 5e4  # kPa; a test's largest stress outside these is a slip of the unit
 # A gauge is examined for faults if the model misses it by this many times its noise, and by this
 # fraction of its range. It may jump for so many readings after the load does.
 _MISSED, _FAULTY, _WAKE = 2.0, 0.005, 4
@@ -114,19 +117,15 @@ def fit_clay(
     if device is not None:
         if not all(hasattr(device, name) for name in ("correct", "compliance", "area")):
             raise InputError(f"device must be a device.Oedometer, got {type(device).__name__}")
-        if not math.isclose(checks.specimen_height(height), device.height, rel_tol=1e-3):
+        if abs(checks.specimen_height(height) / device.height - 1) > _SEATED:
             raise InputError(f"height = {height:g} is not the device's, {device.height:g}")
         if checks.drainage(drainage) not in ("top", device.drainage):
             raise InputError(f"drainage = {drainage!r} is not the device's, {device.drainage!r}")
-        (t, *columns), _, reasons = fitting.complete_rows(FEWEST_READINGS, t=t, **given)
-        given = dict(zip(given, columns, strict=True))
-        with collecting() as noted:
-            corrected = device.correct(t, **given, initial_stress=max(columns[0][0], 0.0))
-        # The correction has told of the spikes, and left NaN in their place.
-        t, *columns = fitting.complete_rows(1, t=t, **{x: getattr(corrected, x) for x in given})[0]
-        given = dict(zip(given, columns, strict=True))
+        first = fitting.complete_rows(FEWEST_READINGS, t=t, stress=stress).columns[1][0]
+        corrected = device.correct(t, **given, initial_stress=max(first, 0.0))
+        t, given = corrected.t, {name: getattr(corrected, name) for name in given}
         own = {name: getattr(device, name) for name in ("drainage", "area", "compliance")}
-        own["warnings"] = warn(reasons + noted)
+        own["warnings"] = corrected.warnings
     return fit_corrected(
         t,
         *given.values(),
@@ -143,7 +142,12 @@ def fit_clay(
 
 def _channels(stress: Any, settlement: Any, pore_pressure: Any) -> dict[str, Any]:
     given = {"stress": stress, "settlement": settlement}
-    return given if pore_pressure is None else given | {"pore_pressure": pore_pressure}
+    given |= {} if pore_pressure is None else {"pore_pressure": pore_pressure}
+    channels = {name: checks.floats(name, y) for name, y in given.items()}
+    for name, y in channels.items():
+        if y.size and np.isnan(y).all():
+            raise InputError(f"{name} holds nothing but NaN")
+    return channels
 
 
 def fit_corrected(
@@ -175,9 +179,10 @@ def fit_corrected(
         raise InputError("pore_pressure needs a sealed face, but drainage is 'both'")
     unknown = initial_void_ratio is None or initial_void_ratio != initial_void_ratio
     e0 = math.nan if unknown else checks.positive_number("initial_void_ratio", initial_void_ratio)
-    time, gauges, reasons = _screened(t, _channels(stress, settlement, pore_pressure))
-    load = gauges.pop("stress")
-    reasons += _of_sizes(load, gauges, height, e0, initial_stress is None)
+    time, load, gauges, reasons = _screened(t, _channels(stress, settlement, pore_pressure))
+    read = ~np.isnan(gauges["settlement"])
+    complete = {name: y[read] for name, y in gauges.items()}
+    reasons += _of_sizes(load, complete, height, e0, initial_stress is None)
     record, origin, unloaded = logged.prepare(time, load, gauges, height, initial_stress)
     with collecting() as found:
         fit = fit_record(
@@ -194,24 +199,45 @@ def fit_corrected(
             reasons=(),
             origin=origin,
         )
-    faulty = [x for name, y in gauges.items() for x in _of_gauge(name, time, y, load, fit.table)]
-    if faulty:
-        found = [x for x in found if getattr(x, "kind", "") != DIAGNOSIS]
-    known = tuple(warnings)
-    issued = warn(x for x in reasons + unloaded + faulty + found if x not in known)
+    for name, y in complete.items():
+        if faulty := _of_gauge(name, time[read], y, load[read], fit.table):
+            found = faulty + [x for x in found if getattr(x, "kind", "") != DIAGNOSIS]
+    if known := tuple(warnings):  # a correction has told of the NaN and the spikes that it found
+        reasons = [x for x in reasons if getattr(x, "kind", "") != "missing"]
+    issued = warn(x for x in reasons + unloaded + found if x not in known)
     return dataclasses.replace(fit, warnings=known + issued)
 
 
-def _screened(t: ArrayLike, given: dict[str, Any]) -> tuple[Array, dict[str, Array], list[str]]:
-    """The rows without NaN or a spike, and the warnings."""
-    (time, *columns), _, reasons = fitting.complete_rows(FEWEST_READINGS, t=t, **given)
+def _screened(
+    t: ArrayLike, channels: dict[str, Array]
+) -> tuple[Array, Array, dict[str, Array], list[str]]:
+    """The times at which the stress is known, that stress, the gauges, and the warnings.
+
+    Where one gauge has NaN or a spike, all have NaN. The stress of that row acted, so it stays.
+    """
+    time = checks.floats("t", t, seconds=True)
+    reasons = fitting.complete_rows(FEWEST_READINGS, t=time, **channels).warnings
+    known = ~np.isnan(time + channels["stress"])
+    time, channels = time[known], {name: y[known] for name, y in channels.items()}
     checks.in_order("t", time)
-    kept = np.ones(len(time), bool)
-    for name, y in zip(given, columns, strict=True):
+    for name, y in channels.items():
         found = faults.spikes(y, time, least=_SMALL)
-        reasons += faults.without_spikes(name, y, time, found=found)[1]
-        kept &= ~found
-    return time[kept], {name: y[kept] for name, y in zip(given, columns, strict=True)}, reasons
+        found &= ~_follows_load(name, y, channels["stress"])
+        channels[name], spiked = faults.without_spikes(name, y, time, found=found)
+        reasons += spiked
+    stress, unread = channels.pop("stress"), np.isnan(list(channels.values())).any(axis=0)
+    known = ~np.isnan(stress) & (time <= time[~unread][-1])
+    gauges = {name: np.where(unread, np.nan, y)[known] for name, y in channels.items()}
+    return time[known], stress[known], gauges, reasons
+
+
+def _follows_load(name: str, y: Array, stress: Array) -> NDArray[np.bool_]:
+    """The rows in which a kink of the load explains a peak or a jump of the pore pressure."""
+    if name != "pore_pressure":
+        return np.zeros(len(y), bool)
+    bends = np.pad(np.nan_to_num(np.abs(np.diff([y, stress], 2))), ((0, 0), (2, 2)))
+    own, load = np.max([bends[:, :-2], bends[:, 1:-1], bends[:, 2:]], axis=0)
+    return np.asarray(own < _FOLLOWS * load)
 
 
 def _of_sizes(
@@ -222,6 +248,9 @@ def _of_sizes(
         if not np.ptp(y):
             raise InputError(f"{name} never changes, so it cannot be fitted")
     s, reasons = gauges["settlement"], []
+    if not _USUAL_STRESS[0] < (largest := np.abs(stress).max()) < _USUAL_STRESS[1]:
+        text = f"the largest stress is {largest:.4g} kPa; check that it is not in MPa or Pa"
+        reasons.append(Reason(text, RecordWarning))
     pores = height if math.isnan(void_ratio) else height * void_ratio / (1 + void_ratio)
     if np.ptp(s) >= pores:
         raise InputError(
@@ -254,8 +283,10 @@ def _of_gauge(name: str, t: Array, y: Array, stress: Array, table: Table) -> lis
         return []
     steady = np.ones(len(t) + _WAKE, bool)
     steady[np.r_[1, faults.knocks(stress, t).rows][:, None] + np.arange(_WAKE)] = False
+    steady = steady[: len(t)] & ~_follows_load(name, y, stress)
     for fault in faults.end_stop(y, t), faults.stuck(y, t, least=_STUCK):
-        if fault and np.median(np.abs(np.interp(t[fault.rows], table.t, off))) > least:
+        # A sound gauge stands still too, as in a steady CRS test, but then the model does as well.
+        if fault and np.std(np.interp(t[fault.rows], table.t, off)) > least:
             return faults.describe(fault, name, t, "all parameters")
     knocks, lasting = faults.knocks(y, t).only(steady), np.zeros(len(t), bool)
     for row, size in zip(*np.broadcast_arrays(knocks.rows, knocks.size), strict=True):

@@ -154,17 +154,18 @@ def _of_gaps(t: Array, stress: Array) -> list[str]:
     return [Reason(text, RecordWarning, "gap")] * bool(gaps.size)
 
 
-def _bins(t: Array, corners: Indices, values: Array) -> tuple[fitting.Bins, Indices]:
-    """A bin for each piece, but several in a long one; and the piece of each bin."""
-    piece = np.searchsorted(corners, np.arange(len(t))) - 1  # a corner ends its piece
-    piece, since = piece[1:], t[1:] - t[corners[piece[1:]]]
+def _bins(t: Array, read: Indices, corners: Indices, values: Array) -> tuple[fitting.Bins, Indices]:
+    """Of the rows `read`: a bin for each piece, but several in a long one; and each bin's piece."""
     count, duration = np.diff(corners), np.diff(t[corners])
     long = duration > t[-1] / _FEWEST_BINS
     held = (np.abs(np.diff(values)) < _HELD * values[1:]) & (long | (count > _FEWEST_BINS))
     parts = np.ceil(_FEWEST_BINS * duration / t[-1]) * (1 - 1e-9)
+    step = np.searchsorted(corners, read)  # a corner ends its piece, and row 0 stands alone
+    piece = np.maximum(step - 1, 0)
+    since = np.maximum(t[read] - t[corners[piece]], 1e-300)
     part = np.where(held[piece], np.log10(since) // BIN, since * (parts / duration)[piece] // 1)
-    starts = np.r_[0, 1, 2 + np.flatnonzero((np.diff(part) != 0) | (np.diff(piece) != 0))]
-    return fitting.Bins(starts, np.diff(starts, append=len(t))), np.r_[-1, piece][starts] + 1
+    starts = np.flatnonzero(np.r_[True, (np.diff(part) != 0) | (np.diff(step) != 0)])
+    return fitting.Bins(starts, np.diff(starts, append=len(read))), step[starts]
 
 
 def _loaded(t: Array, stress: Array, noise: float) -> tuple[slice, list[str]]:
@@ -207,32 +208,40 @@ def _weights(
 def prepare(
     t: Array, stress: Array, gauges: dict[str, Array], height: float, initial_stress: float | None
 ) -> tuple[ClayRecord, float, list[str]]:
-    """From complete rows: the record, the time (s) at which its clock starts, and warnings."""
+    """The record, the time (s) at which its clock starts, and warnings.
+
+    The stress is complete, and the gauges have NaN in the same rows.
+    """
     noise = gauge_noise(stress, t)
     rows, reasons = _loaded(t, stress, noise)
-    if rows.stop - rows.start < FEWEST_READINGS:
+    t, stress = t[rows], stress[rows]
+    read = np.flatnonzero(~np.isnan(gauges["settlement"][rows]))
+    gauges = {name: y[rows][read] for name, y in gauges.items()}
+    if len(read) < FEWEST_READINGS:
         raise InputError(
-            f"too few readings: {rows.stop - rows.start} are under a stress above zero, and at "
-            f"least {FEWEST_READINGS} are needed"
+            f"too few readings: {len(read)} are under a stress above zero, and at least "
+            f"{FEWEST_READINGS} are needed"
         )
-    waits = np.diff(t[rows])
+    waits = np.diff(t)
     if not waits.any():
         raise InputError("t does not change, so there is nothing to fit")
     # A repeated time is a jump. The two readings are moved apart, to be on either side of it.
     clock = np.r_[0.0, np.cumsum(np.where(waits > 0, waits, 1e-3 * waits[waits > 0].min()))]
-    corners = _corners(clock, stress[rows], noise)
-    values = np.maximum(_through(clock, stress[rows], corners), stress[rows].min())
+    corners = _corners(clock, stress, noise)
+    values = np.maximum(_through(clock, stress, corners), stress.min())
     if np.ptp(values) < _HELD * values.max() and rows.start == 0 and initial_stress is None:
         raise InputError(
             "stress never changes; its first reading must be the effective stress before loading"
         )
-    bins, step = _bins(clock, corners, values)
-    middle, nodes, shares = bins.gauss_rule(clock)
+    bins, step = _bins(clock, read, corners, values)
+    middle, nodes, shares = bins.gauss_rule(clock[read])
+    noises = {name: gauge_noise(y, clock[read]) for name, y in gauges.items()}
 
-    origin, at_rest = float(t[rows.start]), rows.start == 0
-    s, held = gauges["settlement"][rows], abs(values[1] - values[0]) < _HELD * values[0]
-    least = max(_SETTLES * np.ptp(s), 2 * _APART * gauge_noise(s, clock))
-    if at_rest and initial_stress is None and held and s[corners[1]] - s[0] > least:
+    origin, at_rest = float(t[0]), rows.start == 0
+    s, held = gauges["settlement"], abs(values[1] - values[0]) < _HELD * values[0]
+    settled = np.interp(corners[1], read, s) - s[0]
+    least = max(_SETTLES * np.ptp(s), 2 * _APART * noises["settlement"])
+    if at_rest and initial_stress is None and held and settled > least:
         at_rest = False
         text = (
             f"the specimen settles under the first stress of {values[0]:.4g} kPa, so that is taken "
@@ -240,11 +249,11 @@ def prepare(
             "you know that stress, give it in a first row"
         )
         reasons.append(Reason(text, RecordWarning))
-    reasons += _of_gaps(t[rows], stress[rows])
+    reasons += _of_gaps(t, stress)
     load, doubt = _rounded(clock[corners], values, corners)
-    reasons += _of_peaks(t[rows], stress[rows], corners, doubt)
+    reasons += _of_peaks(t, stress, corners, doubt)
     # Strain goes with log(stress/first stress), so the error of that one value is fitted too.
-    first_error = math.hypot(noise, values[0] - stress[rows.start]) / values[0] + _TOLERANCES[0][0]
+    first_error = math.hypot(noise, values[0] - stress[0]) / values[0] + _TOLERANCES[0][0]
     if at_rest and initial_stress and abs(values[0] - initial_stress) > _HELD * values.max():
         # The load went on before the first reading: at t = 0, if that was earlier.
         early = max(origin, 0.0)
@@ -253,8 +262,7 @@ def prepare(
         origin, nodes, first_error = origin - early, nodes + early, 0.0
 
     mean = np.interp(middle, clock[corners], values)
-    noises = {name: gauge_noise(y, t) for name, y in gauges.items()}
-    readings = {name: bins.mean(y[rows]) for name, y in gauges.items()}
+    readings = {name: bins.mean(y) for name, y in gauges.items()}
     weights = _weights(readings, noises, bins.count, mean, np.r_[0.0, doubt][step])
     record = ClayRecord(
         height,

@@ -44,10 +44,9 @@ def held(specimen: Specimen, fixed: object, vary: Collection[str]) -> dict[str, 
     for name, value in (fixed or {}).items():
         checks.choice("a key of fixed", name, (*NAMES, *INDICES, *OPTIONAL))
         key = str(INDICES.get(name, name))
-        check = (
-            checks.non_negative if key in ("CA", "compliance", "hysteresis") else checks.positive
-        )
-        number = checks.single(name, check(name, value))
+        # Creep, a compliance and hysteresis may be absent, and the permeability constant.
+        ends = {"Ck_strain": "(]"} | dict.fromkeys(("CA", "compliance", "hysteresis"), "[)")
+        number = checks.single(name, checks.within(name, value, 0.0, ends=ends.get(key, "()")))
         if key != name and math.isnan(specimen.void_ratio):
             raise InputError(f"a fixed {name} needs the initial void ratio; fix {key} instead")
         if key in given:
@@ -144,8 +143,10 @@ def searched(specimen: Specimen, fixed: Mapping[str, float]) -> dict[str, Parame
         "gas": Parameter(0.005, 0.0, 0.3, 0.003),
         "hysteresis": Parameter(0.03 * CR, 0.0, _STEEPEST, 0.02 * CR),
     }
-    found |= {"bend": past._replace(low=lowest / 10)} | _GRADUAL if specimen.curved else {}
-    found |= {} if specimen.curved else {"preconsolidation": past}
+    if specimen.curved:
+        found |= {"bend": past._replace(low=lowest / 10)} | _GRADUAL
+    else:
+        found["preconsolidation"] = past
     found = {name: x for name, x in found.items() if name not in fixed}
     for name, x in found.items():
         if not x.low < x.high:

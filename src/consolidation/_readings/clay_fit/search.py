@@ -29,8 +29,11 @@ _OPENING = 120
 # A specimen that drains at once gives the search no slope to follow, so it starts from the lowest
 # permeability whose misfit is within this factor of the best.
 _AS_GOOD = 1.2
+# A pore pressure has the wrong sign if a trial opposes it so many times better than any matches it.
+_OPPOSED = 3.0
 # Other first guesses: where the yield stress lies in the range of log stress, and a factor on CR.
 _RESTARTS = (0.55, 3.0), (0.3, 1.5)
+_SURE = 0.02  # a relative error of CR below which they are not needed
 # Bedding-in is instantaneous, and would be taken for a high permeability. If the first increment is
 # missed by this many times as much as the others are, and by a visible fraction of the largest
 # settlement, its weight is lowered, at most twice.
@@ -69,7 +72,7 @@ class _Search:
             np.linalg.norm(c.centred(y), axis=1) for c, y in zip(channels, curves, strict=True)
         ]
         likeness = agreement[-1] / np.maximum(sizes[-1], 1e-100)
-        if len(channels) > 1 and -likeness.min() > likeness.max():
+        if len(channels) > 1 and -likeness.min() > _OPPOSED * likeness.max():
             raise InputError(
                 "pore_pressure falls where the load should raise it; check its sign, which is "
                 "positive in compression"
@@ -101,21 +104,25 @@ class _Search:
         return found
 
     def open(self, rows: Indices) -> None:
-        """Search roughly, and from other yield stresses too if the model then misses the readings.
+        """Search roughly, and from other yield stresses too unless that leaves no doubt of CR.
 
         Where cycles make only the skin of the specimen yield, a flat line with an early yield fits
-        nearly as well as a steep one with a late yield, and is a valley of its own.
+        nearly as well as a steep one with a late yield, and is a valley of its own. If the first
+        fit is close, the steeper line is held until the rest has adapted, or it would slide back.
         """
         record, name = self.specimen.record, "bend" if self.specimen.curved else "preconsolidation"
-        tried = [self.run(rows, {}, rough=True)]
+        best = self.run(rows, {}, rough=True)
         first, low, high = self.values, record.stress[0], record.stress[rows].max()
         for share, steeper in _RESTARTS if {name, "CR"} <= first.keys() else ():
-            if not any(map(record.misses, record.readings, tried[-1].residuals)):
+            if best.covariance(lambda p: {"CR": np.log(p["CR"])}).item() < _SURE**2:
                 break
             self.values = first | {name: low * (high / low) ** share, "CR": steeper * first["CR"]}
+            close = not any(map(record.misses, record.readings, best.residuals))
+            held = {"CR": self.free["CR"]._replace(start=self.values["CR"])}
             with contextlib.suppress(InputError):  # a guess that closes the pores
-                tried.append(self.run(rows, {}, rough=True))
-        self.values = min(tried, key=lambda x: math.prod(map(rms, x.residuals))).values
+                if not close or self.run(rows, held, rough=True).scatter < best.scatter:
+                    best = min(best, self.run(rows, {}, rough=True), key=lambda x: x.scatter)
+        self.values = best.values
 
     def lighten_bedding(self, off: Array) -> bool:
         """Lower the first increment's weight if it stands out, and say whether it did."""
@@ -197,19 +204,16 @@ def fit_record(
     p = found.values | held
 
     values = {name: float(x) for name, x in specimen.estimates(p).items()}
-    covariance = found.covariance(lambda q: specimen.estimates({**q, **held}))
     free = [name for name in values if OPTIONAL.get(name, name) not in held]
-    sizes = np.array(list((values | {"saturation": p["gas"]}).values()))
+    covariance = found.covariance(lambda q: {x: specimen.estimates({**q, **held})[x] for x in free})
+    sizes = values | {"saturation": p["gas"]}
     # Gas and creep may be absent, so their least errors are those of a small amount.
-    scales = values | {
-        "saturation": max(p["gas"], 0.01),
-        "CA": max(values["CA"], values["CR"] / 10),
-    }
-    covariance += np.diag([(_SUREST * scales[name] * (name in free)) ** 2 for name in values])
-    errors = dict(zip(values, np.sqrt(np.diag(covariance)).tolist(), strict=True))
-    errors = {name: error if name in free else 0.0 for name, error in errors.items()}
-    relative = covariance / np.outer(*[np.maximum(sizes, 1e-100)] * 2)
-    reasons = [*reasons, *found.warnings, *caveats.of_misfit(specimen, found, values)]
+    scales = sizes | {"saturation": max(p["gas"], 0.01), "CA": max(p["CA"], p["CR"] / 10)}
+    covariance += np.diag([(_SUREST * scales[name]) ** 2 for name in free])
+    errors = dict.fromkeys(values, 0.0)
+    errors.update(zip(free, np.sqrt(np.diag(covariance)).tolist(), strict=True))
+    relative = covariance / np.outer(*[[max(sizes[name], 1e-100) for name in free]] * 2)
+    reasons = [*reasons, *found.warnings, *caveats.of_misfit(specimen, found, values, fixed or ())]
     reasons += caveats.of_parameters(specimen, found, values, relative, free)
     for index, name in INDICES.items():
         values[index], errors[index] = (x[name] * (1 + void_ratio) for x in (values, errors))

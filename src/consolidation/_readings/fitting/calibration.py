@@ -11,7 +11,8 @@ One solution of a non-linear ground can take seconds, so the search is sparing w
 - The search runs on a rough solution. One accurate solution at its end gives the rough one's error,
   which is added from then on (defect correction).
 - The steps are those of Levenberg and Marquardt. The last is taken on the linearised model.
-  SciPy's `least_squares` cannot stop before it has tried a step, nor change weights on the way.
+  SciPy's `least_squares` cannot stop before it has tried a step, nor change weights on the way,
+  and on eight oedometer records it took twice as many solutions.
 """
 
 from __future__ import annotations
@@ -257,6 +258,11 @@ class Calibration:
         return self.best.curves[:-1]
 
     @property
+    def scatter(self) -> float:
+        """The product of the channels' scatters, which is least for the likeliest parameters."""
+        return float(np.prod(list(map(Channel.scatter, self.channels, self.curves))))
+
+    @property
     def at_bound(self) -> dict[str, int]:
         """The free parameters at a bound: −1 at the lower, and 1 at the upper."""
         near = _NUMERICAL.linear
@@ -327,14 +333,14 @@ def varied(vary: Any, allowed: Collection[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(choice("each name in vary", name, allowed) for name in given))
 
 
-def confounded(names: Sequence[str], covariance: Array, advice: str) -> list[str]:
-    """A warning for each pair of which only a combination is determined, from the
+def confounded(names: Sequence[str], covariance: Array) -> dict[tuple[str, str], str]:
+    """Each pair of which only a combination is determined, and the start of its warning, from the
     `covariance` of the parameters' relative errors."""
     errors = np.sqrt(np.diag(covariance))
-    return [
-        f"the record cannot tell {names[i]} from {names[j]}, since a change in one makes up for a "
-        f"change in the other; {advice}"
+    return {
+        (names[i], names[j]): f"the record cannot tell {names[i]} from {names[j]}, since a change "
+        "in one makes up for a change in the other"
         for i, j in itertools.combinations(np.flatnonzero(errors > _LOOSE).tolist(), 2)
         if max(errors[i], errors[j]) > _OPEN
         and abs(covariance[i, j]) > _CONFOUNDED * errors[i] * errors[j]
-    ]
+    }

@@ -170,7 +170,8 @@ class LoadFit(Forecast):
         sizes = [scaling.POP_SCALE if name == "POP" else 1.0 for name in self._vary]
         count = len(sizes)
         relative = self._covariance[:count, :count] / np.outer(sizes, sizes)
-        return reasons + confounded(list(errors), relative, "vary only one of them")
+        pairs = confounded(list(errors), relative)
+        return reasons + [f"{text}; vary only one of them" for text in pairs.values()]
 
 
 def _attribute(name: str) -> str:
@@ -299,6 +300,11 @@ def fit(
         side = "a lower" if found.at_bound[name] > 0 else "an upper"
         reasons.append(
             f"the readings show no rate of consolidation, so {name}_factor is only {side} bound"
+        )
+    if found.at_bound.get("POP") == -1:
+        reasons.append(
+            "POP_change is at its lower bound, at which no POP is left, and the readings may call "
+            "for less; an OCR is not lowered, so give such a history as a POP"
         )
     zero = float(np.mean(s - found.curves[0])) if offset else 0.0
     if abs(zero) > _UNSEEN * np.abs(s).max():
