@@ -12,6 +12,7 @@ import pytest
 
 import consolidation as cs
 from consolidation._base.warnings import collecting
+from consolidation._clay import ROUGH
 from consolidation._readings.clay_fit import entry, logged
 from tests.oedometer_records import AREA, DIAMETER, HEIGHT, Clay, crs, cyclic, noisy, solve
 from tests.support import ROOT
@@ -80,6 +81,21 @@ def test_creep_does_not_stand_in_for_a_steeper_line():
     with collecting():
         fit = fitted(record, initial_void_ratio=2.6)
     assert_recovered(fit, clay, ("Cc", "Cr", "preconsolidation"), rel=0.1)  # errors are 3 %
+
+
+def test_the_rough_runs_of_a_fit_give_smooth_derivatives_without_creep():
+    t = np.linspace(0, 426, 81)
+    load = cs.History(t, cs.Haversine(41, 213)(t))
+    soil = {"Cc": 0.84, "preconsolidation": 17.8, "permeability": 2.2e-9, "void_ratio": 2.6}
+
+    def slope(h):
+        Cr = 0.087 * np.array([[1 - h], [1 + h]])
+        clay = cs.nonlinear.ClayLayer(
+            HEIGHT, initial_stress=8.6, Cr=Cr, Ck=1.05, large_strain=True, **soil
+        )
+        return np.diff(clay.settlement(load, t, tol=ROUGH), axis=0) / h
+
+    assert np.std(slope(0.005) - slope(0.1)) < 0.03 * np.std(slope(0.1))
 
 
 @slow

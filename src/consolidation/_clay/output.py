@@ -28,8 +28,10 @@ class Run:
     Times and depths are given as (samples, points), and are finite.
     """
 
-    def __init__(self, column: Column, count: int, resolution: float) -> None:
-        self.column, self.resolution = column, resolution
+    def __init__(
+        self, column: Column, count: int, resolution: float, differenced: bool = False
+    ) -> None:
+        self.column, self.resolution, self.differenced = column, resolution, differenced
         self.mesh = Mesh(column, count, resolution)
         self.cells = Cells(column, self.mesh)
         self.terms = schedule.patterns(self.cells)
@@ -58,7 +60,7 @@ class Run:
                 return
             steps, self._march = self._march, None  # after an error or an interrupt, begin again
             if steps is None:
-                steps, old = march(self._darcy, self.terms, self.resolution), {}
+                steps, old = march(self._darcy, self.terms, self.resolution, self.differenced), {}
             rows, done = [], len(old.get("t", ()))
             for step in steps:
                 rows.append(self._row(step))

@@ -250,7 +250,10 @@ class ClaySolution:
     def _run(self, samples: Samples, level: int, end: float | None) -> Run:
         key = samples, level
         run = self._runs.get(key) or Run(
-            self.column.samples(self.shape, samples), len(samples), self._resolution * 2**level
+            self.column.samples(self.shape, samples),
+            len(samples),
+            self._resolution * 2**level,
+            differenced=bool(self.fixed and self.terms and len(samples) > 1),  # as in a fit
         )
         if end is not None:
             run.extend(end)

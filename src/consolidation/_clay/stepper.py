@@ -27,6 +27,9 @@ _STEP_ERROR = 1e-2  # of the settlement or the load, at resolution 1
 _OUTLIER = 3.0  # times that, in the worst of several samples
 _NEWTON = 0.2  # of the step's error
 _NEWTON_AT_FRONT = 0.05  # where k jumps, more would set cells oscillating about yield
+# Samples that are differenced over 1 % of a parameter need more: without creep to round the yield
+# stress, what Newton's method leaves of it would be a quarter of their derivatives.
+_NEWTON_DIFFERENCED = 0.002
 _NEWTON_CHANGE = 0.1  # the largest last correction to ln σ′ in any cell
 _KINKED = 0.15  # of the last correction: what a kink in the flow may have left of it
 _ITERATIONS, _ITERATIONS_AT_JUMP = 11, 200
@@ -86,9 +89,11 @@ class Accepted(NamedTuple):
     drained: Array  # the increase in effective stress once drained, if secondary creep needs it
 
 
-def march(darcy: Darcy, terms: list[tuple[Any, Array]], resolution: float) -> Iterator[Accepted]:
+def march(
+    darcy: Darcy, terms: list[tuple[Any, Array]], resolution: float, differenced: bool
+) -> Iterator[Accepted]:
     """Every step, for ever. At a jump there is one before it and one after, at the same time."""
-    cells, stepper = darcy.cells, _Stepper(darcy, resolution)
+    cells, stepper = darcy.cells, _Stepper(darcy, resolution, differenced)
     zeros, step, jumped = np.zeros(len(cells.height)), math.inf, -math.inf
     past: list[State] = []
     quickest = float(cells.mesh.drainage_time.min()) / cells.mesh.refinement**2
@@ -129,11 +134,13 @@ def march(darcy: Darcy, terms: list[tuple[Any, Array]], resolution: float) -> It
 
 
 class _Stepper:
-    def __init__(self, darcy: Darcy, resolution: float) -> None:
+    def __init__(self, darcy: Darcy, resolution: float, differenced: bool) -> None:
         cells = darcy.cells
         column, self.cells, self.size = cells.column, cells, len(cells.height)
         self.allowed = _STEP_ERROR / resolution**3
         self.darcy, self.newton = darcy, _NEWTON if darcy.front is None else _NEWTON_AT_FRONT
+        if differenced:
+            self.newton = _NEWTON_DIFFERENCED
         self.reduction: StressReduction | None = column.reduction and column.reduction(cells)  # type: ignore[assignment]
         self.storage = self.gas = None
         if np.any(column.base_storage):

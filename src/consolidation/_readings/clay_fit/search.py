@@ -162,9 +162,9 @@ def _calibrated(specimen: Specimen, held: dict[str, float], progress: Progress) 
     return found
 
 
-def _table(specimen: Specimen, found: Calibration, p: Mapping[str, float]) -> Table:
+def _table(specimen: Specimen, found: Calibration, p: Mapping[str, float], origin: float) -> Table:
     record = specimen.record
-    columns: dict[str, Any] = {"stress": record.stress, "t": record.t}
+    columns: dict[str, Any] = {"stress": record.stress, "t": record.t + origin}
     if record.time is not None:
         columns = {"increment": record.step + record.first, **columns, "time": record.time}
     fitted = [y.copy() for y in record.readings.values()]
@@ -205,7 +205,9 @@ def fit_record(
 
     values = {name: float(x) for name, x in specimen.estimates(p).items()}
     free = [name for name in values if OPTIONAL.get(name, name) not in held]
-    covariance = found.covariance(lambda q: {x: specimen.estimates({**q, **held})[x] for x in free})
+    covariance = found.covariance(
+        lambda q: {k: x for k, x in specimen.estimates({**q, **held}).items() if k in free}
+    )
     sizes = values | {"saturation": p["gas"]}
     # Gas and creep may be absent, so their least errors are those of a small amount.
     scales = sizes | {"saturation": max(p["gas"], 0.01), "CA": max(p["CA"], p["CR"] / 10)}
@@ -221,7 +223,7 @@ def fit_record(
     with collecting():
         law = specimen.law(p)
         layer = specimen.layer(p, law if curved or p["hysteresis"] else None)
-    table = _table(specimen, found, p)
+    table = _table(specimen, found, p, origin)
     known = record.group[0] <= 0
     return ClayFit(
         **values,
@@ -230,7 +232,7 @@ def fit_record(
         warnings=warn(reasons),
         layer=layer,
         load=record.load(p["initial_stress"]),
-        table=Table({**table, "t": table.t + origin}, _UNITS),
+        table=table,
         in_situ_stress=in_situ_stress,
         dof=sum(map(len, found.residuals)) - int(found.free.sum()),
         _origin=(origin, 0.0 if known else float(table.fitted[0] - found.curves[0][0])),

@@ -11,12 +11,12 @@ A reduction goes through it in this order:
 """
 
 from .bins import Bins
-from .calibration import Calibration, Channel, Parameter, Samples, confounded, varied
+from .calibration import Calibration, Channel, Parameter, confounded, varied
 from .errors import correlated_covariance, covariance, gain, student
 from .results import Fitted, FittedLaw
 from .rows import Rows, complete_rows, left_out
 from .scatter import extent, noise, off_chord, resolution, serial_correlation, systematic_misfit
-from .solver import Solution, least_squares, project
+from .solver import least_squares, project
 from .straight_line import Line, line, line_gain
 from .summit import peak
 
@@ -35,13 +35,11 @@ __all__ = [
     "Line",
     "line",
     "line_gain",
-    "Solution",
     "least_squares",
     "project",
     "Calibration",
     "Channel",
     "Parameter",
-    "Samples",
     "confounded",
     "varied",
     "covariance",
