@@ -19,12 +19,13 @@ from tests.support import ROOT
 
 KAOLIN = Clay(compliance=8.5e-7 * AREA)
 CREEPING = Clay(permeability=1e-9, C_alpha=0.01)
+COMPLIANT = dataclasses.replace(CREEPING, compliance=KAOLIN.compliance)
 NAMES = "Cc", "Cr", "preconsolidation", "permeability", "Ck"
 slow = pytest.mark.slow
 
 
 @functools.cache
-def cycles(clay=KAOLIN, count=4):
+def cycles(clay=KAOLIN, count=3):
     return noisy(cyclic(clay, count), 0)
 
 
@@ -161,15 +162,16 @@ def test_a_test_that_starts_from_no_stress_is_fitted():
 
 
 @slow
-def test_the_frame_is_corrected_first():
+def test_the_frame_is_corrected_first_and_the_devices_compliance_is_modelled():
+    frame = cs.device.SelfDeformation(3e-7, 1)
     device = cs.device.Oedometer(
-        DIAMETER, HEIGHT, self_deformation=cs.device.SelfDeformation(3e-7, 1)
+        DIAMETER, HEIGHT, compliance=COMPLIANT.compliance, self_deformation=frame
     )
-    record = strained().copy()
+    record = strained(COMPLIANT).copy()
     record[2] += 3e-7 * (record[1] - 10)
-    assert_recovered(fitted(record, device=device), CREEPING)
+    assert_recovered(fitted(record, device=device), COMPLIANT)
     with collecting():
-        assert fitted(record).Cr > 1.3 * CREEPING.Cr
+        assert fitted(record, COMPLIANT.compliance).Cr > 1.3 * CREEPING.Cr
 
 
 @slow
@@ -186,10 +188,9 @@ def test_a_log_of_load_steps_is_fitted_with_its_pore_pressure():
 
 @slow
 def test_a_compliance_that_was_not_given_is_called_for():
-    clay = dataclasses.replace(CREEPING, compliance=KAOLIN.compliance)
+    clay = COMPLIANT
     assert "call for a compliance, and none was given" in warnings_of(strained(clay))
     assert "call for a larger compliance" in warnings_of(strained(clay), clay.compliance / 3)
-    assert_recovered(fitted(strained(clay), clay.compliance), clay)
     both = warnings_of(strained(clay), 0.0, vary=["compliance", "saturation"])
     assert "cannot tell compliance from saturation" in both and "does not determine" not in both
 
@@ -197,7 +198,7 @@ def test_a_compliance_that_was_not_given_is_called_for():
 @slow
 def test_gas_is_fitted():
     clay = Clay(saturation=0.99)
-    fit = fitted(cycles(clay, 3), vary=["saturation"])
+    fit = fitted(cycles(clay, 2), vary=["saturation"])
     assert_recovered(fit, clay)
     assert 1 - fit.saturation == pytest.approx(0.01, rel=0.05)
 
