@@ -247,7 +247,8 @@ def _of_sizes(
     for name, y in gauges.items():
         if not np.ptp(y):
             raise InputError(f"{name} never changes, so it cannot be fitted")
-    s, reasons = gauges["settlement"], []
+    s = gauges["settlement"]
+    reasons: list[str] = []
     if not _USUAL_STRESS[0] < (largest := np.abs(stress).max()) < _USUAL_STRESS[1]:
         text = f"the largest stress is {largest:.4g} kPa; check that it is not in MPa or Pa"
         reasons.append(Reason(text, RecordWarning))

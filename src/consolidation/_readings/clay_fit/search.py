@@ -214,9 +214,11 @@ def fit_record(
     covariance += np.diag([(_SUREST * scales[name]) ** 2 for name in free])
     errors = dict.fromkeys(values, 0.0)
     errors.update(zip(free, np.sqrt(np.diag(covariance)).tolist(), strict=True))
-    relative = covariance / np.outer(*[[max(sizes[name], 1e-100) for name in free]] * 2)
+    size = np.maximum([sizes[name] for name in free], 1e-100)
     reasons = [*reasons, *found.warnings, *caveats.of_misfit(specimen, found, values, fixed or ())]
-    reasons += caveats.of_parameters(specimen, found, values, relative, free)
+    reasons += caveats.of_parameters(
+        specimen, found, values, covariance / np.outer(size, size), free
+    )
     for index, name in INDICES.items():
         values[index], errors[index] = (x[name] * (1 + void_ratio) for x in (values, errors))
 
