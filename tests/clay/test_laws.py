@@ -263,6 +263,22 @@ def test_the_pressure_beside_a_yield_front_meets_tol():
     assert_allclose(clay.pore_pressure(cs.Step(60), z, t), 80 - stress, rtol=0, atol=0.06)
 
 
+def test_creep_through_the_yield_strain_does_not_collapse_the_steps():
+    sand = cs.Deposit(0.9, 19, modulus=3e4, drained=True)
+    peat = cs.Deposit(2.94, 11, void_ratio=6, Cc=2.5, Cr=0.3, C_alpha=0.12, POP=8, cv=3e-6)
+    clay = cs.Deposit(4.36, 16, void_ratio=1.6, Cc=0.4, Cr=0.07, C_alpha=0.022, POP=20, cv=2e-7)
+    site = cs.Site(
+        [sand, peat, sand, clay, replace(clay, thickness=1.96, Cc=0.2, cv=4e-7)],
+        water_table=0.71,
+        drains=cs.Drains(1.5, 0.066, "triangular", length=7),
+        creep="isotache",
+    )
+    solution = site._solve(cs.Step(0), resolution=1.5)
+    solution("settlement", np.asarray(50 * year))
+    (run,) = solution._runs.values()
+    assert len(run.steps["t"]) < 250
+
+
 def test_an_early_result_is_as_accurate_whatever_later_times_are_asked():
     soil = cs.Deposit(
         6.26, 20, void_ratio=0.531, Cc=0.212, Cr=0.0202, permeability=1.36e-10, Ck=0.174

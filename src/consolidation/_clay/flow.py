@@ -34,7 +34,8 @@ class Flow(NamedTuple):
     """The outflow (m/s) from each cell, and the slopes of its parts."""
 
     outflow: Array
-    between: Array  # of the flow down to the next cell, by the difference in pressure
+    between: Array  # the flow down to the next cell, over the difference in pressure
+    by_drop: Array  # of that flow, by that difference
     by_upper: Array  # of that flow, by the strain above
     by_lower: Array
     outlets: Array  # of the flow through a face and into drains, by the pressure
@@ -172,8 +173,11 @@ class Darcy:
         between = self._linked / (resistance[:-1] + resistance[1:])
         share = between * between * -drop
         by_upper, by_lower = share * change[:-1], share * change[1:]
-        if front is not None and (faces := front.faces(side)).size:
-            between[faces], slopes = front.conductance(faces, y, plastic, *smooth)
+        by_drop = between
+        if front is not None and (faces := front.faces(side, y, drop)).size:
+            between[faces], steeper, slopes = front.conductance(faces, y, plastic, drop, *smooth)
+            by_drop = between.copy()
+            by_drop[faces] += steeper
             by_upper[faces], by_lower[faces] = drop[faces] * slopes
         flux = between * drop
 
@@ -199,4 +203,4 @@ class Darcy:
         by_own[ends] -= leaving * change[ends] * conductance
         outflow[:-1] += flux
         outflow[1:] -= flux
-        return Flow(outflow, between, by_upper, by_lower, outlets, by_own)
+        return Flow(outflow, between, by_drop, by_upper, by_lower, outlets, by_own)

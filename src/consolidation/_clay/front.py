@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.checks import Array, Indices
+from .._base.checks import Array, Indices, Values
 from .cells import Cells
 from .permeability import Permeability
 
@@ -25,7 +25,10 @@ _NARROW = 0.15  # of that, in normally consolidated soil
 # virgin slope differ by less than this. Between other strata, the half cells are simply in series.
 _ALIKE = 0.1
 _PAIR = np.array([[0], [1]])  # the cells above and below a face
-_APART = np.array([[1e-5], [-1e-5]])  # keeps the mean between equal strains from 0/0
+_SIGNS = np.array([[1.0], [-1.0]])
+_APART = 1e-5 * _SIGNS  # keeps the mean between equal strains from 0/0
+_EARLY_YIELD = 0.5  # of σp: a low estimate of the stress at which creep reaches the yield strain
+_WIDEST = 12.0  # half ranges of the jump; more would blur a sharp front
 _REACH = 5  # cells on each side of a point, within which the front is looked for at each step
 
 
@@ -45,6 +48,9 @@ class YieldFront:
         _, virgin, swelling = soil.first_loading(soil.yielding)[:3]
         self._swelling, self._ratio = swelling, swelling / virgin
         self._rise = (k.jump - 1) / 2
+        self._compliance: Array | None = None  # elastic, at yield, if the soil creeps
+        if np.any(soil.creeping & jumps):
+            self._compliance = (soil.creeping * swelling / (_EARLY_YIELD * soil.past))[:-1]
         stratum, count = cells.mesh.stratum.ravel(), cells.shape[1]
         linked = np.arange(1, len(stratum)) % count > 0
         marks = soil.yielding, np.log(k.jump), np.log(virgin)
@@ -74,14 +80,18 @@ class YieldFront:
         rate = rate - self._rise * (np.abs(within) < 1) / (self._width * factor)
         return resistivity * factor, rate, (y > self._beyond).view(np.int8) - (within == -1)
 
-    def faces(self, side: NDArray[np.int8]) -> Indices:
-        """The cells whose lower face is touched by the jump."""
-        return np.flatnonzero((side[1:] * side[:-1] < 1) & self._inside)
+    def faces(self, side: NDArray[np.int8], y: Array, drop: Array) -> Indices:
+        """The cells whose lower face may be touched by the jump."""
+        touched = side[1:] * side[:-1] < 1
+        if self._compliance is not None:
+            away = np.maximum(y * self._ratio + self._shift, -y - self._shift) - self._width
+            touched |= away[1:] + away[:-1] < np.abs(drop) * self._compliance
+        return np.flatnonzero(touched & self._inside)
 
     def conductance(
-        self, faces: Indices, y: Array, plastic: Array, resistance: Array, rate: Array
-    ) -> tuple[Array, Array]:
-        """That of some faces, and its slopes by the strains above and below them.
+        self, faces: Indices, y: Array, plastic: Array, drop: Array, resistance: Array, rate: Array
+    ) -> tuple[Array, Array, Array]:
+        """That of some faces, and its slopes by ln(drop) and by the strains above and below.
 
         `resistance` is that of each half cell without the jump, and `rate` the slope of its
         logarithm. If the fraction f of the drop in pressure lies in soil that has yielded,
@@ -89,19 +99,25 @@ class YieldFront:
             conductance = (f + (1 − f)/jump)/(resistance above + resistance below).
         """
         pair = faces + _PAIR
-        part, by_part = self._yielded(pair, y[pair], plastic[pair])
+        part, by_drop, by_strain = self._yielded(pair, y[pair], plastic[pair], drop[faces])
         halves = resistance[pair]
         fast = 1 / (halves[0] + halves[1])
         extra = fast - fast / self._jump[faces]
         mixed = fast - extra * (1 - part)
-        return mixed, extra * by_part - mixed * fast * halves * rate[pair]
+        return mixed, extra * by_drop, extra * by_strain - mixed * fast * halves * rate[pair]
 
-    def _yielded(self, pair: Indices, y: Array, plastic: Array) -> tuple[Array, Array]:
-        """The fraction f between pairs of cells, and its slopes by their strains.
+    def _yielded(
+        self, pair: Indices, y: Array, plastic: Array, drop: Array
+    ) -> tuple[Array, Values, Array]:
+        """The fraction f between pairs of cells, and its slopes by ln(drop) and by their strains.
 
         In s, the stress beyond yield over the half range of the jump, the yielded share is
         g(s) = clip((s + 1)/2, 0, 1), and f = ∫g ds/Δs. That keeps the flow continuous and of second
         order as the front crosses a cell.
+
+        Creep can bring two cells to the same strain although their pressures differ. The cell
+        upstream would then pass more water the more it compressed, and a zone at yield would
+        oscillate from cell to cell. So Δs is widened about its middle to cover the `drop`.
         """
         down, upper = y[1] > y[0], pair[0]
         y, plastic = np.where(down, y[::-1], y), np.where(down, plastic[::-1], plastic)
@@ -109,11 +125,20 @@ class YieldFront:
         width = self._width[upper]
         slopes = np.where(y > 0, beyond, 1.0) / width
         s = y * slopes + (self._shift[upper] / width + _APART)
+        if self._compliance is not None:
+            least = np.minimum(np.abs(drop) * self._compliance[upper] / width, _WIDEST)
+            lacking = np.maximum(least - (s[0] - s[1]), 0.0)
+            s += _SIGNS / 2 * lacking
         within, past, span = np.minimum(np.maximum(s, -1), 1) + 1, np.maximum(s, 1), s[0] - s[1]
         integral = within * within / 4 + past
         part = (integral[0] - integral[1]) / span
-        slopes *= (within / 2 - part) * (np.sign(_APART) / span)
-        return part, np.where(down, slopes[::-1], slopes)
+        by_end = (within / 2 - part) * (_SIGNS / span)
+        by_drop: Values = 0.0
+        if self._compliance is not None:
+            by_span = (by_end[0] - by_end[1]) / 2 * (lacking > 0)
+            by_end, by_drop = by_end - _SIGNS * by_span, by_span * least * (least < _WIDEST)
+        slopes *= by_end
+        return part, by_drop, np.where(down, slopes[::-1], slopes)
 
     def pressure(
         self, cell: Indices, u: Array, y: Array, plastic: Array, in_time: Array, in_depth: Array

@@ -19,7 +19,7 @@ from .._ground import degree
 from .._ground.base import Case, GroundBase
 from .._ground.peaks import held
 from .._ground.water import OPEN_FACES
-from .._ground.waveforms import Polyline, Term
+from .._ground.waveforms import Polyline, Term, sum_of_jumps
 from ..loads import Load, Step
 from . import load_checks, slips
 from .column import Column, Stress
@@ -189,8 +189,12 @@ class ClayGround(GroundBase):
             if OPEN_FACES[column.drainage][low]:
                 z, free = np.asarray(low * self.thickness), column.resistance[low] == 0
                 for terms, spread, arguments in column.stresses:
-                    jump += free * _jumps(terms, t) * (spread(z, *arguments) if spread else 1.0)
-                jump -= free * sum(_jumps(x.terms, t) for x in column.pressures if x.place == face)
+                    jump += (
+                        free * sum_of_jumps(terms, t) * (spread(z, *arguments) if spread else 1.0)
+                    )
+                jump -= free * sum(
+                    sum_of_jumps(x.terms, t) for x in column.pressures if x.place == face
+                )
         return np.where(np.abs(jump) > 0, np.copysign(math.inf, jump), solution("outflow", t))
 
 
@@ -233,10 +237,6 @@ def _between(z: Array, top: Values, bottom: Values, thickness: Values) -> Values
 
 def _at_peak(terms: tuple[Term, ...]) -> tuple[Term, ...]:
     return Step(held(terms))._terms()
-
-
-def _jumps(terms: tuple[Term, ...], t: Array) -> Values:
-    return sum(x.scale * x.waveform.jumps(x.local_time(t)) for x in terms)
 
 
 def _remark_on_skin(column: Column) -> None:

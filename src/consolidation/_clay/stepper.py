@@ -310,8 +310,8 @@ class _Stepper:
             residual = flow.outflow + (known - water) / weight
             # The matrix is d(W/weight − outflow)/dx. `upper` and `lower` are the slopes of the flow
             # down through a face, by x in the cell above it and in the cell below it.
-            upper = flow.by_upper * slope[:-1] - flow.between * stress[:-1]
-            lower = flow.by_lower * slope[1:] + flow.between * stress[1:]
+            upper = flow.by_upper * slope[:-1] - flow.by_drop * stress[:-1]
+            lower = flow.by_lower * slope[1:] + flow.by_drop * stress[1:]
             outlets = flow.outlets if capacity is None else flow.outlets + capacity / weight
             diagonal = (cells.height / weight - flow.by_own) * slope + outlets * stress
             diagonal[:-1] -= upper
@@ -323,7 +323,7 @@ class _Stepper:
             else:
                 # The reduction adds border·rowᵀ to each sample's matrix A. By Sherman and Morrison,
                 # δ = a − b·(row·a)/(1 + row·b), where A·a = residual and A·b = border.
-                flux = flow.between * -np.diff(reduced.pattern)
+                flux = flow.by_drop * -np.diff(reduced.pattern)
                 border = outlets * reduced.pattern + np.diff(flux, prepend=0.0, append=0.0)
                 sides = np.array([residual, border]).T
                 *_, both, singular = dgtsv(upper, diagonal, -lower, sides, 1, 1, 1, 1)
