@@ -189,8 +189,8 @@ def test_a_log_of_load_steps_is_fitted_with_its_pore_pressure():
 @slow
 def test_a_compliance_that_was_not_given_is_called_for():
     clay = COMPLIANT
-    assert "call for a compliance, and none was given" in warnings_of(strained(clay))
-    assert "call for a larger compliance" in warnings_of(strained(clay), clay.compliance / 3)
+    assert "indicate a compliance, and none was given" in warnings_of(strained(clay))
+    assert "indicate a larger compliance" in warnings_of(strained(clay), clay.compliance / 3)
     both = warnings_of(strained(clay), 0.0, vary=["compliance", "saturation"])
     assert "cannot tell compliance from saturation" in both and "does not determine" not in both
 

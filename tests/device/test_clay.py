@@ -1,4 +1,4 @@
-"""Real clay in the oedometer."""
+"""The non-linear model in the oedometer."""
 
 from dataclasses import replace
 

@@ -153,7 +153,7 @@ def test_readings_that_began_after_the_movement_warn():
 
 
 def test_a_curve_of_the_wrong_shape_warns():
-    with pytest.warns(cs.FitWarning, match="long runs"):
+    with pytest.warns(cs.FitWarning, match="depart systematically"):
         asaoka(T, 0.1 * np.log1p(T / 1e6))
 
 

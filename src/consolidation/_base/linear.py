@@ -18,8 +18,8 @@ _Record = TypeVar("_Record")
 class Linear(Record):
     """A property that varies linearly from the top of a `Deposit` to its bottom.
 
-    It stands for any number of a deposit or of its soil law, except the thickness. It can be
-    multiplied by a number, as in ``Linear(2, 0.5) * m2_per_year``.
+    It can replace any numerical parameter of a deposit or of its soil law, except the thickness. It
+    can be multiplied by a number, as in ``Linear(2, 0.5) * m2_per_year``.
 
     Parameters
     ----------

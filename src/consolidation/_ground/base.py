@@ -76,8 +76,8 @@ class GroundBase(Record, ABC):
         t : array_like
             Time (s).
         initial : (top, bottom), optional
-            Excess pore pressure (kPa) at the two faces at t = 0, linear between them, which
-            drains in addition to the load's.
+            Excess pore pressure (kPa) at the two faces at t = 0, linear between them. It is added
+            to the pressure that the load causes.
         tol : float, optional
             The allowed error. In an analytical solution it is a bound, relative to the load: by
             default 1e-14, but 1e-8 for `DavisRaymond` and 1e-6 for `VaryingCv`. In `Site` and
@@ -108,7 +108,7 @@ class GroundBase(Record, ABC):
         tol: float | None = None,
         **keywords: Any,
     ) -> Values:
-        """Gain in vertical effective stress: the load less α times the gain in pore pressure.
+        """Increase in vertical effective stress: the load minus α times the rise in pore pressure.
 
         On an interface it is that of the soil below.
 
@@ -173,7 +173,8 @@ class GroundBase(Record, ABC):
     ) -> Values:
         """The settlement once drainage is over. A cyclic load counts as held at its peak.
 
-        Creep that comes to an end is part of it, and creep that goes on for ever is not.
+        It includes the bounded creep of a `Stratum`. It leaves out creep by `C_alpha`, which never
+        ends.
 
         Parameters
         ----------
@@ -196,10 +197,10 @@ class GroundBase(Record, ABC):
         tol: float | None = None,
         **keywords: Any,
     ) -> Values:
-        """Average degree of consolidation: the settlement by drainage, over its final value.
+        """Average degree of consolidation: settlement by drainage, divided by its final value.
 
-        A cyclic load counts as held at its peak, and under a surcharge that is later removed
-        the degree can pass 1.
+        For the final value, a cyclic load counts as held at its peak. Under a surcharge that is
+        later removed, the degree can exceed 1.
 
         Parameters
         ----------

@@ -60,8 +60,8 @@ class Reduction(Record):
     window
         The time (s) over which rates were taken.
     warnings
-        The faults of the record, and the caveats on the curve's Cc and Cr. Those caveats are
-        raised only when Cc or Cr is read.
+        The faults of the record, and the warnings about the curve's Cc and Cr. The latter are
+        issued only when Cc or Cr is read.
     """
 
     table: Table
@@ -84,7 +84,7 @@ class Reduction(Record):
     ) -> ClayFit:
         """Fit the non-linear model to the whole record, transients and holds included.
 
-        It needs neither steady-state theory, so it also holds at a high pressure ratio.
+        It does not assume a steady state, so it also holds at a high pressure ratio.
 
         Parameters
         ----------
@@ -93,7 +93,8 @@ class Reduction(Record):
         curved : bool
             Whether the first-loading curve yields gradually, in place of two straight lines.
         vary : sequence of str
-            More to fit: "compliance" (it needs a device), "saturation" and "hysteresis".
+            Further parameters to fit: "compliance" (it needs a device), "saturation" and
+            "hysteresis".
         fixed : mapping, optional
             Parameters to hold, by their names in `incremental.ClayFit`, such as ``{"CA": 0}``.
         progress : callable or bool, optional
@@ -210,19 +211,21 @@ def reduce(
     initial_void_ratio : float, optional
         Gives the void ratios and the compression curve.
     theory : {"linear", "nonlinear"}
-        They agree while the pressure ratio is small. The second is the better on a virgin line.
+        The two theories agree while the pressure ratio is small. On the virgin line, the non-linear
+        one is more accurate.
     back_pressure : array_like
         Subtracted from `pore_pressure` (kPa).
     window : float, optional
-        Time (s) over which rates are taken. By default, that of 0.5 % of strain; never less
-        than from one neighbouring reading to the other.
+        Time (s) over which rates are taken. The default is the time for 0.5 % of strain. A window
+        always includes the reading before and the reading after.
     max_pressure_ratio : float
         Readings with a larger ub/σ are flagged. At the default, the theories' k differ by 3 %.
     gamma_w : float
         Unit weight of water (kN/m³).
     min_pressure_ratio : float
-        Steady readings with a smaller ub/σ are flagged: a small error of the transducer's zero is
-        a large one in their k and c_v. Most readings under a tenth of it raise a warning.
+        Steady readings with a smaller ub/σ are flagged, because a small error in the transducer's
+        zero causes a large error in their k and c_v. There is a warning if most ratios are below a
+        tenth of this limit.
 
     Returns
     -------

@@ -104,9 +104,9 @@ def _of_loading(
         found.append(({"preconsolidation"}, text))
     if not unloads:
         text = (
-            "the test has no unloading, so RR (Cr) rests on first loading, which disturbance and "
-            "bedding-in steepen: heave and the gain from a surcharge are uncertain; add an "
-            "unloading, or give RR with fixed="
+            "the test has no unloading, so RR (Cr) is found from first loading, which "
+            "disturbance and bedding-in steepen: heave and the effect of a surcharge are "
+            "uncertain; add an unloading, or give RR with fixed="
         )
         found.append(({"RR"}, text))
     if record.time is not None and _time_factors(specimen, record.time, p).min() > _OVER:
@@ -137,8 +137,9 @@ def _of_swelling(specimen: Specimen, found: Calibration, RR: float) -> list[str]
     advice = "" if specimen.curved else "use curved=True, which lets the clay yield gradually, or "
     text = (
         f"the fitted {name} is {RR * scale:.2g}, but the unloadings give about "
-        f"{RR * scale * measured / fitted:.2g}: it follows the loads before yield, so heave and "
-        f"the gain from a surcharge will be wrong; {advice}give {name} with fixed="
+        f"{RR * scale * measured / fitted:.2g}: the fit takes it mainly from the loads before "
+        f"yield, so heave and the effect of a surcharge will be wrong; {advice}give {name} with "
+        "fixed="
     )
     return [Reason(text, kind=DIAGNOSIS)]
 
@@ -216,8 +217,9 @@ def _of_compliance(specimen: Specimen, found: Calibration, p: Mapping[str, float
     more = "a larger" if freed["base_storage"] > found.values["base_storage"] else "a smaller"
     fault = f"{more} compliance than the {p['compliance']:.3g} m³/kPa that was given"
     text = (
-        f"the readings call for {fault if p['compliance'] else 'a compliance, and none was given'}"
-        ", so the permeability and Cr may be far out; give a device with the compliance of the "
+        "the readings indicate "
+        f"{fault if p['compliance'] else 'a compliance, and none was given'}, so the permeability "
+        "and Cr may be far from the true values; give a device with the compliance of the "
         "pressure system, or fit it with vary=['compliance']. Gas acts much like a compliance: "
         "see vary=['saturation']"
     )
@@ -243,7 +245,7 @@ def of_misfit(
         options += [f"vary=['{name}']" for name, own in OPTIONAL.items() if own not in searched]
         reasons.append(
             f"the model misses {' and '.join(missed)} of its range, which is more than noise: all "
-            "parameters may be further out than their errors say; look at plot.clay_fit"
-            + (f", and try {' or '.join(options)}" if options else "")
+            "parameters may be less accurate than their standard errors suggest; look at "
+            "plot.clay_fit" + (f", and try {' or '.join(options)}" if options else "")
         )
     return reasons

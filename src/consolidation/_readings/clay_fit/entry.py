@@ -68,9 +68,9 @@ def fit_clay(
 ) -> ClayFit:
     """Fit the non-linear model to any oedometer record: load steps, a CRS test or cycles.
 
-    The model is `nonlinear.ClayLayer` with large strain and isotache creep (Bjerrum 1967). It is
-    driven by the smoothed stress, and each gauge is weighted by its own scatter about it. The zero
-    of each gauge is fitted too. Rows with NaN or a spike are left out, with a warning.
+    The model is `nonlinear.ClayLayer` with large strain and isotache creep (Bjerrum 1967). The
+    smoothed stress is its load. Each gauge is weighted by the scatter of its own residuals. The
+    zero of each gauge is fitted too. Rows with NaN or a spike are left out, with a warning.
 
     Parameters
     ----------
@@ -79,7 +79,8 @@ def fit_clay(
     stress : array_like
         Total vertical stress (kPa) above any back pressure. It is taken as straight between
         readings, and a repeated time is a jump. The first stress is the effective stress at the
-        start. It is fitted within the noise, or freely if it is 0 or the specimen settles under it.
+        start. The fit may adjust that stress within its noise. If it is 0, or if the specimen
+        settles under it, the initial effective stress is fitted freely.
     settlement : array_like
         Settlement (m), positive in compression.
     pore_pressure : array_like, optional
@@ -96,8 +97,8 @@ def fit_clay(
     curved : bool
         Whether the first-loading curve yields gradually, in place of two straight lines.
     vary : sequence of str
-        More to fit: "compliance" (it needs a device, for the area), "saturation" (it needs the
-        void ratio, and assumes no back pressure) and "hysteresis".
+        Further parameters to fit: "compliance" (it needs a device, for the area), "saturation" (it
+        needs the void ratio, and assumes no back pressure) and "hysteresis".
     fixed : mapping, optional
         Parameters to hold, by their names in `incremental.ClayFit`, such as ``{"Cr": 0.05}`` for a
         test without unloading, or ``{"CA": 0}`` for no creep.

@@ -92,8 +92,8 @@ def _corners(t: Array, stress: Array, noise: float) -> Indices:
         if corners[-1] == len(t) - 1:
             return np.array(corners)
     raise InputError(
-        f"the stress has more than {most} corners, which would take too long to follow; fit the "
-        f"readings up to {t[start]:.6g} s after the first, or fewer"
+        f"the stress changes its slope more than {most} times, which would take too long to fit; "
+        f"fit the readings up to {t[start]:.6g} s after the first, or fewer"
     )
 
 
@@ -134,8 +134,9 @@ def _of_peaks(t: Array, stress: Array, corners: Indices, doubt: Array) -> list[s
         return []
     text = (
         f"the stress turns sharply between two readings near t = {t[top]:.6g} s, so its peak is "
-        "uncertain, and CA and the preconsolidation stress may be further out than their errors "
-        "say; read more often, hold the load before unloading, or give CA with fixed="
+        "uncertain, and CA and the preconsolidation stress may be less accurate than their "
+        "standard errors suggest; read more often, hold the load before unloading, or give CA "
+        "with fixed="
     )
     return [Reason(text, RecordWarning)]
 
@@ -244,8 +245,8 @@ def prepare(
     if at_rest and initial_stress is None and held and settled > least:
         at_rest = False
         text = (
-            f"the specimen settles under the first stress of {values[0]:.4g} kPa, so that is taken "
-            "as a load that goes on at the first reading, and the stress before it is fitted; if "
+            f"the specimen settles under the first stress of {values[0]:.4g} kPa, so that stress "
+            "is taken to be applied at the first reading, and the stress before it is fitted; if "
             "you know that stress, give it in a first row"
         )
         reasons.append(Reason(text, RecordWarning))

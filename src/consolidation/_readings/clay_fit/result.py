@@ -40,8 +40,8 @@ class ClayFit(fitting.Fitted):
     CA
         Creep ratio: strain per tenfold time, where the curve has the slope CR.
     preconsolidation
-        The preconsolidation stress on the compression line of one day (kPa). With
-        ``curved=True``, it is by Pacheco Silva's construction on the fitted curve.
+        The preconsolidation stress for loads that are held for one day (kPa). With ``curved=True``,
+        it is by Pacheco Silva's construction on the fitted curve.
     permeability
         Permeability before the first load (m/s).
     Ck_strain
@@ -51,8 +51,8 @@ class ClayFit(fitting.Fitted):
     Cc, Cr, C_alpha, Ck
         CR, RR, CA and `Ck_strain` times 1 + e0; NaN without an initial void ratio.
     compliance, saturation, hysteresis
-        Of the pressure system (m³/kPa), of the specimen, and of its `law`. `errors` lists those
-        that were in `vary`.
+        The compliance of the measuring system (m³/kPa), the specimen's degree of saturation, and
+        the hysteresis of its `law`. `errors` lists those that were in `vary`.
     misfit
         Root mean square of the settlement's residuals, as a fraction of the largest settlement.
     warnings
@@ -157,7 +157,7 @@ class ClayFit(fitting.Fitted):
         return self.layer.law or Bjerrum(self.CR, self.RR, self.CA)
 
     def predict(self, t: ArrayLike) -> Values:
-        """The specimen's settlement under the loads of the test, of which the last is held.
+        """The specimen's settlement under the loads of the test. The last load is held for ever.
 
         Parameters
         ----------
@@ -200,13 +200,14 @@ class ClayFit(fitting.Fitted):
         unit_weight : array_like
             Its total unit weight (kN/m³).
         in_situ_stress : array_like, optional
-            Vertical effective stress at the depth of the sample (kPa). By default, that which the
-            test was reduced with, if any.
+            Vertical effective stress at the depth of the sample (kPa). The default is the
+            `in_situ_stress` of the reduced test, if it has one.
         history : {"POP", "OCR", "preconsolidation"}, optional
             Which measure of the preconsolidation is the same at all depths. The default is "POP",
-            the excess over the effective stress, or without an in-situ stress the stress itself.
+            its excess over the effective stress. Without an in-situ stress, the default is the
+            preconsolidation stress itself.
         anisotropy : array_like, optional
-            Horizontal over vertical permeability, for drains. The default is 1.
+            Ratio of horizontal to vertical permeability, for drains. The default is 1.
         **changes
             Keywords of `Deposit` that replace what the fit gives. Any of `POP`, `OCR` and
             `preconsolidation` replaces the whole history, and `cv` the permeability.

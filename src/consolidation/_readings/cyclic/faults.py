@@ -83,7 +83,10 @@ def screened(
         reasons += flat or _knocks(name, t, y, excused, wave.period)
         if dwells and not flat and _unfelt_plateau(t, stress, y, wave.period):
             plateau = Fault("end stop", np.flatnonzero(holding))
-            remedy = "the specimen does not feel that plateau in each cycle, so check the load cell"
+            remedy = (
+                "the specimen's response does not show that plateau in each cycle, so check the "
+                "load cell"
+            )
             reasons += describe(plateau, "stress", t, "the stiffnesses, the modulus and B", remedy)
     if "pore_pressure" in result:
         _refuse_settlement_as_pressure(rough_ratio(t, stress, result["pore_pressure"], wave.period))

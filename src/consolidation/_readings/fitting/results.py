@@ -35,8 +35,8 @@ class _Intervals(Record):
     def interval(self, name: str | None = None, *, level: float = 0.95) -> tuple[float, float]:
         """The confidence interval of one fitted parameter.
 
-        It allows for the scatter of the readings, but not for a model of the wrong kind. For a
-        parameter that must be positive, it is symmetric in the logarithm.
+        It allows for the scatter of the readings, but not for a wrong model. For a parameter that
+        must be positive, it is symmetric in the logarithm.
 
         Parameters
         ----------

@@ -299,7 +299,8 @@ def fit(
     for name in found.at_bound.keys() & {"cv", "permeability"}:
         side = "a lower" if found.at_bound[name] > 0 else "an upper"
         reasons.append(
-            f"the readings show no rate of consolidation, so {name}_factor is only {side} bound"
+            f"the readings do not determine the rate of consolidation, so {name}_factor is only "
+            f"{side} bound"
         )
     if found.at_bound.get("POP") == -1:
         reasons.append(
@@ -316,8 +317,9 @@ def fit(
         misfit = np.sqrt(np.mean((gauge.values - curve) ** 2))
         if misfit > _POOR_GAUGE * np.abs(gauge.values).max():
             reasons.append(
-                f"the piezometer at {gauge.z:g} m misses the fit by {misfit:.2g} kPa, so it counts "
-                "for little; check its depth, and that it gives the excess pore pressure in kPa"
+                f"the piezometer at {gauge.z:g} m misses the fit by {misfit:.2g} kPa, so it has "
+                "little weight; check its depth, and that it gives the excess pore pressure in "
+                "kPa"
             )
     gains, added = found.propagated()
     # The calibration's estimates are logarithms, but the error of POP is in kPa.

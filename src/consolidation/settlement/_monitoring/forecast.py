@@ -31,7 +31,7 @@ class Forecast(Fitted):
     """A curve fitted to monitoring data.
 
     Standard errors allow for scatter that is correlated from one reading to the next. `interval`
-    also allows for a curve of the wrong kind, such as one without creep, so design with that.
+    also allows for a wrong model, such as one without creep, so use it for design.
 
     Attributes
     ----------
@@ -86,10 +86,11 @@ class Forecast(Fitted):
     def interval(  # type: ignore[override]
         self, t: ArrayLike | str, *, level: float = 0.95, scatter: bool = True
     ) -> tuple[Values, Values]:
-        """The limits between which a reading will fall, even if the curve is of the wrong kind.
+        """The interval in which a later reading will lie, allowing for a wrong model.
 
-        They cover the curves that ground with creep, a slower stratum or a changing modulus could
-        follow through the same readings, and the forecast itself, which need not be midway.
+        It covers other curves that fit the same readings: those of ground with creep, a slower
+        stratum or a changing modulus. It also covers the forecast itself, which need not lie in its
+        middle.
 
         Parameters
         ----------
@@ -99,7 +100,8 @@ class Forecast(Fitted):
         level : float
             The chance that the limits hold, between 0 and 1.
         scatter : bool
-            Whether to allow for the survey's noise. Without it, the limits are the ground's.
+            Whether to allow for the survey's noise. If False, the limits are for the true
+            settlement.
 
         Returns
         -------
@@ -194,8 +196,8 @@ def finished(
     runs = np.clip(_RUNS / np.sqrt(len(residuals)), 0.5, 0.9)
     if misfit > _USUAL * np.ptp(data.all_settlement) and serial_correlation(residuals) > runs:
         reasons.append(
-            f"the readings stray from the curve in long runs (by {misfit:.2g} m), so it has the "
-            f"wrong shape and the forecast is biased; use .interval(t), or {kind._remedy}"
+            f"the readings depart systematically from the curve (by {misfit:.2g} m), so it has "
+            f"the wrong shape and the forecast is biased; use .interval(t), or {kind._remedy}"
         )
     result = replace(
         curve,

@@ -120,7 +120,7 @@ def asaoka(
 
     The points lie on a line once the remaining settlement decays exponentially: at once with
     drains, and from about U = 0.5 with vertical flow. The final settlement is where the line
-    meets the diagonal. Creep makes it an underestimate.
+    meets the diagonal. If the soil creeps, that is an underestimate.
 
     Parameters
     ----------
@@ -188,8 +188,8 @@ def asaoka(
     noise = np.var(after - intercept - slope * before) / (1 + slope**2)
     if noise / np.var(before) > 0.1 * (1 - slope):
         reasons.append(
-            "scatter is large beside the settlement in one step, which flattens the line and "
-            "lowers the forecast; use a longer step"
+            "scatter is large compared with the settlement in one step, which flattens the line "
+            "and lowers the forecast; use a longer step"
         )
     return finished(
         AsaokaFit,
@@ -281,7 +281,7 @@ def hyperbolic(
     kept = np.flatnonzero((age > 0) & (gained * sign > 0))
     age, gained = age[kept], gained[kept]
     if len(np.unique(age)) < 3:
-        raise InputError("too few readings have moved on from the first: at least 3 are needed")
+        raise InputError("too few readings differ from the first: at least 3 are needed")
     ratio = age / gained
     by_ratio = line_gain(age, (gained / ratio) ** 2)
     intercept, slope = by_ratio @ ratio
