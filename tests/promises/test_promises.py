@@ -46,6 +46,7 @@ CORRECTED = {
             ("Site.degree", "Site.time_to_degree"),
             "with cv and drains, two runs agreed by chance on a result that missed tol",
         ),
+        "Site.outflow": "with cv and drains it was 8.904e-9, where finer runs give 8.884e-9",
         "Reduction.fit_clay": "its errors left out the solver's own and the prior's",
     },
 }
