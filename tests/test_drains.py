@@ -7,6 +7,7 @@ from scipy import integrate
 import consolidation as cs
 from consolidation.drains import Drains, band_diameter, spacing
 from consolidation.units import day, m2_per_year, year
+from tests.support import approx
 
 SMEAR = {"smear_diameter": 0.2, "smear_ratio": 3}
 CLAY = cs.Soil.from_cv(1 * m2_per_year, 1000)
@@ -15,11 +16,11 @@ CH = 3 * m2_per_year
 
 def test_a_cell_has_the_area_that_one_drain_serves():
     for pattern, area in (("square", 4), ("triangular", 2 * np.sqrt(3))):
-        assert np.pi / 4 * Drains(2, 0.1, pattern).cell_diameter ** 2 == pytest.approx(area)
+        assert np.pi / 4 * Drains(2, 0.1, pattern).cell_diameter ** 2 == approx(area)
 
 
 def test_a_band_drain_keeps_its_perimeter():
-    assert np.pi * band_diameter(0.1, 0.004) == pytest.approx(0.208)
+    assert np.pi * band_diameter(0.1, 0.004) == approx(0.208)
 
 
 def test_an_ideal_drain_has_barrons_resistance():
@@ -43,7 +44,7 @@ def test_the_smear_resistance_matches_darcys_law_on_a_radial_grid(gap):
     k = np.repeat([1 / 3, 1], 4000)
     u = integrate.cumulative_trapezoid((edge**2 - r**2) / (2 * r * k), r, initial=0)
     mean = integrate.trapezoid(2 * r * u, r) / (edge**2 - 0.025**2)
-    assert drains.mu() == pytest.approx(2 * mean / edge**2, rel=1e-6)
+    assert drains.mu() == approx(2 * mean / edge**2, rel=1e-6)
 
 
 @pytest.mark.parametrize(("outlet", "way"), [("top", 20), ("bottom", 20), ("both", 10)])
@@ -51,7 +52,7 @@ def test_mean_well_resistance_is_two_thirds_of_the_largest(outlet, way):
     drains = Drains(1, 0.05, "square", discharge_capacity=1e-6, length=20, outlet=outlet)
     well = drains.mu(kh=1e-9) - Drains(1, 0.05, "square").mu()
     soil = 1 - (0.05 / drains.cell_diameter) ** 2
-    assert well == pytest.approx(2 / 3 * np.pi * way**2 * 1e-3 * soil)
+    assert well == approx(2 / 3 * np.pi * way**2 * 1e-3 * soil)
     assert drains.mu(kh=1e-9, z=20 * (outlet == "bottom")) == Drains(1, 0.05, "square").mu()
 
 
@@ -140,7 +141,7 @@ def test_depths_broadcast_and_are_checked_without_well_resistance_too():
 def test_fading_smear_has_walker_and_indraratnas_resistance(smear, mu):
     gap = 50 / np.sqrt(4 / np.pi)
     drains = cs.Drains(gap, 1, "square", smear_diameter=4, smear_ratio=4, smear=smear)
-    assert drains.mu() == pytest.approx(mu, abs=5e-7)
+    assert drains.mu() == approx(mu, abs=5e-7)
 
 
 @pytest.mark.parametrize("smear", ["linear", "parabolic"])
@@ -159,7 +160,7 @@ def test_fading_smear_matches_quadrature_where_the_closed_forms_are_singular(sme
         power = 1 if smear == "linear" else 2
         inside = mpmath.quad(smeared, [0, 1e-3, 1e-2, 0.1, 1])
         outside = mpmath.quad(lambda r: (n**2 - r**2) ** 2 / r, [s, n])
-        assert drains.mu() == pytest.approx(float((inside + outside) / (n**4 - n**2)), 1e-13, 0)
+        assert drains.mu() == approx(float((inside + outside) / (n**4 - n**2)), 1e-13, 0)
 
 
 @pytest.mark.parametrize(("drainage", "way"), [("top", 10), ("both", 5)])
@@ -172,14 +173,14 @@ def test_short_drains_leave_the_soil_below_them_to_vertical_flow(drainage, way):
     assert_allclose(drains.time_to_degree(0.9, **soil), profile.time_to_degree(step, 0.9), 1e-11)
     gap = spacing(0.95, 2 * year, diameter=0.066, pattern="triangular", length=9.5, **soil)
     wider = Drains(gap, 0.066, "triangular", length=9.5)
-    assert wider.degree(2 * year, **soil) == pytest.approx(0.95, abs=1e-12)
+    assert wider.degree(2 * year, **soil) == approx(0.95, abs=1e-12)
 
 
 def test_the_layer_is_inferred_from_the_drains_length():
     soil, band = {"ch": CH, "cv": CLAY.cv}, {"diameter": 0.066, "pattern": "triangular"}
     short = Drains(1.5, **band, length=4)
     one_way = cs.Profile([cs.Stratum(CLAY, 10, ch=CH)], drains=short).degree(cs.Step(1), year)
-    assert short.degree(year, **soil, drainage_length=10) == pytest.approx(one_way, abs=1e-13)
+    assert short.degree(year, **soil, drainage_length=10) == approx(one_way, abs=1e-13)
     with pytest.raises(cs.InputError, match="out of reach"):
         spacing(0.9, year, **band, length=4, **soil, drainage_length=10)
     with pytest.warns(cs.FitWarning, match="twice that thick"):

@@ -11,6 +11,7 @@ from scipy import integrate
 import consolidation as cs
 from consolidation import reference
 from tests.diffusion import diffuse
+from tests.support import approx
 
 UNIT = cs.Soil.from_cv(1, 1)
 ROCK = cs.Soil.biot(2e4, 1e-8, 0.3, 4e-5, 1e-5, 0.25)
@@ -26,10 +27,10 @@ def test_a_mixed_load_and_a_linear_start_match_finite_differences(drainage):
     z, state = diffuse(lambda time, w, flow: flow(w + load(time)), lambda z: 1 + 2 * z, t, drainage)
     layer, u = cs.Layer(UNIT, 1, drainage), state + load(t)
     options = {"t": t, "initial": (1, 3)}
-    assert layer.pore_pressure(load, z[:, None], **options) == pytest.approx(u, abs=2e-3)
+    assert layer.pore_pressure(load, z[:, None], **options) == approx(u, abs=2e-3)
     gain = 1 + 2 * z[:, None] - state
-    assert layer.effective_stress(load, z[:, None], **options) == pytest.approx(gain, abs=2e-3)
-    assert layer.settlement(load, **options) == pytest.approx(gain.mean(axis=0), abs=1e-4)
+    assert layer.effective_stress(load, z[:, None], **options) == approx(gain, abs=2e-3)
+    assert layer.settlement(load, **options) == approx(gain.mean(axis=0), abs=1e-4)
 
 
 @pytest.mark.parametrize(("drainage", "eta"), [("top", 2.0), ("bottom", np.inf), ("both", np.inf)])
@@ -39,17 +40,17 @@ def test_outflow_is_the_rate_at_which_water_is_lost(drainage, eta):
     gauge = layer.pore_pressure(load, 1.5, t, **start) * 1.5 / 5 / eta
     lost = layer.settlement(load, t, **start) - gauge
     volume = integrate.simpson(layer.outflow(load, t, **start), x=t)
-    assert volume == pytest.approx(lost[-1] - lost[0], abs=1e-9)
+    assert volume == approx(lost[-1] - lost[0], abs=1e-9)
 
 
 def test_a_triangular_start_matches_its_fourier_series():
     A, z, t = np.pi * (np.arange(400) + 0.5)[:, None], np.linspace(0, 1, 9), 1e-3
     exact = (2 * np.sin(A) / A**2 * np.sin(A * z) * np.exp(-A * A * t)).sum(axis=0)
     layer = cs.Layer(UNIT, 1)
-    assert layer.pore_pressure(None, z, t, initial=(0, 1)) == pytest.approx(exact, abs=1e-13)
-    assert layer.pore_pressure(None, z, 0, initial=(0, 1)) == pytest.approx(z)
-    assert layer.degree(None, [-1, 0, np.inf], initial=(0, 1)) == pytest.approx([0, 0, 1])
-    assert layer.outflow(None, 0, initial=([0, 0.5], 2)) == pytest.approx([2, np.inf])
+    assert layer.pore_pressure(None, z, t, initial=(0, 1)) == approx(exact, abs=1e-13)
+    assert layer.pore_pressure(None, z, 0, initial=(0, 1)) == approx(z)
+    assert layer.degree(None, [-1, 0, np.inf], initial=(0, 1)) == approx([0, 0, 1])
+    assert layer.outflow(None, 0, initial=([0, 0.5], 2)) == approx([2, np.inf])
 
 
 @pytest.mark.parametrize("eta", [5.0, np.inf])
@@ -64,22 +65,22 @@ def test_cyclic_loads_match_their_written_out_histories(eta):
     pulses = sum((sine - sine.delay(0.125)).delay(0.25 * n) for n in range(6))
     for load, written in (wave, history), (cs.Haversine(1, 0.125, rest=0.125), pulses):
         expected = layer.pore_pressure(written, z, t)
-        assert layer.pore_pressure(load, z, t) == pytest.approx(expected, abs=1e-13)
-        assert layer.settlement(load, t) == pytest.approx(layer.settlement(written, t), abs=1e-13)
+        assert layer.pore_pressure(load, z, t) == approx(expected, abs=1e-13)
+        assert layer.settlement(load, t) == approx(layer.settlement(written, t), abs=1e-13)
 
 
 def test_a_cycle_of_many_points_matches_the_same_cycle_of_few():
     times, t = np.linspace(0, 0.1, 501), np.random.default_rng(0).uniform(0, 50, 400)
     few, layer = cs.Periodic.triangular(1, 0.1), cs.Layer(UNIT, 1)
     many = layer.pore_pressure(cs.Periodic(times, few(times)), 0.1, t)
-    assert many == pytest.approx(layer.pore_pressure(few, 0.1, t), abs=1e-13)
+    assert many == approx(layer.pore_pressure(few, 0.1, t), abs=1e-13)
 
 
 def test_the_millionth_cycle_is_the_stationary_state():
     layer, phase = cs.Layer(UNIT, 1), np.arange(8) / 16
     for load in cs.Periodic.square(1, 0.5), cs.Haversine(1, 0.25, rest=0.25):
         late = layer.pore_pressure(load, 1, 5e5 + phase)
-        assert late == pytest.approx(layer.pore_pressure(load, 1, 20 + phase), abs=1e-13)
+        assert late == approx(layer.pore_pressure(load, 1, 20 + phase), abs=1e-13)
 
 
 def test_biot_soil_with_a_compliant_base_scales_the_reference():
@@ -88,20 +89,20 @@ def test_biot_soil_with_a_compliant_base_scales_the_reference():
     u = reference.history_pressure(0.4, T(2000), T(times), values, eta=4, digits=16)
     U = reference.history_degree(T(2000), T(times), values, eta=4, digits=16)
     load, mean = cs.History(times, values), ROCK.B * (100 - float(U))
-    assert layer.pore_pressure(load, 0.2, 2000) == pytest.approx(ROCK.B * float(u), abs=1e-11)
+    assert layer.pore_pressure(load, 0.2, 2000) == approx(ROCK.B * float(u), abs=1e-11)
     expected = (100 - ROCK.alpha * mean) * 0.5 / 2e4
-    assert layer.settlement(load, 2000) == pytest.approx(expected, rel=1e-13, abs=0)
+    assert layer.settlement(load, 2000) == approx(expected, rel=1e-13, abs=0)
 
 
 def test_the_instant_of_a_jump_is_undrained():
     layer, load = cs.Layer(ROCK, 2, "both"), cs.Step(100).delay(0.1).delay(0.2)
-    assert layer.pore_pressure(load, [0, 1, 2], 0.3) == pytest.approx([0, 100 * ROCK.B, 0])
+    assert layer.pore_pressure(load, [0, 1, 2], 0.3) == approx([0, 100 * ROCK.B, 0])
     immediate = (1 - ROCK.alpha * ROCK.B) * 100 * 2 / 2e4
-    assert layer.immediate_settlement(cs.Step(100)) == pytest.approx(immediate)
-    assert layer.settlement(load, [0.29, 0.3, np.inf]) == pytest.approx([0, immediate, 0.01])
-    assert layer.final_settlement(load) == pytest.approx(0.01)
+    assert layer.immediate_settlement(cs.Step(100)) == approx(immediate)
+    assert layer.settlement(load, [0.29, 0.3, np.inf]) == approx([0, immediate, 0.01])
+    assert layer.final_settlement(load) == approx(0.01)
     square = cs.Periodic.square(100, 0.1)
-    assert layer.pore_pressure(square, 1, [0.3, 0.35]) == pytest.approx([100 * ROCK.B, 0], abs=1e-9)
+    assert layer.pore_pressure(square, 1, [0.3, 0.35]) == approx([100 * ROCK.B, 0], abs=1e-9)
 
 
 @given(st.floats(1e2, 1e5), st.floats(0.05, 0.9), st.floats(0, 1e-3), st.floats(1, 1e6))
@@ -110,11 +111,9 @@ def test_biot_reduces_to_hybrid_and_hybrid_to_terzaghi(modulus, n, Cf, t):
         return cs.Layer(soil, 0.1).pore_pressure(cs.Step(1), 0.03, t)
 
     hybrid = pressure(cs.Soil.hybrid(modulus, 1e-9, n, Cf))
-    assert pressure(cs.Soil.biot(modulus, 1e-9, n, Cf, 1e-17, 0.3)) == pytest.approx(
-        hybrid, abs=1e-10
-    )
+    assert pressure(cs.Soil.biot(modulus, 1e-9, n, Cf, 1e-17, 0.3)) == approx(hybrid, abs=1e-10)
     stiff = pressure(cs.Soil.hybrid(modulus, 1e-9, n, 1e-17))
-    assert stiff == pytest.approx(pressure(cs.Soil.terzaghi(modulus, 1e-9)), abs=1e-10)
+    assert stiff == approx(pressure(cs.Soil.terzaghi(modulus, 1e-9)), abs=1e-10)
 
 
 @pytest.mark.parametrize(
@@ -126,14 +125,14 @@ def test_soil_and_load_arrays_broadcast(load):
     together = layer.pore_pressure(np.array([1, 2, 3])[:, None, None] * load, z[:, None], t)
     for i in range(3):
         alone = cs.Layer(cs.Soil.from_cv(cv[i], 1), 1).pore_pressure(load, z[:, None], t)
-        assert together[i] == pytest.approx((i + 1) * alone, abs=1e-12)
+        assert together[i] == approx((i + 1) * alone, abs=1e-12)
     assert layer.settlement(load, t).shape == (3, 1, 2)
 
 
 @pytest.mark.parametrize("load", [cs.Step(5), cs.Ramp(5, 0.4), cs.Step(2) + cs.Step(3).delay(9)])
 def test_time_to_degree_inverts_the_degree(load):
     layer, U = cs.Layer(cs.Soil.from_cv([[1], [1e-3]], 1), 2, "both"), np.array([0.01, 0.3, 0.99])
-    assert layer.degree(load, layer.time_to_degree(load, U)) == pytest.approx(U + np.zeros((2, 1)))
+    assert layer.degree(load, layer.time_to_degree(load, U)) == approx(U + np.zeros((2, 1)))
     np.testing.assert_array_equal(
         layer.time_to_degree(load, [0, 1, np.nan])[0], [0, np.inf, np.nan]
     )
@@ -141,19 +140,17 @@ def test_time_to_degree_inverts_the_degree(load):
 
 def test_time_to_degree_finds_the_first_crossing_under_a_surcharge():
     layer, load = cs.Layer(UNIT, 1), cs.Step(2) - cs.Step(1).delay(5)
-    assert layer.time_to_degree(load, [0.9, 1]) == pytest.approx(cs.series.time_factor([0.45, 0.5]))
+    assert layer.time_to_degree(load, [0.9, 1]) == approx(cs.series.time_factor([0.45, 0.5]))
 
 
 @pytest.mark.parametrize("drainage", DRAINAGES)
 @pytest.mark.parametrize("t", [-1, 0, 0.3, 500, np.inf])
 def test_a_scalar_call_agrees_with_an_array_call(drainage, t):
     layer, load = cs.Layer(ROCK, 0.5, drainage), cs.Step(70)
-    assert layer.settlement(load, t) == pytest.approx(
-        layer.settlement(load, [t])[0], rel=1e-13, abs=0
-    )
+    assert layer.settlement(load, t) == approx(layer.settlement(load, [t])[0], rel=1e-13, abs=0)
     for z in 0, 0.001, 0.4, 0.5:
         expected = layer.pore_pressure(load, [z], [t])[0]
-        assert layer.pore_pressure(load, z, t) == pytest.approx(expected, abs=1e-12)
+        assert layer.pore_pressure(load, z, t) == approx(expected, abs=1e-12)
 
 
 def test_timedeltas_are_converted_and_other_units_refused():
@@ -201,7 +198,7 @@ def test_opposite_jumps_give_the_outflow_of_their_sum(ground):
     np.testing.assert_array_equal(ground.outflow(load, 0), [np.inf, 0, -np.inf])
     assert ground.outflow(cs.Step(0.1) + cs.Step(0.2) - cs.Step(0.3), 0) == 0
     swapped = cs.Step(1) + (cs.Step([1]) - cs.Step(1)).delay(0.2)
-    assert ground.outflow(swapped, 0.2) == pytest.approx([cs.series.step_gradient(0, 0.2)])
+    assert ground.outflow(swapped, 0.2) == approx([cs.series.step_gradient(0, 0.2)])
     against = ground.outflow(cs.Step(2), 0, initial=([-1, -3], 3))
     np.testing.assert_array_equal(against, [np.inf, -np.inf])
 
@@ -212,7 +209,7 @@ def test_time_to_degree_finds_a_degree_that_is_only_just_reached_before_unloadin
     curve = layer.degree(load, t)
     U = curve.max() - np.array([1e-2, 1e-3, 1e-6])
     first = t[(curve[:, None] >= U).argmax(axis=0)]
-    assert layer.time_to_degree(load, U) == pytest.approx(first, abs=2e-4)
+    assert layer.time_to_degree(load, U) == approx(first, abs=2e-4)
     assert layer.time_to_degree(load, curve.max() + 1e-6) > 50
 
 
@@ -220,5 +217,5 @@ def test_time_to_degree_does_not_depend_on_the_other_soils():
     def time(cv):
         return cs.Layer(cs.Soil.from_cv(cv, 1), 1).time_to_degree(cs.Ramp(1, 1), 0.99)
 
-    assert time([1e-12, 1e12]) == pytest.approx([time(1e-12), time(1e12)])
+    assert time([1e-12, 1e12]) == approx([time(1e-12), time(1e12)])
     assert time([]).shape == (0,)

@@ -4,6 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import consolidation as cs
+from tests.support import approx
 
 SOIL = cs.Soil.biot(4000, 2e-3, 0.4, 1e-4, 2e-5)
 H = 1.7
@@ -49,7 +50,7 @@ def test_water_matches_an_inversion_at_high_precision(drainage, faces, eta, quan
             )
         place = [z] * (quantity == "pore_pressure")
         got = getattr(layer, quantity)(load, *place, t)
-        assert got == pytest.approx(float(expected), rel=1e-11, abs=1e-13)
+        assert got == approx(float(expected), rel=1e-11, abs=1e-13)
 
 
 @pytest.mark.parametrize(("drainage", "eta"), [("top", np.inf), ("top", 3.0), ("both", np.inf)])
@@ -69,7 +70,7 @@ def test_drawdown_starts_at_its_face_and_ends_in_steady_seepage():
     expected = np.full((4, 4), np.nan)
     expected[:3, :3] = [[0, 0, 0], [0, 0, -25], [0, -50, -50]]
     assert_allclose(u, expected, atol=1e-13)
-    assert layer.effective_stress(load, H, 3) == pytest.approx(50 * SOIL.alpha)
+    assert layer.effective_stress(load, H, 3) == approx(50 * SOIL.alpha)
     final = 25 * SOIL.alpha * H / SOIL.modulus
     assert_allclose([layer.final_settlement(load), layer.settlement(load, 1e3)], final)
     assert layer.immediate_settlement(load, 2) == 0

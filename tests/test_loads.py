@@ -5,6 +5,7 @@ import pytest
 
 import consolidation as cs
 from consolidation._ground.water import water_terms
+from tests.support import approx
 
 
 @pytest.mark.parametrize(
@@ -26,7 +27,7 @@ from consolidation._ground.water import water_terms
     ],
 )
 def test_a_load_has_the_values_that_it_describes(load, t, expected):
-    assert load(t) == pytest.approx(expected, nan_ok=True)
+    assert load(t) == approx(expected, nan_ok=True)
     assert pickle.loads(pickle.dumps(load)) == load
 
 
@@ -80,7 +81,7 @@ def test_bad_input_is_named(call, cause):
 )
 def test_a_cyclic_load_is_held_at_the_peak_of_its_sum_however_it_is_written(load, peak):
     layer = cs.Layer(cs.Soil.from_cv(1, 1), 1)
-    assert layer.final_settlement(load) == pytest.approx(peak, rel=1e-13, abs=0)
+    assert layer.final_settlement(load) == approx(peak, rel=1e-13, abs=0)
 
 
 def test_water_adds_scales_and_delays_without_changing_the_total_stress():

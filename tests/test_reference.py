@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from consolidation import InputError, reference
-from tests.support import reference_table
+from tests.support import approx, reference_table
 
 
 def test_sixty_digits_agree_with_the_fourier_series():
@@ -43,7 +43,7 @@ def test_reference_matches_the_stored_tables(name):
 
 
 def test_time_factor_inverts_the_degree():
-    assert float(reference.time_factor(0.5, digits=15)) == pytest.approx(0.1967307395, abs=1e-10)
+    assert float(reference.time_factor(0.5, digits=15)) == approx(0.1967307395, abs=1e-10)
     T = reference.time_factor(0.875, eta=2, digits=25)
     assert abs(reference.step_degree(T, eta=2) - 0.875) < 1e-25
 

@@ -1,25 +1,26 @@
 import pytest
 
 import consolidation as cs
+from tests.support import approx
 
 
 def test_from_cv_and_terzaghi_are_inverse():
     soil = cs.Soil.from_cv(cv=2e-7, modulus=500, gamma_w=10)
-    assert soil.permeability == pytest.approx(4e-9, rel=1e-14, abs=0)
-    assert cs.Soil.terzaghi(500, 4e-9, gamma_w=10).cv == pytest.approx(2e-7, rel=1e-14, abs=0)
+    assert soil.permeability == approx(4e-9, rel=1e-14, abs=0)
+    assert cs.Soil.terzaghi(500, 4e-9, gamma_w=10).cv == approx(2e-7, rel=1e-14, abs=0)
     assert (soil.B, soil.alpha) == (1, 1)
 
 
 def test_b_of_table_7_2_in_muething():
     water = cs.fluid_compressibility(0.97, 100)
-    assert cs.Soil.hybrid(100, 1e-8, 1.5 / 2.5, water).B == pytest.approx(0.98229, abs=5e-6)
+    assert cs.Soil.hybrid(100, 1e-8, 1.5 / 2.5, water).B == approx(0.98229, abs=5e-6)
 
 
 def test_without_a_poisson_ratio_biot_is_eqs_3_11_and_3_12():
     Cm, n, Cf, Cs, k = 1e-5, 0.2, 5e-6, 2e-6, 1e-9
     soil, factor = cs.Soil.biot(1 / Cm, k, n, Cf, Cs), 1 + n * (Cf - Cs) / (Cm - Cs)
-    assert soil.B == pytest.approx(1 / factor, rel=1e-14, abs=0)
-    assert soil.cv == pytest.approx(k / (9.81 * (Cm - Cs) * factor), rel=1e-14, abs=0)
+    assert soil.B == approx(1 / factor, rel=1e-14, abs=0)
+    assert soil.cv == approx(k / (9.81 * (Cm - Cs) * factor), rel=1e-14, abs=0)
 
 
 def test_with_a_poisson_ratio_biot_agrees_with_the_undrained_modulus():
@@ -27,8 +28,8 @@ def test_with_a_poisson_ratio_biot_agrees_with_the_undrained_modulus():
     nu, alpha = (3 * K - 2 * G) / (6 * K + 2 * G), 1 - K / Ks
     M = 1 / (n / Kf + (alpha - n) / Ks)
     soil = cs.Soil.biot(K + 4 * G / 3, 1e-9, n, 1 / Kf, 1 / Ks, nu)
-    assert soil.alpha == pytest.approx(alpha, rel=1e-14, abs=0)
-    assert soil.B == pytest.approx(alpha * M / (K + alpha**2 * M + 4 * G / 3), rel=1e-14, abs=0)
+    assert soil.alpha == approx(alpha, rel=1e-14, abs=0)
+    assert soil.B == approx(alpha * M / (K + alpha**2 * M + 4 * G / 3), rel=1e-14, abs=0)
 
 
 @pytest.mark.parametrize(

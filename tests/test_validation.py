@@ -5,7 +5,7 @@ import re
 import pytest
 
 import validation
-from tests.support import ROOT
+from tests.support import ROOT, approx
 from validation import slip
 from validation.row import AGREEMENT, prediction
 
@@ -17,7 +17,7 @@ NUMBER = re.compile(r"\d+\.?\d*(?:e-\d+)?")
 @pytest.mark.slow
 def test_the_library_meets_every_measurement_but_the_known_exceptions(topic):
     off = {row.quantity: row.difference for row in validation.rows(topic) if not row.cause}
-    assert off == pytest.approx(dict.fromkeys(off, 0), abs=AGREEMENT)
+    assert off == approx(dict.fromkeys(off, 0), abs=AGREEMENT)
 
 
 @pytest.mark.parametrize("topic", validation.TOPICS)
@@ -36,14 +36,14 @@ def test_the_stored_table_is_current():
         stored, fresh = (line.split("|")[1:5] for line in (stored, fresh))
         assert stored[:3] == fresh[:3]
         was, now = ([float(x) for x in NUMBER.findall(cells[3])] for cells in (stored, fresh))
-        assert was == pytest.approx(now, rel=0.02, abs=0), fresh[0]
+        assert was == approx(now, rel=0.02, abs=0), fresh[0]
 
 
 @pytest.mark.slow
 def test_finite_volumes_without_slip_give_the_librarys_friction():
     library = {row.quantity: row.library for row in validation.rows("Cyclic tests")}
     whole = library["Its friction (% of load): a whole cycle"]
-    assert sum(slip.cycles(1e-6, steps=12)) == pytest.approx(whole, rel=0.04)
+    assert sum(slip.cycles(1e-6, steps=12)) == approx(whole, rel=0.04)
 
 
 @pytest.mark.slow

@@ -15,7 +15,7 @@ from consolidation.laws import Bjerrum, DenHaan, Janbu, Tabulated
 from consolidation.nonlinear import ClayLayer
 from consolidation.units import day, m2_per_year, mm, year
 from tests.clay.cases import CREEPING, FILL, LAWS, STEPPED, STEPS, Hyperbolic
-from tests.support import ROOT
+from tests.support import ROOT, approx
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(with no load at all|for so soft a soil)")
 GROUNDS = json.loads((ROOT / "tests/data/grounds.json").read_text())
@@ -145,13 +145,13 @@ def test_the_final_settlement_is_where_the_solver_ends_and_what_quadrature_gives
     deposit = cs.Deposit(6, 16, law=law, OCR=1.2, preconsolidation=30, cv=1e-7)
     site = cs.Site([deposit], water_table=1, influence=([0, 6], [1, 0.3]))
     final = site.final_settlement(cs.Step(60))
-    assert site.settlement(cs.Step(60), 1000 * year) == pytest.approx(final, rel=1e-3)
+    assert site.settlement(cs.Step(60), 1000 * year) == approx(final, rel=1e-3)
     z = 6 * (np.arange(100_000) + 0.5) ** 3 / 1e15
     initial = site.initial_stress(z)
     past = np.maximum(1.2 * initial, 30)
     thin = ClayLayer(1, initial_stress=initial, law=law, preconsolidation=past, cv=1)
     strain = thin.final_settlement(cs.Step(60 - 7 * z))
-    assert integrate.trapezoid([*strain, strain[-1]], [*z, 6]) == pytest.approx(final, rel=1e-8)
+    assert integrate.trapezoid([*strain, strain[-1]], [*z, 6]) == approx(final, rel=1e-8)
 
 
 def test_a_table_starts_at_the_preconsolidation_stress():
@@ -166,7 +166,7 @@ def test_creep_is_proportional_to_the_plastic_slope_of_a_table():
     site = cs.Site([seam], water_table=0, overburden=60, creep="isotache")
     for stress, slope in ((85, 0.10 / np.log10(1.6)), (300, 0.06 / np.log10(2))):
         early, late = site.settlement(cs.Step(stress - 60), [day, 10 * day])
-        assert late - early == pytest.approx(0.02 * (slope - 0.015), rel=1e-2)
+        assert late - early == approx(0.02 * (slope - 0.015), rel=1e-2)
 
 
 def test_deposits_of_one_site_may_have_different_laws():
@@ -218,15 +218,15 @@ def test_a_small_load_on_gassy_clay_gives_the_hybrid_layer():
     assert_allclose(clay.pore_pressure(load, 0.02, t), u, rtol=0, atol=1e-5)
     assert_allclose(clay.settlement(load, t) / final, 1 - B + B * U, rtol=0, atol=1e-3)
     assert_allclose(clay.degree(load, t), U, rtol=0, atol=1e-3)
-    assert clay.immediate_settlement(load) == pytest.approx((1 - B) * final, rel=1e-3)
+    assert clay.immediate_settlement(load) == approx((1 - B) * final, rel=1e-3)
 
 
 @pytest.mark.parametrize("size", [400, -95])
 def test_a_large_step_compresses_the_gas_by_boyles_law(size):
     clay = specimen(Bjerrum(0.2, 0.05), initial_stress=100, void_ratio=1, saturation=0.9)
     u, settlement = clay.pore_pressure(cs.Step(size), 0.02, 0), clay.settlement(cs.Step(size), 0)
-    assert settlement == pytest.approx(0.02 * 0.05 * u / (101.325 + u), rel=1e-3)
-    assert clay.immediate_settlement(cs.Step(size)) == pytest.approx(settlement, rel=1e-3)
+    assert settlement == approx(0.02 * 0.05 * u / (101.325 + u), rel=1e-3)
+    assert clay.immediate_settlement(cs.Step(size)) == approx(settlement, rel=1e-3)
 
 
 def test_hysteresis_follows_masings_rule_and_leaves_first_loading_alone():
@@ -243,12 +243,12 @@ def test_hysteresis_follows_masings_rule_and_leaves_first_loading_alone():
     assert_allclose(got, expected, rtol=0, atol=0.004 * 0.03 * 1.5**2 + 1e-4)
     assert_allclose(got[[1, 7, 8]], [0.2, 0.2, 0.26], rtol=1e-5)
     heave = specimen(law, initial_stress=100).final_settlement(cs.Step(-90)) / 0.02
-    assert heave == pytest.approx(-masing(1), rel=0.004)
+    assert heave == approx(-masing(1), rel=0.004)
 
 
 def test_a_loop_is_never_steeper_than_the_virgin_line():
     got = drained_strains(Bjerrum(0.1, 0.01, hysteresis=0.2), [100, 1000, 100, 10])
-    assert got[2] - got[3] == pytest.approx(0.1, rel=1e-4)
+    assert got[2] - got[3] == approx(0.1, rel=1e-4)
 
 
 def test_the_pressure_beside_a_yield_front_meets_tol():
@@ -287,10 +287,8 @@ def test_an_early_result_is_as_accurate_whatever_later_times_are_asked():
     site = cs.Site([soil], water_table=0, drainage="both", submerging=True, drains=drains)
     load = cs.Step(3) + cs.Ramp(120, 30 * day).delay(year)
     early, bound = site.settlement(load, 10 * day), 1e-3 * site.final_settlement(cs.Step(3)) / 4
-    assert early == pytest.approx(0.842 * mm, abs=bound)
-    assert replace(site).settlement(load, [10 * day, 30 * year])[0] == pytest.approx(
-        early, abs=bound
-    )
+    assert early == approx(0.842 * mm, abs=bound)
+    assert replace(site).settlement(load, [10 * day, 30 * year])[0] == approx(early, abs=bound)
 
 
 @pytest.mark.parametrize("name", [x for x in LAWS if x not in ("keywords", "further")])
@@ -363,7 +361,7 @@ def test_newtons_method_does_not_leap_over_the_steep_start_of_a_sensitive_clay()
         clay._solve(cs.Haversine(200, 120), resolution=x)("settlement", np.array(1140.0))
         for x in (1.125, 2.25)
     )
-    assert rough == pytest.approx(fine, rel=0.02)
+    assert rough == approx(fine, rel=0.02)
 
 
 def test_a_step_on_soil_that_was_left_without_stress():
@@ -371,7 +369,7 @@ def test_a_step_on_soil_that_was_left_without_stress():
     pit = cs.Site([clay], water_table=0, overburden=57)
     load = cs.Ramp(-57, 30 * day) + cs.Step(18).delay(90 * day)
     solution = pit._solve(load, resolution=9)
-    assert solution("settlement", np.array(year)) == pytest.approx(
+    assert solution("settlement", np.array(year)) == approx(
         pit.final_settlement(cs.Step(-39)), 1e-3
     )
     assert all(len(run.steps["t"]) < 2000 for run in solution._runs.values())

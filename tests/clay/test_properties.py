@@ -11,6 +11,7 @@ from scipy import integrate
 import consolidation as cs
 from consolidation.units import day
 from tests.clay.cases import LAWS, STEPPED, STEPS, random_site, random_specimen, with_law
+from tests.support import approx
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*with no load at all")
 TOL = 1e-3
@@ -35,7 +36,7 @@ every_law = pytest.mark.parametrize("law", LAWS)
 def test_a_random_specimen_is_solved_whatever_times_are_asked(law, seed):
     clay, load, t = random_specimen(seed, law)
     many = clay.settlement(load, t)
-    assert replace(clay).settlement(load, t[5]) == pytest.approx(many[5], abs=TOL * many.max())
+    assert replace(clay).settlement(load, t[5]) == approx(many[5], abs=TOL * many.max())
     assert 0 < many.max() < clay.thickness * clay.void_ratio / (1 + clay.void_ratio)
 
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import consolidation as cs
 from consolidation.compression import Curve
+from tests.support import approx
 
 LOADING = [12.5, 25, 50, 100, 200, 400, 800]
 
@@ -34,15 +35,15 @@ def ideal(stress, Cc=0.4, Cr=0.05, yield_stress=100.0):
 )
 def test_every_stress_path_gives_the_same_parameters(stress, loops):
     curve = Curve(stress, ideal(stress))
-    assert (curve.Cc, curve.Cr, curve.Cr_initial) == pytest.approx((0.4, 0.05, 0.05), rel=1e-9)
-    assert (curve.lam, curve.kappa) == pytest.approx((0.4 / np.log(10), 0.05 / np.log(10)))
-    assert curve.loops.Cr == pytest.approx([0.05] * loops)
-    assert curve.preconsolidation("butterfield").stress == pytest.approx(100, rel=0.02)
+    assert (curve.Cc, curve.Cr, curve.Cr_initial) == approx((0.4, 0.05, 0.05), rel=1e-9)
+    assert (curve.lam, curve.kappa) == approx((0.4 / np.log(10), 0.05 / np.log(10)))
+    assert curve.loops.Cr == approx([0.05] * loops)
+    assert curve.preconsolidation("butterfield").stress == approx(100, rel=0.02)
 
 
 def test_loading_only_gives_Cc_and_no_Cr():
     curve = Curve(LOADING, ideal(LOADING))
-    assert (curve.Cc, curve.Cr_initial) == pytest.approx((0.4, 0.05))
+    assert (curve.Cc, curve.Cr_initial) == approx((0.4, 0.05))
     for name in ("Cr", "kappa"):
         with pytest.warns(cs.FitWarning, match="no Cr: it takes an unloading"):
             assert np.isnan(getattr(curve, name))
@@ -54,7 +55,7 @@ def test_Cr_leaves_out_the_plastic_strain_at_the_earlier_maximum():
     stress = [*LOADING, 200, 50, 200, 800, 1600, 3200]
     e = ideal(stress)
     e[10] -= 0.03
-    assert Curve(stress, e).Cr == pytest.approx(0.05)
+    assert Curve(stress, e).Cr == approx(0.05)
 
 
 def test_a_hysteresis_loop_has_a_Cr_between_those_of_its_branches():
@@ -62,7 +63,7 @@ def test_a_hysteresis_loop_has_a_Cr_between_those_of_its_branches():
     e = ideal(stress)
     e[9] += 0.01
     loop = Curve(stress, e).loops
-    assert loop.Cr_reloading[0] < loop.Cr[0] < loop.Cr_unloading[0] == pytest.approx(0.05)
+    assert loop.Cr_reloading[0] < loop.Cr[0] < loop.Cr_unloading[0] == approx(0.05)
 
 
 def test_a_noisy_log_has_only_its_true_loops():
@@ -70,20 +71,20 @@ def test_a_noisy_log_has_only_its_true_loops():
     rng = np.random.default_rng(0)
     curve = Curve(stress + rng.normal(0, 0.5, 20000), ideal(stress) + rng.normal(0, 1e-3, 20000))
     assert curve.loops.rows == 1
-    assert (curve.Cc, curve.Cr) == pytest.approx((0.4, 0.05), rel=0.01)
-    assert curve.compare().preconsolidation == pytest.approx(100, rel=0.15)
+    assert (curve.Cc, curve.Cr) == approx((0.4, 0.05), rel=0.01)
+    assert curve.compare().preconsolidation == approx(100, rel=0.15)
 
 
 def test_mv_and_modulus_refer_to_the_start_of_each_step():
     curve = Curve([0, 100, 200, 200, 400, 800, 400], [1.0, 0.9, 0.805, 0.8, 0.701, 0.6, 0.6])
-    assert curve.mv[:2] == pytest.approx([5e-4, 5e-4])
+    assert curve.mv[:2] == approx([5e-4, 5e-4])
     assert np.isnan(curve.mv[2])
-    assert curve.increments.modulus[[0, -1]] == pytest.approx([2000, np.inf])
+    assert curve.increments.modulus[[0, -1]] == approx([2000, np.inf])
 
 
 def test_a_chosen_virgin_range_is_used():
     curve = Curve(LOADING, ideal(LOADING), virgin_range=(20, 100))
-    assert curve.Cc == pytest.approx(0.05)
+    assert curve.Cc == approx(0.05)
     assert curve.virgin_range == (25, 100)
 
 
@@ -93,7 +94,7 @@ def test_missing_rows_are_reported_and_hide_no_earlier_maximum():
     e[7] = np.nan
     with pytest.warns(cs.FitWarning, match="1 of the 10 rows"):
         curve = Curve(stress, e)
-    assert (curve.Cc, curve.Cr) == pytest.approx((0.4, 0.05))
+    assert (curve.Cc, curve.Cr) == approx((0.4, 0.05))
     assert curve.virgin_range[1] == 800
 
 
@@ -113,24 +114,24 @@ def test_strain_gives_all_that_does_not_need_a_void_ratio():
     full, strain = Curve(stress, ideal(stress)), (1.3 - ideal(stress)) / 2.3
     bare = Curve(stress, strain=strain)
     for curve in (full, bare):
-        assert (curve.Cc_strain, curve.Cr_strain) == pytest.approx((0.4 / 2.3, 0.05 / 2.3))
-    assert bare.mv == pytest.approx(full.mv)
-    assert bare.compare().preconsolidation == pytest.approx(full.compare().preconsolidation)
-    assert bare.stiffness().K == pytest.approx(full.stiffness().K)
+        assert (curve.Cc_strain, curve.Cr_strain) == approx((0.4 / 2.3, 0.05 / 2.3))
+    assert bare.mv == approx(full.mv)
+    assert bare.compare().preconsolidation == approx(full.compare().preconsolidation)
+    assert bare.stiffness().K == approx(full.stiffness().K)
     with pytest.warns(cs.FitWarning, match="need the void ratio"):
         assert np.isnan([bare.Cc, bare.Cr]).all()
     with pytest.raises(cs.InputError, match="needs void ratios"):
         bare.stiffness("logarithmic")
     assert replace(pickle.loads(pickle.dumps(bare))) == bare
-    assert replace(bare, initial_void_ratio=1.3).void_ratio == pytest.approx(full.void_ratio)
+    assert replace(bare, initial_void_ratio=1.3).void_ratio == approx(full.void_ratio)
 
 
 def test_the_lines_of_Cc_and_Cr_are_public():
     stress = [*LOADING, 200, 50]
     lines = Curve(stress, ideal(stress)).lines
     assert list(lines) == ["virgin", "loop 1"]
-    assert lines["virgin"] == pytest.approx(np.column_stack([[100, 800], ideal([100, 800])]))
-    assert lines["loop 1"] == pytest.approx(np.column_stack([[50, 800], ideal([800, 50])[::-1]]))
+    assert lines["virgin"] == approx(np.column_stack([[100, 800], ideal([100, 800])]))
+    assert lines["loop 1"] == approx(np.column_stack([[50, 800], ideal([800, 50])[::-1]]))
 
 
 def test_a_curve_pickles_and_owns_its_readings():

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import consolidation as cs
 from consolidation.compression import Curve
-from tests.support import MEASURED, needs_measured_data
+from tests.support import MEASURED, approx, needs_measured_data
 
 STRESS = np.array([10, 20, 40, 80, 160, 320, 640, 160, 40])
 
@@ -29,9 +29,9 @@ def reloaded(law, start, stress):
 def test_the_law_returns_the_readings_of_a_test(column):
     strain = straight(STRESS)
     curve = Curve(STRESS, **{column: strain if column == "strain" else 1.5 - 2.5 * strain})
-    assert curve.law().stress[0] == pytest.approx(curve.preconsolidation().stress)
+    assert curve.law().stress[0] == approx(curve.preconsolidation().stress)
     law = curve.law(preconsolidation=100)
-    assert pytest.approx(0.02) == law.RR
+    assert approx(0.02) == law.RR
     assert_allclose(reloaded(law, 10, STRESS[1:7]), strain[1:7], rtol=1e-9)
 
 
@@ -84,4 +84,4 @@ def test_the_specimens_of_an_ags_file_go_into_a_ground_as_they_were_measured():
         top = curve.stress.argmax()
         fall = (curve.initial_void_ratio - curve.void_ratio[top]) / (1 + curve.initial_void_ratio)
         got = law.strain[0] + reloaded(law, law.stress[0], curve.stress[top])
-        assert got == pytest.approx(fall)
+        assert got == approx(fall)

@@ -6,6 +6,7 @@ from scipy.integrate import quad
 
 import consolidation as cs
 from consolidation import compression as co
+from tests.support import approx
 
 STRESS = 25 * 2.0 ** np.arange(7)
 LAWS = {
@@ -31,19 +32,19 @@ def test_the_three_routes_to_the_void_ratio_agree():
     water = 1000 * (heights - solids) * area * 0.9 / mass
     by_water = co.void_ratio_from_water_content(water, specific_gravity=2.65, saturation=0.9)
     for found in (by_mass, by_height, by_water):
-        assert found == pytest.approx([1.5, 1.0])
+        assert found == approx([1.5, 1.0])
 
 
 @pytest.mark.parametrize("law", [*LAWS.values(), co.Ohde(14, 0), co.Ohde(14, 1)])
 def test_strain_is_the_integral_of_the_compliance(law):
     expected = quad(lambda stress: 1 / law.modulus(stress), 30, 700, epsabs=0, epsrel=1e-13)[0]
-    assert law.strain(30, 700) == pytest.approx(expected, rel=1e-12, abs=0)
+    assert law.strain(30, 700) == approx(expected, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("name", LAWS)
 def test_each_fit_recovers_its_law(name):
     fit = co.Curve(STRESS, readings(LAWS[name])).stiffness(name, stress_range=(0, np.inf))
-    assert fit.law.modulus(STRESS) == pytest.approx(LAWS[name].modulus(STRESS), rel=1e-8)
+    assert fit.law.modulus(STRESS) == approx(LAWS[name].modulus(STRESS), rel=1e-8)
 
 
 @pytest.mark.filterwarnings("ignore::consolidation.FitWarning")
@@ -57,22 +58,22 @@ def test_standard_errors_match_the_scatter_of_repeated_tests(name):
     for parameter in fits[0].errors:
         stated = np.sqrt(np.mean([fit.errors[parameter] ** 2 for fit in fits]))
         actual = np.std([getattr(fit.law, parameter) for fit in fits])
-        assert stated == pytest.approx(actual, rel=0.3)
+        assert stated == approx(actual, rel=0.3)
 
 
 def test_a_fit_starts_at_the_virgin_line_and_warns_if_told_otherwise():
     curve = co.Curve(STRESS, 1.2 - np.interp(np.log10(STRESS), [1, 2, 4], [0, 0.05, 0.85]))
     fit = curve.stiffness("logarithmic")
     assert fit.stress_range == (100, 1600)
-    assert fit.law.lam == fit.lam == pytest.approx(curve.lam)
-    assert fit.interval("lam") == pytest.approx((curve.lam, curve.lam))
-    assert fit.predict(100) == pytest.approx(100 * 2.15 / curve.lam)
+    assert fit.law.lam == fit.lam == approx(curve.lam)
+    assert fit.interval("lam") == approx((curve.lam, curve.lam))
+    assert fit.predict(100) == approx(100 * 2.15 / curve.lam)
     with pytest.warns(cs.FitWarning, match="misses the readings"):
         curve.stiffness("logarithmic", stress_range=(25, 1600))
 
 
 def test_the_intrinsic_line_passes_through_its_two_defining_points():
-    assert co.Intrinsic(1.08, 0.3).void_ratio([100, 1000]) == pytest.approx([1.08, 0.78])
+    assert co.Intrinsic(1.08, 0.3).void_ratio([100, 1000]) == approx([1.08, 0.78])
 
 
 @pytest.mark.parametrize(
@@ -86,7 +87,7 @@ def test_the_intrinsic_line_passes_through_its_two_defining_points():
 )
 def test_burlands_line_warns_outside_its_stresses_only(call):
     clay = co.Intrinsic(1.28, 0.4)
-    assert clay.stress(clay.void_ratio([10, 4000])) == pytest.approx([10, 4000])
+    assert clay.stress(clay.void_ratio([10, 4000])) == approx([10, 4000])
     with pytest.warns(cs.FitWarning, match="outside the 10 to 4000 kPa"):
         call(clay)
 
@@ -94,14 +95,14 @@ def test_burlands_line_warns_outside_its_stresses_only(call):
 @pytest.mark.filterwarnings("ignore:.*of Burland's line")
 def test_the_equivalent_stress_inverts_the_line():
     clay, stress = co.Intrinsic(1.28, 0.4), np.geomspace(0.2, 5e4, 30)
-    assert clay.stress(clay.void_ratio(stress)) == pytest.approx(stress, rel=1e-12, abs=0)
-    assert clay.stress_sensitivity(5 * stress, clay.void_ratio(stress)) == pytest.approx(5)
+    assert clay.stress(clay.void_ratio(stress)) == approx(stress, rel=1e-12, abs=0)
+    assert clay.stress_sensitivity(5 * stress, clay.void_ratio(stress)) == approx(5)
 
 
 def test_the_liquid_limit_gives_onsoy_clays_measured_line_within_10_percent():
     # Müthing (2017), section 7.1.1 and Table 6.10
     clay = co.Intrinsic.from_liquid_limit(0.674, specific_gravity=2.75)
-    assert (clay.e100, clay.Cc) == pytest.approx((1.28, 0.40), rel=0.1)
+    assert (clay.e100, clay.Cc) == approx((1.28, 0.40), rel=0.1)
     with pytest.warns(cs.FitWarning, match="outside"):
         co.Intrinsic.from_liquid_limit(3.0, specific_gravity=2.7)
 

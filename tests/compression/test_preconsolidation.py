@@ -4,7 +4,7 @@ import pytest
 import consolidation as cs
 from consolidation.compression import Curve
 from tests.compression.simulated import SHAPES, Clay, draw
-from tests.support import MEASURED, needs_measured_data
+from tests.support import MEASURED, approx, needs_measured_data
 
 METHODS = ("casagrande", "pacheco_silva", "butterfield", "work")
 STRESS = 12.5 * 2.0 ** np.arange(8)
@@ -29,18 +29,18 @@ def test_simulated_curves_give_their_known_stress(shape, ratio):
 def test_dense_readings_reproduce_the_exact_constructions():
     stress = np.geomspace(10, 5000, 600)
     found = Curve(stress, CLAY.void_ratio(stress)).compare().preconsolidation
-    assert found[:2] == pytest.approx(CLAY.exact(10, 5000)[:2], rel=0.02)
+    assert found[:2] == approx(CLAY.exact(10, 5000)[:2], rel=0.02)
 
 
 def test_butterfield_is_exact_on_two_lines_in_its_own_axes():
     e = Clay("bilogarithmic", 137, 0.6, 0.06, 1.8, 1e-4).void_ratio(STRESS)
-    assert Curve(STRESS, e).preconsolidation("butterfield").stress == pytest.approx(137, rel=1e-9)
+    assert Curve(STRESS, e).preconsolidation("butterfield").stress == approx(137, rel=1e-9)
 
 
 def test_the_work_method_finds_the_corner_of_a_soil_whose_modulus_grows_with_stress():
     stress = np.geomspace(10, 2000, 47)
     e = Clay("bilogarithmic", 137, 0.6, 0.06, 1.8, 1e-4).void_ratio(stress)
-    assert Curve(stress, e).preconsolidation("work").stress == pytest.approx(137, rel=2e-3)
+    assert Curve(stress, e).preconsolidation("work").stress == approx(137, rel=2e-3)
 
 
 def test_casagrande_bisects_the_angle_as_drawn():
@@ -51,12 +51,12 @@ def test_casagrande_bisects_the_angle_as_drawn():
         (s0, e0), (s1, e1) = result.lines[name]
         return np.arctan2((e0 - e1) / 0.8, np.log10(s1 / s0))
 
-    assert angle("bisector") == pytest.approx(angle("tangent") / 2)
-    assert result.lines["bisector"][0] == pytest.approx([100, CLAY.void_ratio(100)])
+    assert angle("bisector") == approx(angle("tangent") / 2)
+    assert result.lines["bisector"][0] == approx([100, CLAY.void_ratio(100)])
     for name in ("bisector", "virgin"):
         stress, e = result.lines[name].T
         on_line = np.interp(np.log(result.stress), np.log(stress), e)
-        assert on_line == pytest.approx(result.ordinate)
+        assert on_line == approx(result.ordinate)
 
 
 def test_pacheco_silva_starts_from_the_initial_void_ratio():
@@ -65,14 +65,14 @@ def test_pacheco_silva_starts_from_the_initial_void_ratio():
     e0 = 1 + 0.4 * np.log10(4)
     for curve in (Curve(STRESS, e, initial_void_ratio=e0), Curve([0, *STRESS], [e0, *e])):
         found = curve.preconsolidation("pacheco_silva").stress
-        assert found == pytest.approx(100 / 4 ** (0.05 / 0.4), rel=1e-4)
+        assert found == approx(100 / 4 ** (0.05 / 0.4), rel=1e-4)
 
 
 def test_no_method_depends_on_the_stress_unit_or_the_height_of_solids():
     e = CLAY.void_ratio(STRESS)
     plain = Curve(STRESS, e).compare().preconsolidation
     scaled = Curve(7 * STRESS, 3 * (1 + e) - 1).compare().preconsolidation
-    assert scaled == pytest.approx(7 * plain, rel=1e-9)
+    assert scaled == approx(7 * plain, rel=1e-9)
 
 
 def test_bedding_in_under_the_first_load_is_passed_over():
@@ -82,7 +82,7 @@ def test_bedding_in_under_the_first_load_is_passed_over():
     e[0] += 0.2
     for method in ("casagrande", "butterfield", "work"):
         found = Curve(stress, e).preconsolidation(method).stress
-        assert found == pytest.approx(clean.preconsolidation(method).stress, rel=0.01)
+        assert found == approx(clean.preconsolidation(method).stress, rel=0.01)
 
 
 @pytest.mark.parametrize("rows", [None, 800])
@@ -93,10 +93,10 @@ def test_the_collapse_of_a_sensitive_clay_is_kept(rows):
         x = np.linspace(np.log(30), np.log(250), rows)
         stress, e = np.exp(x), np.interp(x, np.log(stress), e)
     curve = Curve(stress, e)
-    assert curve.compare().preconsolidation == pytest.approx(98.5, abs=2.5)
+    assert curve.compare().preconsolidation == approx(98.5, abs=2.5)
     with pytest.warns(cs.FitWarning, match="as in a sensitive clay"):
-        assert curve.Cc == pytest.approx(7.9, rel=0.08)  # the line keeps 92 % of it
-    assert Curve(stress, e, virgin_range=(101, 108)).Cc == pytest.approx(7.94, abs=0.01)
+        assert curve.Cc == approx(7.9, rel=0.08)  # the line keeps 92 % of it
+    assert Curve(stress, e, virgin_range=(101, 108)).Cc == approx(7.94, abs=0.01)
 
 
 def test_chosen_ranges_are_used():
@@ -110,8 +110,8 @@ def test_OCR_is_the_preconsolidation_over_the_in_situ_stress():
     curve = Curve(STRESS, CLAY.void_ratio(STRESS))
     table = curve.compare(in_situ_stress=50)
     assert tuple(table.method) == METHODS
-    assert pytest.approx(table.preconsolidation / 50) == table.OCR
-    assert curve.OCR([50, 100], method="work") == pytest.approx(table.OCR[3] / np.array([1, 2]))
+    assert approx(table.preconsolidation / 50) == table.OCR
+    assert curve.OCR([50, 100], method="work") == approx(table.OCR[3] / np.array([1, 2]))
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -153,8 +153,8 @@ def test_bad_options_are_named(method, options, message):
 @needs_measured_data
 def test_wallaceburg_clay_is_within_15_percent_of_the_quoted_stresses():
     curve = Curve(*np.loadtxt(MEASURED / "curves" / "wallaceburg.csv", delimiter=",").T)
-    assert curve.preconsolidation("casagrande").stress == pytest.approx(115, rel=0.15)
-    assert curve.preconsolidation("work").stress == pytest.approx(120, rel=0.15)
+    assert curve.preconsolidation("casagrande").stress == approx(115, rel=0.15)
+    assert curve.preconsolidation("work").stress == approx(120, rel=0.15)
 
 
 @needs_measured_data
@@ -162,11 +162,11 @@ def test_the_curve_with_two_loops_agrees_with_pysigmap():
     path = MEASURED / "curves" / "unload_reload.csv"
     curve = Curve(*np.loadtxt(path, delimiter=",", skiprows=1, usecols=(0, 2)).T)
     assert 0.22 <= curve.Cc <= 0.24
-    assert curve.Cr == pytest.approx(0.05, abs=0.005)
+    assert curve.Cr == approx(0.05, abs=0.005)
     with pytest.warns(cs.FitWarning, match="disagree"):
         casagrande, *others = curve.compare().preconsolidation
     assert 416 < casagrande < 808
-    assert others == pytest.approx([256, 344, 500], rel=0.15)
+    assert others == approx([256, 344, 500], rel=0.15)
 
 
 @needs_measured_data

@@ -9,7 +9,7 @@ import consolidation as cs
 from consolidation.compression import Curve
 from tests.compression.simulated import Clay
 from tests.compression.test_curve import LOADING, ideal
-from tests.support import MEASURED, needs_measured_data
+from tests.support import MEASURED, approx, needs_measured_data
 
 LONGER = np.array([*LOADING, 1600, 3200])
 LOOP = [*LOADING, 200, 50]
@@ -71,7 +71,7 @@ def test_a_load_cell_just_below_zero_reads_zero():
     e = [0.950, 0.949, 0.948, 0.930, 0.912, 0.860, 0.760, 0.655]
     with pytest.warns(cs.FitWarning, match="-0.2 kPa is below zero"):
         curve = Curve(stress, e)
-    assert curve.Cc == pytest.approx(0.22, abs=0.01)
+    assert curve.Cc == approx(0.22, abs=0.01)
     assert curve.Cr_initial == Curve([0, *stress[3:]], e[2:]).Cr_initial
     assert list(curve.stress) == stress and np.isnan(curve.mv[:2]).all()
 
@@ -86,8 +86,8 @@ def test_a_spike_in_a_log_is_left_out(column, rows, value):
     columns[column][rows] = value
     with pytest.warns(cs.FitWarning, match="spikes? in"):
         curve = Curve(*columns)
-    assert curve.Cc == pytest.approx(clean.Cc, rel=1e-3)
-    assert curve.preconsolidation().stress == pytest.approx(129, rel=0.02)
+    assert curve.Cc == approx(clean.Cc, rel=1e-3)
+    assert curve.preconsolidation().stress == approx(129, rel=0.02)
 
 
 def test_rows_that_were_left_out_of_a_log_are_no_knock():
@@ -99,7 +99,7 @@ def test_rows_that_were_left_out_of_a_log_are_no_knock():
 def test_a_start_from_zero_and_an_unloading_in_one_row_are_no_spikes():
     stress, e = (column[1500:] for column in logged())
     curve = Curve([0, *stress, 16], [1.5, *e, e[-1] + 0.1])
-    assert curve.Cr == pytest.approx(0.05)
+    assert curve.Cr == approx(0.05)
 
 
 @pytest.mark.parametrize(
@@ -132,8 +132,8 @@ def test_no_measured_curve_warns_somebody_who_wants_only_mv():
 def test_a_virgin_line_that_flattens_by_degrees_is_named():
     stress, e = [25, 50, 100, 300, 1000, 3000, 6000], [1.7, 1.575, 1.415, 1.205, 1.01, 0.825, 0.705]
     with pytest.warns(cs.FitWarning, match="steep only from 50 to 100 kPa and then flattens again"):
-        assert Curve(stress, e).Cc == pytest.approx(0.53, abs=0.005)
-    assert Curve(stress, e, virgin_range=(50, 6000)).Cc == pytest.approx(0.41, abs=0.005)
+        assert Curve(stress, e).Cc == approx(0.53, abs=0.005)
+    assert Curve(stress, e, virgin_range=(50, 6000)).Cc == approx(0.41, abs=0.005)
 
 
 def test_the_slight_curvature_of_a_reconstituted_clay_gets_no_caveat():

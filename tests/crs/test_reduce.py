@@ -9,6 +9,7 @@ from scipy.integrate import solve_ivp
 
 import consolidation as cs
 from consolidation.units import GAMMA_W
+from tests.support import approx
 
 HEIGHT, CV, CELLS = 0.02, 1e-7, 40
 
@@ -60,10 +61,10 @@ def test_linear_theory_recovers_a_linear_soil():
     record, effective = simulate(linear)
     table = cs.crs.reduce(*record, height=HEIGHT).table
     late = table.t > 5000
-    assert table.effective_stress[late] == pytest.approx(effective[late], rel=1e-4)
-    assert small_strain_cv(table)[late] == pytest.approx(CV, rel=1e-3)
+    assert table.effective_stress[late] == approx(effective[late], rel=1e-4)
+    assert small_strain_cv(table)[late] == approx(CV, rel=1e-3)
     k = table.permeability / (1 - table.strain)
-    assert k[late] == pytest.approx(CV * GAMMA_W / 2e4, rel=1e-3, abs=0)
+    assert k[late] == approx(CV * GAMMA_W / 2e4, rel=1e-3, abs=0)
 
 
 def test_nonlinear_theory_recovers_a_soil_with_constant_Cc_where_the_linear_one_does_not():
@@ -72,11 +73,11 @@ def test_nonlinear_theory_recovers_a_soil_with_constant_Cc_where_the_linear_one_
     right = cs.crs.reduce(*record, theory="nonlinear", **options).table
     wrong = cs.crs.reduce(*record, **options).table
     late = (right.t > 4000) & (right.t < 19800)
-    assert right.pressure_ratio[late] == pytest.approx(1 - np.exp(-0.5), rel=1e-3)
-    assert right.effective_stress[late] == pytest.approx(effective[late], rel=1e-3)
-    assert small_strain_cv(right)[late] == pytest.approx(CV, rel=1e-3)
+    assert right.pressure_ratio[late] == approx(1 - np.exp(-0.5), rel=1e-3)
+    assert right.effective_stress[late] == approx(effective[late], rel=1e-3)
+    assert small_strain_cv(right)[late] == approx(CV, rel=1e-3)
     k = CV * GAMMA_W * 0.002 / effective * (1 - right.strain)
-    assert right.permeability[late] == pytest.approx(k[late], rel=2e-3, abs=0)
+    assert right.permeability[late] == approx(k[late], rel=2e-3, abs=0)
     assert np.all(small_strain_cv(wrong)[late] < 0.95 * CV)
 
 
@@ -111,7 +112,7 @@ def test_each_phase_has_its_own_transient():
     assert np.isnan(table.cv[605:815]).all()
     assert table.transient[805:815].all()
     found = small_strain_cv(table)
-    assert found[np.isfinite(found)] == pytest.approx(CV, rel=0.03)
+    assert found[np.isfinite(found)] == approx(CV, rel=0.03)
     assert np.isfinite(found[850:]).all()
 
 
@@ -122,9 +123,9 @@ def test_noise_and_back_pressure_leave_cv_and_Cc():
     settlement = np.round(settlement + rng.normal(0, 1e-6, len(t)), 6)
     options = {"height": HEIGHT, "initial_void_ratio": 2.0, "theory": "nonlinear"}
     test = cs.crs.reduce(t, stress, settlement, u + 300, back_pressure=300, **options)
-    assert np.nanmedian(small_strain_cv(test.table)) == pytest.approx(CV, rel=0.01)
+    assert np.nanmedian(small_strain_cv(test.table)) == approx(CV, rel=0.01)
     assert np.nanmax(np.abs(small_strain_cv(test.table)[100:-20] / CV - 1)) < 0.15
-    assert test.curve.Cc == pytest.approx(0.3, rel=0.01)
+    assert test.curve.Cc == approx(0.3, rel=0.01)
     assert pickle.loads(pickle.dumps(test)) == test
 
 
@@ -132,7 +133,7 @@ def test_noise_and_back_pressure_leave_cv_and_Cc():
 def test_a_start_from_zero_stress_is_reduced(theory):
     record, _ = simulate(lambda strain: 2e4 * strain)
     table = cs.crs.reduce(*record, height=HEIGHT, theory=theory, max_pressure_ratio=1).table
-    assert small_strain_cv(table)[-200] == pytest.approx(CV, rel=0.01)
+    assert small_strain_cv(table)[-200] == approx(CV, rel=0.01)
 
 
 def test_a_dead_transducer_gives_no_permeability():
@@ -167,7 +168,7 @@ def test_a_spike_is_left_out_and_changes_nothing_else(channel, row):
     with pytest.warns(cs.FitWarning, match=f"a spike in {channel}"):
         test = reduced(record)
     assert list(np.flatnonzero(test.table.faulty)) == [row]
-    assert test.curve.Cc == pytest.approx(0.5, rel=0.01)
+    assert test.curve.Cc == approx(0.5, rel=0.01)
     assert np.nanmax(np.abs(test.table.cv / clean.table.cv - 1)[:700]) < 0.01
 
 
@@ -184,7 +185,7 @@ def test_a_base_pressure_that_starts_below_zero_is_corrected():
     record["pore_pressure"] -= 2
     with pytest.warns(cs.FitWarning, match="starts at -2 kPa.*subtracted"):
         test = reduced(record)
-    assert (test.table.permeability / k)[20:-20] == pytest.approx(1, rel=1e-3)
+    assert (test.table.permeability / k)[20:-20] == approx(1, rel=1e-3)
 
 
 @pytest.mark.parametrize(

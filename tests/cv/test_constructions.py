@@ -6,6 +6,7 @@ from scipy import optimize
 import consolidation as cs
 from consolidation.units import m2_per_year
 from tests.cv.simulated import CREEP, PRIMARY, SCHEDULES, USUAL, H, degree, record
+from tests.support import approx
 
 CV = 2 * m2_per_year
 NAMES = ["log_time", "root_time", "early_log_time", "inflection"]
@@ -14,8 +15,8 @@ NAMES = ["log_time", "root_time", "early_log_time", "inflection"]
 @pytest.mark.parametrize("cv", np.geomspace(0.13, 60, 12) * m2_per_year)
 def test_exact_data_on_the_usual_readings_give_cv_within_two_per_cent(cv):
     for result in cs.cv.compare(USUAL, record(USUAL, cv), H).values():
-        assert result.cv == pytest.approx(cv, rel=0.02)
-        assert (result.d0, result.d100) == pytest.approx((0, PRIMARY), abs=0.01 * PRIMARY)
+        assert result.cv == approx(cv, rel=0.02)
+        assert (result.d0, result.d100) == approx((0, PRIMARY), abs=0.01 * PRIMARY)
 
 
 @pytest.mark.slow
@@ -37,8 +38,8 @@ def test_dense_stepped_logs_work_as_well(step, noise):
     t = np.arange(0, 86400.0)
     settlement = record(t, CV, creep=0.05, step=step, noise=noise, rng=np.random.default_rng(1))
     for result in cs.cv.compare(t, settlement, H).values():
-        assert result.cv == pytest.approx(CV, rel=0.08)
-        assert result.secondary_slope == pytest.approx(0.05 * PRIMARY, rel=0.15)
+        assert result.cv == approx(CV, rel=0.08)
+        assert result.secondary_slope == approx(0.05 * PRIMARY, rel=0.15)
 
 
 def test_the_constructions_follow_a_curve_that_is_not_terzaghis():
@@ -61,9 +62,9 @@ def test_the_constructions_follow_a_curve_that_is_not_terzaghis():
     x50 = optimize.brentq(lambda x: curve(x) - d100 / 2, 2, 9)
     x90 = optimize.brentq(lambda x: curve(x) - rise / 1.15 * np.exp(x / 2), 5, 10)
     expected = np.exp([x50, x90, np.roots(tangent)[0], steepest])
-    assert [found[name].point[0] for name in NAMES] == pytest.approx(expected, rel=0.04)
+    assert [found[name].point[0] for name in NAMES] == approx(expected, rel=0.04)
     factors = [found[name].cv * found[name].point[0] / H**2 for name in NAMES]
-    assert factors == pytest.approx([0.197, 0.848, 0.0385, 0.404], rel=2e-3)
+    assert factors == approx([0.197, 0.848, 0.0385, 0.404], rel=2e-3)
 
 
 def test_chosen_ranges_put_the_lines_through_those_readings():
@@ -71,23 +72,21 @@ def test_chosen_ranges_put_the_lines_through_those_readings():
     ranges = {"early_range": (15, 60), "primary_range": (480, 900), "secondary_range": (28800, 1e9)}
     result = cs.cv.log_time(USUAL, y, H, **ranges)
     steep, tail = (np.polyfit(np.log10(USUAL[i]), y[i], 1) for i in ([7, 8], [13, 14]))
-    assert result.secondary_slope == pytest.approx(tail[0])
-    assert result.d100 == pytest.approx(np.polyval(tail, np.roots(steep - tail)[0]))
-    assert result.secondary_range == pytest.approx((28800, 86400))
+    assert result.secondary_slope == approx(tail[0])
+    assert result.d100 == approx(np.polyval(tail, np.roots(steep - tail)[0]))
+    assert result.secondary_range == approx((28800, 86400))
 
     pair = np.delete(np.arange(15), 3)  # leaves 15 s and 60 s: the 1:4 rule
     for method in NAMES:
         result = getattr(cs.cv, method)(USUAL[pair], y[pair], H, early_range=(15, 60))
-        assert result.d0 == pytest.approx(2 * y[2] - y[4])
+        assert result.d0 == approx(2 * y[2] - y[4])
 
 
 def test_the_inflection_point_can_be_sought_in_a_range_or_set():
     settlement = record(USUAL, CV)
     sought = cs.cv.inflection(USUAL, settlement, H, primary_range=(100, 5000))
-    assert sought.cv == pytest.approx(CV, rel=1e-3)
-    assert cs.cv.inflection(USUAL, settlement, H, primary_range=(700, 700)).point[
-        0
-    ] == pytest.approx(700)
+    assert sought.cv == approx(CV, rel=1e-3)
+    assert cs.cv.inflection(USUAL, settlement, H, primary_range=(700, 700)).point[0] == approx(700)
     with pytest.raises(cs.InputError, match="no inflection point"):
         cs.cv.inflection(USUAL, settlement, H, primary_range=(10, 100))
 
@@ -106,11 +105,11 @@ def test_the_returned_lines_make_up_the_constructions():
 
     log, root, early = found.log_time, found.root_time, found.early_log_time
     corner = np.roots(line(log, "tangent") - line(log, "secondary"))[0]
-    assert np.polyval(line(log, "tangent"), corner) == pytest.approx(log.d100)
-    assert log.point == pytest.approx((log.t50, (log.d0 + log.d100) / 2))
-    assert line(root, "early", np.sqrt) == pytest.approx(line(root, "taylor", np.sqrt) * [1.15, 1])
-    assert np.polyval(line(root, "taylor", np.sqrt), root.t90**0.5) == pytest.approx(root.point[1])
-    assert np.polyval(line(early, "tangent"), np.log(early.point[0])) == pytest.approx(early.d0)
+    assert np.polyval(line(log, "tangent"), corner) == approx(log.d100)
+    assert log.point == approx((log.t50, (log.d0 + log.d100) / 2))
+    assert line(root, "early", np.sqrt) == approx(line(root, "taylor", np.sqrt) * [1.15, 1])
+    assert np.polyval(line(root, "taylor", np.sqrt), root.t90**0.5) == approx(root.point[1])
+    assert np.polyval(line(early, "tangent"), np.log(early.point[0])) == approx(early.d0)
 
 
 def test_compare_holds_what_each_method_gives_alone():
@@ -120,5 +119,5 @@ def test_compare_holds_what_each_method_gives_alone():
     for name, result in found.items():
         assert result == getattr(cs.cv, name)(USUAL, settlement, H, height=0.02, void_ratio=1.0)
     frame = pd.DataFrame(found.table).set_index("method")
-    assert frame.C_alpha.to_numpy() == pytest.approx(0.008, rel=0.08)
+    assert frame.C_alpha.to_numpy() == approx(0.008, rel=0.08)
     assert not frame.doubtful.any() and "early_log_time" in repr(found)

@@ -5,6 +5,7 @@ import pytest
 
 import consolidation as cs
 from tests.cv.simulated import PRIMARY, SCHEDULES, USUAL, H, compare_quietly, record
+from tests.support import approx
 
 CV = 5e-8
 FAULTS = {
@@ -56,7 +57,7 @@ def test_a_loggers_many_dropouts_are_all_left_out():
     settlement = sound(t)
     settlement[50::97] = -9999
     with pytest.warns(cs.FitWarning, match="spikes in settlement are left out"):
-        assert cs.cv.least_squares(t, settlement, H).cv == pytest.approx(CV, rel=0.03, abs=0)
+        assert cs.cv.least_squares(t, settlement, H).cv == approx(CV, rel=0.03, abs=0)
 
 
 @pytest.mark.parametrize("gap", [np.nan, np.ma.masked])
@@ -64,16 +65,16 @@ def test_a_missing_reading_is_left_out_and_reported(gap):
     settlement = np.ma.array(record(USUAL, CV))
     settlement[4] = gap
     with pytest.warns(cs.FitWarning, match="1 of the 15 rows holds NaN in settlement"):
-        assert cs.cv.least_squares(USUAL, settlement, H).cv == pytest.approx(CV, rel=1e-7, abs=0)
+        assert cs.cv.least_squares(USUAL, settlement, H).cv == approx(CV, rel=1e-7, abs=0)
 
 
 def test_the_fit_has_errors_and_intervals_by_name():
     fit = cs.cv.least_squares(USUAL, sound(USUAL), H)
     assert list(fit.errors) == ["cv", "t50", "d0", "d100", "primary", "secondary_slope"]
-    assert fit.errors["t50"] / fit.t50 == pytest.approx(fit.cv_error / fit.cv)
+    assert fit.errors["t50"] / fit.t50 == approx(fit.cv_error / fit.cv)
     low, high = fit.interval()
     assert low < CV < high < 1.2 * low and fit.interval("cv", level=0.5)[0] > low
-    assert np.mean(fit.interval("d100")) == pytest.approx(fit.d100)
+    assert np.mean(fit.interval("d100")) == approx(fit.d100)
 
 
 @pytest.mark.slow

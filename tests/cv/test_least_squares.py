@@ -9,6 +9,7 @@ from scipy import optimize
 import consolidation as cs
 from consolidation.units import m2_per_year
 from tests.cv.simulated import CREEP, PRIMARY, SCHEDULES, USUAL, H, degree, record
+from tests.support import approx
 
 CV = 2 * m2_per_year
 
@@ -20,16 +21,16 @@ def test_terzaghi_data_give_back_cv(schedule, cv):
     if schedule == "squares":
         cv = min(cv, 20 * m2_per_year)  # its first reading is at 15 s
     fit = cs.cv.least_squares(t, record(t, cv), drainage_length=H)
-    assert fit.cv == pytest.approx(cv, rel=1e-7, abs=0)
-    assert fit.primary == pytest.approx(PRIMARY, rel=1e-7)
-    assert fit.secondary_slope == pytest.approx(0, abs=1e-7 * PRIMARY)
-    assert degree(cv * np.array([fit.t50, fit.t90]) / H**2) == pytest.approx([0.5, 0.9], rel=1e-7)
+    assert fit.cv == approx(cv, rel=1e-7, abs=0)
+    assert fit.primary == approx(PRIMARY, rel=1e-7)
+    assert fit.secondary_slope == approx(0, abs=1e-7 * PRIMARY)
+    assert degree(cv * np.array([fit.t50, fit.t90]) / H**2) == approx([0.5, 0.9], rel=1e-7)
 
 
 def test_a_layer_drained_at_both_faces_gives_back_its_cv():
     layer = cs.Layer(cs.Soil.from_cv(cv=CV, modulus=2000), 2 * H, drainage="both")
     fit = cs.cv.least_squares(USUAL, layer.settlement(cs.Step(100), USUAL), drainage_length=H)
-    assert fit.cv == pytest.approx(CV, rel=1e-9, abs=0)
+    assert fit.cv == approx(CV, rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize("law, onset, sharpness", [("gradual", 1, 1), ("late", 2, 2)])
@@ -37,11 +38,9 @@ def test_seating_and_creep_are_recovered_with_their_law(law, onset, sharpness):
     settlement = record(USUAL, CV, creep=0.2, law=law, seating=0.15)
     fit = cs.cv.least_squares(USUAL, settlement, H, height=0.02, void_ratio=1.5)
     found = fit.cv, fit.seating, fit.secondary_slope, fit.creep_onset, fit.creep_sharpness
-    assert found == pytest.approx(
-        (CV, 0.15 * PRIMARY, 0.2 * PRIMARY, onset, sharpness), rel=1e-5, abs=0
-    )
-    assert (fit.C_alpha_strain, fit.C_alpha) == pytest.approx((0.008, 0.02), rel=1e-5)
-    assert fit.predict(USUAL) == pytest.approx(settlement, abs=1e-9)
+    assert found == approx((CV, 0.15 * PRIMARY, 0.2 * PRIMARY, onset, sharpness), rel=1e-5, abs=0)
+    assert (fit.C_alpha_strain, fit.C_alpha) == approx((0.008, 0.02), rel=1e-5)
+    assert fit.predict(USUAL) == approx(settlement, abs=1e-9)
 
 
 @pytest.mark.slow
@@ -49,7 +48,7 @@ def test_seating_and_creep_are_recovered_with_their_law(law, onset, sharpness):
 def test_strong_creep_of_any_law_moves_cv_by_under_ten_per_cent(law):
     for cv in np.array([0.5, 3, 15]) * m2_per_year:
         settlement = record(USUAL, cv, creep=0.2, law=law, seating=0.1)
-        assert cs.cv.least_squares(USUAL, settlement, H).cv == pytest.approx(cv, rel=0.1)
+        assert cs.cv.least_squares(USUAL, settlement, H).cv == approx(cv, rel=0.1)
 
 
 def test_leaving_creep_out_would_halve_cv():
@@ -61,7 +60,7 @@ def test_leaving_creep_out_would_halve_cv():
         (0, PRIMARY, np.log(CV)),
     )
     assert np.exp(plain[2]) < 0.5 * CV
-    assert cs.cv.least_squares(USUAL[1:], settlement, H).cv == pytest.approx(CV, rel=1e-5, abs=0)
+    assert cs.cv.least_squares(USUAL[1:], settlement, H).cv == approx(CV, rel=1e-5, abs=0)
 
 
 def test_the_logging_rate_does_not_decide_the_answer():
@@ -102,30 +101,30 @@ def test_the_zero_and_the_direction_of_the_dial_do_not_matter(zero, sign):
     plain = cs.cv.compare(USUAL, settlement, H, height=0.02)
     turned = cs.cv.compare(USUAL, zero + sign * settlement, H, height=0.02)
     for a, b in zip(plain.values(), turned.values(), strict=True):
-        assert (b.cv, b.C_alpha_strain) == pytest.approx((a.cv, a.C_alpha_strain), rel=1e-4)
-        assert sign * (b.d100 - zero) == pytest.approx(a.d100, rel=1e-4)
-        assert sign * b.secondary_slope == pytest.approx(a.secondary_slope, rel=1e-4)
+        assert (b.cv, b.C_alpha_strain) == approx((a.cv, a.C_alpha_strain), rel=1e-4)
+        assert sign * (b.d100 - zero) == approx(a.d100, rel=1e-4)
+        assert sign * b.secondary_slope == approx(a.secondary_slope, rel=1e-4)
 
 
 def test_readings_at_or_before_zero_only_set_the_seating():
     settlement = record(USUAL, CV, creep=0.1, seating=0.2)
     without = cs.cv.least_squares(USUAL[1:], settlement[1:], H)
     several = cs.cv.least_squares(np.r_[-5, 0, USUAL], np.r_[1e-6, 0, 5e-5, settlement[1:]], H)
-    assert several.cv == pytest.approx(without.cv, rel=1e-6, abs=0)
-    assert several.seating == pytest.approx(0.2 * PRIMARY, rel=1e-5)
+    assert several.cv == approx(without.cv, rel=1e-6, abs=0)
+    assert several.seating == approx(0.2 * PRIMARY, rel=1e-5)
     assert np.isnan(without.seating) and without.predict(0) == without.d0
 
 
 def test_repeated_time_stamps_are_averaged():
     t = np.repeat(USUAL, 2)
     settlement = record(t, CV) + np.tile([-1e-5, 1e-5], len(USUAL))
-    assert cs.cv.least_squares(t, settlement, H).cv == pytest.approx(CV, rel=1e-9, abs=0)
+    assert cs.cv.least_squares(t, settlement, H).cv == approx(CV, rel=1e-9, abs=0)
 
 
 def test_seating_that_a_fast_logger_resolves_is_left_out():
     t = np.arange(0, 20000, 0.1)
     fit = cs.cv.least_squares(t, record(t, CV) + 0.4 * PRIMARY * np.minimum(t / 3, 1), H)
-    assert fit.cv == pytest.approx(CV, rel=1e-6, abs=0)
+    assert fit.cv == approx(CV, rel=1e-6, abs=0)
     assert 3 < fit.time_range[0] < 6
 
 
@@ -133,17 +132,15 @@ def test_time_range_keeps_a_disturbed_tail_out_of_the_fit():
     t = SCHEDULES["logger"]
     settlement = record(t, CV, creep=0.1) + 0.5 * PRIMARY * (t > 3e4)
     fit = cs.cv.least_squares(t, settlement, H, time_range=(0, 2.5e4))
-    assert fit.cv == pytest.approx(CV, rel=1e-5, abs=0)
+    assert fit.cv == approx(CV, rel=1e-5, abs=0)
 
 
 def test_predict_takes_any_times():
     fit = cs.cv.least_squares(USUAL, record(USUAL, CV, creep=0.1, seating=0.1), H)
     assert isinstance(fit.predict(60), float)
-    assert fit.predict(datetime.timedelta(minutes=1)) == pytest.approx(fit.predict([[60]])[0, 0])
-    assert fit.predict([-1, 0, np.nan, np.inf]) == pytest.approx(
-        [0, 0, np.nan, np.inf], nan_ok=True
-    )
-    assert fit.predict([fit.t50, np.inf], creep=False) == pytest.approx(
+    assert fit.predict(datetime.timedelta(minutes=1)) == approx(fit.predict([[60]])[0, 0])
+    assert fit.predict([-1, 0, np.nan, np.inf]) == approx([0, 0, np.nan, np.inf], nan_ok=True)
+    assert fit.predict([fit.t50, np.inf], creep=False) == approx(
         [(fit.d0 + fit.d100) / 2, fit.d100]
     )
 

@@ -4,6 +4,7 @@ import pytest
 import consolidation as cs
 from consolidation.units import m2_per_year
 from tests.cv.simulated import PRIMARY, SCHEDULES, USUAL, H, compare_quietly, degree, record
+from tests.support import approx
 
 CV = 2 * m2_per_year
 LOGGER = SCHEDULES["logger"]
@@ -53,7 +54,7 @@ def test_only_log_time_needs_the_secondary_line():
     t = LOGGER[LOGGER < 2400]  # T = 1.5
     found = compare_quietly(t, record(t, CV), H)
     assert [name for name in found if found[name].warnings] == ["log_time"]
-    assert found.root_time.cv == pytest.approx(CV, rel=0.02)
+    assert found.root_time.cv == approx(CV, rel=0.02)
     assert np.isnan(found.root_time.secondary_slope)
 
 
@@ -69,7 +70,7 @@ def test_a_misread_dial_is_left_out_and_named(t, index):
     settlement = record(t, CV, creep=0.1)
     settlement[index] += 3e-4
     with pytest.warns(cs.FitWarning, match=f"left out, at t = {t[index]:.6g} s"):
-        assert cs.cv.least_squares(t, settlement, H).cv == pytest.approx(CV, rel=1e-5, abs=0)
+        assert cs.cv.least_squares(t, settlement, H).cv == approx(CV, rel=1e-5, abs=0)
 
 
 @pytest.mark.slow
@@ -97,4 +98,4 @@ def test_a_drainage_length_in_millimetres_is_doubted_but_that_of_a_layer_is_not(
     with pytest.warns(cs.FitWarning, match="must be in metres"):
         cs.cv.least_squares(USUAL, settlement, drainage_length=1000 * H)
     layer = cs.cv.least_squares(1e6 * USUAL, 1000 * settlement, drainage_length=1000 * H)
-    assert layer.cv == pytest.approx(CV, rel=0.01)
+    assert layer.cv == approx(CV, rel=0.01)

@@ -11,6 +11,7 @@ import consolidation as cs
 from consolidation import cycles, phase
 from tests import cyclic_records as records
 from tests.cyclic_records import HEIGHT, MODULUS, PEAK, PERIOD, simulate, true_cv
+from tests.support import approx
 
 HAVERSINE = cs.Haversine(PEAK, PERIOD)
 
@@ -20,7 +21,7 @@ def reduce(record, **options):
 
 
 def near(value, rel):
-    return pytest.approx(value, rel=rel, abs=0)
+    return approx(value, rel=rel, abs=0)
 
 
 @pytest.fixture(scope="module")
@@ -31,15 +32,15 @@ def test():
 def test_the_table_has_a_row_for_each_cycle_and_goes_into_pandas(test):
     frame = pd.DataFrame(test.table)
     assert list(frame.cycle) == list(range(1, 21))
-    assert frame.start.to_numpy() == pytest.approx(PERIOD * np.arange(20), abs=1e-3)
+    assert frame.start.to_numpy() == approx(PERIOD * np.arange(20), abs=1e-3)
     assert pickle.loads(pickle.dumps(test)) == test
 
 
 def test_extremes_and_means_are_those_of_the_finely_sampled_record(test):
     fine = simulate(0.5, 20, per_cycle=480)
     u = fine.pore_pressure[:-1].reshape(20, 480)
-    assert test.table.pore_pressure_max == pytest.approx(u.max(axis=1), abs=0.01)
-    assert test.table.pore_pressure_mean == pytest.approx(u.mean(axis=1), abs=0.06)
+    assert test.table.pore_pressure_max == approx(u.max(axis=1), abs=0.01)
+    assert test.table.pore_pressure_mean == approx(u.mean(axis=1), abs=0.06)
     peak, trough = fine.settlement[:480].max(), fine.settlement[400:800].min()
     assert test.table.settlement_loading[0] == near(peak, 1e-3)
     assert test.table.settlement_unloading[0] == near(peak - trough, 1e-3)
@@ -51,8 +52,8 @@ def test_stationary_cycles_have_the_theoretical_amplitude_lag_stiffness_and_loop
     base, top = phase.pressure(0.5), phase.settlement(0.5)
     assert row["pore_pressure_amplitude"] == near(PEAK * base.amplitude, 1e-3)
     for name in ("lead_time", "trough_lead_time"):
-        assert row[f"pore_pressure_{name}"] == pytest.approx(base.lead_time(PERIOD), abs=0.02)
-        assert row[f"settlement_{name}"] == pytest.approx(top.lead_time(PERIOD), abs=0.02)
+        assert row[f"pore_pressure_{name}"] == approx(base.lead_time(PERIOD), abs=0.02)
+        assert row[f"settlement_{name}"] == approx(top.lead_time(PERIOD), abs=0.02)
     for value in (row["loading_stiffness"], row["unloading_stiffness"], test.equivalent_stiffness):
         assert value == near(MODULUS / top.amplitude, 2e-3)
     ellipse = math.pi * (PEAK / 2) ** 2 * top.amplitude / MODULUS * math.sin(-top.lead)
@@ -66,7 +67,7 @@ def test_a_trough_beyond_the_end_of_the_record_is_not_invented(test):
 
 def test_the_whole_test_figures_follow_from_the_theory(test):
     assert test.stationary_cycle == 1 + math.ceil(phase.cycles_to_stationary(0.5))
-    assert test.stationary_time == pytest.approx(test.table.start[test.table.stationary][0])
+    assert test.stationary_time == approx(test.table.start[test.table.stationary][0])
     assert test.cv == near(true_cv(0.5), 0.002)
     assert test.overall_stiffness == near(2 * MODULUS, 0.01)
     first = simulate(0.5, 20).rows(slice(150))
@@ -103,10 +104,10 @@ def test_either_channel_gives_cv_and_two_drained_faces_quarter_it():
 def test_friction_reduces_the_amplitude_and_the_stiffness(test):
     record = simulate(0.5, 20)
     measured = reduce(record, base_stress=8 + 0.83 * record.stress)
-    assert measured.table.loading_friction == pytest.approx(9, abs=0.01)
-    assert measured.table.unloading_friction == pytest.approx(-8, abs=0.01)
+    assert measured.table.loading_friction == approx(9, abs=0.01)
+    assert measured.table.unloading_friction == approx(-8, abs=0.01)
     for result in (measured, reduce(record, friction=(9, -8))):
-        assert result.table.corrected_amplitude == pytest.approx(83, abs=0.01)
+        assert result.table.corrected_amplitude == approx(83, abs=0.01)
         assert result.equivalent_stiffness == near(0.83 * test.equivalent_stiffness, 1e-4)
 
 
@@ -125,7 +126,7 @@ def test_a_first_or_last_cycle_that_misses_its_peak_keeps_its_row(cycle):
     def table(share):
         return cycles.reduce(t, np.where(t // 120 == cycle, share, 1) * HAVERSINE(t)).table
 
-    assert table(0.97).stress_max == pytest.approx(100 - 3 * (np.arange(10) == cycle), abs=0.01)
+    assert table(0.97).stress_max == approx(100 - 3 * (np.arange(10) == cycle), abs=0.01)
     with pytest.warns(cs.FitWarning, match=f"peak in cycle {cycle + 1} is off by -10 %"):
         assert table(0.9).rows == 10
 
@@ -172,16 +173,16 @@ def test_few_readings_a_cycle_give_the_amplitudes_to_the_last_cycle(count):
 def test_other_channels_get_the_same_columns_and_none_are_needed():
     t, stress, *_ = simulate(0.5, 20)
     table = cycles.reduce(t, stress, channels={"radial": 0.6 * stress, "heat": 0 * t + 20}).table
-    assert table.radial_amplitude == pytest.approx(60, abs=0.01)
-    assert table.heat_mean == pytest.approx(20)
+    assert table.radial_amplitude == approx(60, abs=0.01)
+    assert table.heat_mean == approx(20)
     assert "loop_area" not in table
 
 
 @pytest.mark.parametrize("shape", [records.segments, records.triangle, records.with_rests])
 def test_a_cycle_starts_where_a_load_of_any_shape_begins_to_rise(shape):
     result = reduce(simulate(0.2, 14, shape=shape))
-    assert result.table.start == pytest.approx(PERIOD * np.arange(14), abs=0.01)
-    assert result.table.stress_amplitude == pytest.approx(PEAK, abs=0.2)
+    assert result.table.start == approx(PERIOD * np.arange(14), abs=0.01)
+    assert result.table.stress_amplitude == approx(PEAK, abs=0.2)
     assert result.cv == near(true_cv(0.2), 0.01)
 
 
@@ -201,7 +202,7 @@ def test_a_record_that_starts_in_mid_test_says_so():
     with pytest.warns(cs.FitWarning, match="about 2[01] cycles before"):
         result = reduce(simulate(0.03, 140).rows(slice(2350, None)))
     assert result.cv == near(true_cv(0.03), 0.005)
-    assert result.stationary_time == pytest.approx(60 * PERIOD, abs=1.1 * PERIOD)
+    assert result.stationary_time == approx(60 * PERIOD, abs=1.1 * PERIOD)
 
 
 def test_what_the_record_does_not_reach_is_not_reported():

@@ -10,6 +10,7 @@ import consolidation as cs
 from consolidation import device
 from tests import oedometer_records as independent
 from tests.cyclic_records import HEIGHT, MODULUS, PERIOD, simulate, true_cv
+from tests.support import approx
 
 SOIL = cs.Soil.from_cv(4e-7, 20_000)
 CELL = device.Oedometer(
@@ -33,7 +34,7 @@ OFFSETS = {
 
 
 def near(value, rel):
-    return pytest.approx(value, rel=rel, abs=0)
+    return approx(value, rel=rel, abs=0)
 
 
 @pytest.fixture(scope="module")
@@ -50,17 +51,17 @@ def shifted(raw, names=OFFSETS):
 def test_a_window_takes_off_every_offset_and_lists_it(raw):
     clean, zeroed = CELL.correct(**raw, **START), CELL.correct(**shifted(raw), **START, zero=REST)
     for name, column in clean.table.items():
-        assert zeroed.table[name] == pytest.approx(column, abs=1e-9 * np.ptp(column))
+        assert zeroed.table[name] == approx(column, abs=1e-9 * np.ptp(column))
     rows = zeroed.corrections
     listed = dict(zip(rows.column[:5], rows["size"][:5], strict=True))
-    assert listed == pytest.approx({name: abs(size) for name, size in OFFSETS.items()})
+    assert listed == approx({name: abs(size) for name, size in OFFSETS.items()})
 
 
 def test_the_seating_before_the_window_is_left_out(raw):
     seated = raw | {"stress": np.where(raw["t"] < 30, 80 - raw["t"], raw["stress"])}
     clean = CELL.correct(**seated, **START, zero=(30, 110))
     assert clean.t[0] == 30
-    assert clean.stress == pytest.approx(CELL.correct(**raw, **START).stress[10:])
+    assert clean.stress == approx(CELL.correct(**raw, **START).stress[10:])
 
 
 @pytest.mark.parametrize("names", [["settlement"], ["pore_pressure"], ["volume"], list(OFFSETS)])
@@ -117,8 +118,8 @@ def test_a_log_in_volts_with_a_force_is_corrected_as_its_channels_are(raw):
     log = cs.io.read_log(file, columns=channels, units=gains)
     found = CELL.correct(log, **START, zero=REST)
     clean = CELL.correct(raw["t"], stress=raw["stress"], settlement=raw["settlement"], **START)
-    assert found.stress == pytest.approx(clean.stress)
-    assert found.void_ratio == pytest.approx(clean.void_ratio)
+    assert found.stress == approx(clean.stress)
+    assert found.void_ratio == approx(clean.void_ratio)
 
 
 def test_the_table_of_a_corrected_record_keeps_every_cycle_and_has_the_friction(raw):
@@ -131,7 +132,7 @@ def test_the_table_of_a_corrected_record_keeps_every_cycle_and_has_the_friction(
     assert table.loading_friction[-1] == near(150 - clean.stress[last].max(), 0.02)
     assert table.corrected_amplitude[-2] == near(np.ptp(clean.stress[last]), 2e-3)
     e = clean.void_ratio[last]
-    assert table.void_ratio_min[-1] == pytest.approx(e.min(), abs=0.01 * np.ptp(e))
+    assert table.void_ratio_min[-1] == approx(e.min(), abs=0.01 * np.ptp(e))
     assert pickle.loads(pickle.dumps(clean)).cycles() == test
 
 

@@ -9,6 +9,7 @@ import consolidation as cs
 from consolidation import device
 from consolidation.nonlinear import ClayLayer
 from tests.device.finite_volume import clay_response
+from tests.support import approx
 
 IDEAL = device.Oedometer(0.07, 0.02)
 WALL = replace(IDEAL, K0=0.6, mu=0.35)
@@ -21,9 +22,9 @@ def test_without_friction_the_gauges_show_the_clay_on_the_measuring_system():
     clay, load = replace(CLAY, base_storage=2e-9 / cell.area), cs.Ramp(100, 10)
     raw = cell.simulate(CLAY, load, T)
     assert np.array_equal(raw.stress, 100 + load(T)) and raw == cell.simulate(clay, load, T)
-    assert raw.settlement == pytest.approx(clay.settlement(load, T), rel=1e-9, abs=1e-15)
-    assert raw.pore_pressure == pytest.approx(clay.pore_pressure(load, 0.02, T))
-    assert cell.correct(**raw).outflow_settlement == pytest.approx(raw.settlement, abs=1e-15)
+    assert raw.settlement == approx(clay.settlement(load, T), rel=1e-9, abs=1e-15)
+    assert raw.pore_pressure == approx(clay.pore_pressure(load, 0.02, T))
+    assert cell.correct(**raw).outflow_settlement == approx(raw.settlement, abs=1e-15)
 
 
 @pytest.mark.parametrize(
@@ -55,7 +56,7 @@ def test_a_small_load_gives_the_linear_record(parts, load, t):
     assert list(real) == list(linear)
     for name in ("settlement", "volume", "pore_pressure", "base_stress", "hoop_strain"):
         if name in linear:
-            assert real[name] == pytest.approx(linear[name], abs=0.01 * np.ptp(linear[name])), name
+            assert real[name] == approx(linear[name], abs=0.01 * np.ptp(linear[name])), name
 
 
 def test_drained_friction_is_taylors_in_loading_and_reverses_in_unloading():
@@ -67,11 +68,11 @@ def test_drained_friction_is_taylors_in_loading_and_reverses_in_unloading():
     for row, face in enumerate((385, 107.5)):
         state = wall | {"radius": 0.035, "height": 0.02 - raw.settlement[row], "unloading": row > 0}
         lost = device.side_friction_at_base(**state)
-        assert raw.base_stress[row] == pytest.approx(face * (1 - lost), rel=1e-3)
+        assert raw.base_stress[row] == approx(face * (1 - lost), rel=1e-3)
         means.append(face * (1 - device.side_friction(**state)))
     compression = 0.01 * 0.2 * np.log10(means[0] / first)
     swelling = 0.01 * 0.05 * np.log10(means[0] / means[1])
-    assert raw.settlement == pytest.approx([compression, compression - swelling], rel=1e-3)
+    assert raw.settlement == approx([compression, compression - swelling], rel=1e-3)
 
 
 def test_a_small_unloading_hardly_moves_the_clay():
@@ -87,14 +88,14 @@ def test_lumped_friction_follows_friction_that_is_resolved_in_depth_through_cycl
     )
     mean = 100 * (1 - device.side_friction(radius=0.035, height=0.02, K0=0.6, mu=0.35))
     raw = WALL.simulate(replace(CLAY, initial_stress=mean), load, t[::100], initial_stress=100)
-    assert raw.settlement == pytest.approx(settlement[::100], abs=0.04 * settlement.max())
-    assert np.ptp(raw.base_stress[-84:]) == pytest.approx(np.ptp(base[-8400:]), rel=0.03)
+    assert raw.settlement == approx(settlement[::100], abs=0.04 * settlement.max())
+    assert np.ptp(raw.base_stress[-84:]) == approx(np.ptp(base[-8400:]), rel=0.03)
 
 
 def test_in_drained_cycles_the_base_loses_taylors_friction_at_both_turns():
     t, soil = np.linspace(1e3, 2e3, 201), cs.Soil.from_cv(1e-2, 1e6)
     base = WALL.simulate(soil, cs.Haversine(100, 1e3), t, initial_stress=100).base_stress
-    assert (base.max(), base.min()) == pytest.approx([200 / np.e**0.24, 100 * np.e**0.24], rel=2e-3)
+    assert (base.max(), base.min()) == approx([200 / np.e**0.24, 100 * np.e**0.24], rel=2e-3)
 
 
 @pytest.mark.parametrize(
@@ -126,5 +127,5 @@ def test_friction_that_sticks_across_the_corners_of_a_load_is_solved():
     # The seal needs a fall of twice its friction to slide back, so it locks the first load in.
     held = cs.Ramp(5, 0.1 * period)
     locked = cell.simulate(clay, held, t, tol=5e-3).settlement
-    assert settlement == pytest.approx(locked, abs=5e-3 * locked.max())
+    assert settlement == approx(locked, abs=5e-3 * locked.max())
     assert 0 < settlement.max() < clay.settlement(held, t).max()

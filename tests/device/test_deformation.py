@@ -9,6 +9,7 @@ from consolidation.device import (
     SelfDeformationTable,
     settlement_from_outflow,
 )
+from tests.support import approx
 
 STRESS = np.linspace(10, 400, 40)
 
@@ -20,9 +21,9 @@ def test_power_law_and_its_errors_match_a_general_curve_fit():
     readings = law(STRESS, 1e-3 / 17, 0.25) + np.random.default_rng(0).normal(0, 1e-6, 40)
     fit = SelfDeformation.fit(STRESS, readings, initial_stress=10)
     best, covariance = optimize.curve_fit(law, STRESS, readings, [1e-4, 0.3])
-    assert (fit.coefficient, fit.exponent) == pytest.approx(best, rel=1e-5)
+    assert (fit.coefficient, fit.exponent) == approx(best, rel=1e-5)
     errors = np.sqrt(np.diag(covariance))
-    assert (fit.coefficient_error, fit.exponent_error) == pytest.approx(errors, rel=1e-3)
+    assert (fit.coefficient_error, fit.exponent_error) == approx(errors, rel=1e-3)
 
 
 def test_a_bad_power_law_points_to_the_table():
@@ -35,17 +36,17 @@ def test_table_gives_back_the_dummy_test_with_its_permanent_set():
     readings = 1e-3 * np.array([0, 0.15, 0.22, 0.26, 0.24, 0.19, 0.07])
     apparatus = Oedometer(0.07, 0.02, self_deformation=SelfDeformationTable(stress, readings))
     dummy = apparatus.correct(np.arange(7), stress=stress, settlement=readings * (1 + 1e-12))
-    assert dummy.settlement == pytest.approx(np.zeros(7), abs=1e-15)
+    assert dummy.settlement == approx(np.zeros(7), abs=1e-15)
 
 
 def test_table_is_continuous_when_unloading_from_a_lower_peak():
     table = SelfDeformationTable([0, 100, 400, 0], [0, 1e-4, 2.5e-4, 0.5e-4])
-    assert table([200, 100], peak=200) == pytest.approx([table(200), table(200) - 0.5e-4])
+    assert table([200, 100], peak=200) == approx([table(200), table(200) - 0.5e-4])
 
 
 def test_table_averages_repeats_and_extends_a_little():
     table = SelfDeformationTable([10, 100, 100, 200], [1e-5, 0.9e-4, 1.1e-4, 2e-4])
-    assert table([-1, 0, 100, 210]) == pytest.approx([0, 0, 1e-4, 2.1e-4], abs=1e-15)
+    assert table([-1, 0, 100, 210]) == approx([0, 0, 1e-4, 2.1e-4], abs=1e-15)
     with pytest.raises(cs.InputError, match="does not reach"):
         table(400)
 
@@ -61,7 +62,7 @@ def test_outflow_counts_the_water_held_by_the_transducer():
         "pore_pressure": layer.pore_pressure(load, 0.02, 400),
     }
     found = settlement_from_outflow(volume, diameter=0.07, **held)
-    assert found == pytest.approx(layer.settlement(load, 400), rel=1e-9, abs=0)
+    assert found == approx(layer.settlement(load, 400), rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize(

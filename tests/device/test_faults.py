@@ -5,6 +5,7 @@ import pytest
 
 import consolidation as cs
 from consolidation import device
+from tests.support import approx
 
 SOIL = cs.Soil.from_cv(2e-7, 5000)
 CELL = device.Oedometer(0.07, 0.02, K0=0.6, mu=0.35, seal=device.SealFriction(5, 0.025))
@@ -26,7 +27,7 @@ def times(y, row, factor):
 def test_a_spike_of_stress_costs_only_its_own_rows(rows, factor):
     with pytest.warns(cs.FitWarning, match="spikes? in stress"):
         clean = correct(stress=times(RAW.stress, rows, factor))
-    assert clean.stress == pytest.approx(times(correct().stress, rows, np.nan), nan_ok=True)
+    assert clean.stress == approx(times(correct().stress, rows, np.nan), nan_ok=True)
 
 
 def test_a_row_without_a_time_is_left_out_and_the_fit_remembers_it():
@@ -34,9 +35,9 @@ def test_a_row_without_a_time_is_left_out_and_the_fit_remembers_it():
     with pytest.warns(cs.FitWarning, match="1 of the 121 rows holds NaN in t"):
         clean = CELL.correct(t, stress=RAW.stress, settlement=RAW.settlement, initial_stress=200)
     assert np.array_equal(clean.t, np.delete(T, 50))
-    assert clean.stress == pytest.approx(np.delete(correct().stress, 50))
+    assert clean.stress == approx(np.delete(correct().stress, 50))
     fit = clean.fit()
-    assert fit.warnings == clean.warnings and fit.cv == pytest.approx(SOIL.cv, rel=0.01, abs=0)
+    assert fit.warnings == clean.warnings and fit.cv == approx(SOIL.cv, rel=0.01, abs=0)
 
 
 def test_a_spike_is_found_in_a_long_log_of_cycles():
@@ -52,7 +53,7 @@ def test_a_spike_of_pore_pressure_does_not_shift_the_friction():
     sound = correct(pore_pressure=RAW.pore_pressure)
     with pytest.warns(cs.FitWarning, match="spike in pore_pressure"):
         clean = correct(pore_pressure=RAW.pore_pressure - 150 * (np.arange(121) == 100))
-    assert clean.stress[-1] == pytest.approx(sound.stress[-1])
+    assert clean.stress[-1] == approx(sound.stress[-1])
 
 
 def test_a_pulse_that_the_specimen_feels_is_kept():
@@ -138,10 +139,10 @@ def test_the_soil_fit_names_the_cause_of_its_misfit(settlement, message):
 
 def test_the_soil_fit_follows_gamma_w_and_predicts_between_the_readings():
     fit = correct().fit(gamma_w=10.05)
-    assert fit.soil.cv == pytest.approx(fit.cv, rel=1e-12, abs=0)
-    assert fit.soil.permeability == pytest.approx(fit.cv * 10.05 / fit.modulus, rel=1e-12, abs=0)
+    assert fit.soil.cv == approx(fit.cv, rel=1e-12, abs=0)
+    assert fit.soil.permeability == approx(fit.cv * 10.05 / fit.modulus, rel=1e-12, abs=0)
     later = CELL.simulate(SOIL, cs.Step(200), [333, 1e5], initial_stress=200)
-    assert fit.predict(later.t) == pytest.approx(later.settlement, rel=0.005)
+    assert fit.predict(later.t) == approx(later.settlement, rel=0.005)
 
 
 @pytest.mark.parametrize("method", [device.fit_base_pressure, device.perloff_rule])
@@ -150,8 +151,8 @@ def test_base_pressure_fits_leave_out_a_spike_and_a_masked_reading(method):
     with pytest.warns(cs.FitWarning):
         fit = method(T, u, load=100, height=0.02)
     assert "1 of the 121 rows" in fit.warnings[0] and "a spike" in fit.warnings[1]
-    assert fit.cv == pytest.approx(2e-7, rel=0.01, abs=0)
-    assert fit.predict(T[70:]) == pytest.approx(BASE[70:], abs=0.5)
+    assert fit.cv == approx(2e-7, rel=0.01, abs=0)
+    assert fit.predict(T[70:]) == approx(BASE[70:], abs=0.5)
 
 
 def test_perloffs_rule_notices_a_wrong_zero():
@@ -175,9 +176,9 @@ RING = device.Ring(0.07, 0.0007, 200e6)
 def test_calibrations_have_intervals_that_cover_and_tell_of_nan(fit, exact, name, truth):
     rng = np.random.default_rng(0)
     fits = [fit(P, exact + rng.normal(0, 1e-3 * exact.max(), len(P))) for _ in range(40)]
-    assert np.std([getattr(f, name) for f in fits]) == pytest.approx(fits[0].errors[name], rel=0.4)
+    assert np.std([getattr(f, name) for f in fits]) == approx(fits[0].errors[name], rel=0.4)
     assert sum(low < truth < high for low, high in (f.interval(name) for f in fits)) >= 35
     with pytest.warns(cs.FitWarning, match="1 of the 41 rows"):
         result = fit(P, times(exact, 5, np.nan))
     expected = P - exact if name == "share" else exact
-    assert result.predict(P) == pytest.approx(expected, abs=1e-6 * exact.max())
+    assert result.predict(P) == approx(expected, abs=1e-6 * exact.max())

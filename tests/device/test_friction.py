@@ -7,6 +7,7 @@ from scipy import integrate
 import consolidation as cs
 from consolidation import device
 from consolidation.device import SealFriction
+from tests.support import approx
 
 SIZE = {"radius": 0.035, "height": 0.02}
 WALL = {**SIZE, "K0": 0.6, "mu": 0.35}
@@ -14,9 +15,7 @@ WALL = {**SIZE, "K0": 0.6, "mu": 0.35}
 
 def test_muethings_ring_loses_11_per_cent():
     sine = np.sin(np.radians(22))
-    assert device.side_friction(K0=1 - sine, mu=0.9 * sine, **SIZE) == pytest.approx(
-        0.111, abs=5e-4
-    )
+    assert device.side_friction(K0=1 - sine, mu=0.9 * sine, **SIZE) == approx(0.111, abs=5e-4)
 
 
 @pytest.mark.parametrize("floating", [False, True])
@@ -29,9 +28,9 @@ def test_profile_mean_and_base_follow_from_a_slices_equilibrium(floating, unload
     z = np.linspace(0, 0.02, 5)
     stress, mean = integrate.solve_ivp(slope, (0, 0.02), [1, 0], t_eval=z, rtol=1e-12, atol=1e-13).y
     options = {**WALL, "floating": floating, "unloading": unloading}
-    assert device.side_friction_profile(z, **options) == pytest.approx(1 - stress, abs=1e-9)
-    assert device.side_friction(**options) == pytest.approx(1 - mean[-1], abs=1e-9)
-    assert device.side_friction_at_base(**options) == pytest.approx(1 - stress[-1], abs=1e-9)
+    assert device.side_friction_profile(z, **options) == approx(1 - stress, abs=1e-9)
+    assert device.side_friction(**options) == approx(1 - mean[-1], abs=1e-9)
+    assert device.side_friction_at_base(**options) == approx(1 - stress[-1], abs=1e-9)
 
 
 def test_smooth_ring_loses_nothing():
@@ -41,7 +40,7 @@ def test_smooth_ring_loses_nothing():
 @pytest.mark.parametrize("unloading", [False, True])
 def test_two_load_cells_give_back_K0_mu(unloading):
     base = 400 * (1 - device.side_friction_at_base(unloading=unloading, **WALL))
-    assert device.K0_mu_from_load_cells(400, base, **SIZE) == pytest.approx(0.21)
+    assert device.K0_mu_from_load_cells(400, base, **SIZE) == approx(0.21)
 
 
 @given(st.lists(st.floats(0, 500) | st.just(np.nan), max_size=40, min_size=1), st.floats(0, 300))
@@ -53,14 +52,14 @@ def test_seal_sticks_and_slips_as_a_loop_over_the_readings_does(stress, initial)
             passed = min(max(passed, applied - limit), applied + limit)
         expected.append(applied - passed)
     friction = SealFriction(5, 0.03)(stress, initial_stress=initial)
-    assert friction == pytest.approx(expected, abs=1e-10, nan_ok=True)
+    assert friction == approx(expected, abs=1e-10, nan_ok=True)
 
 
 def test_seal_is_recovered_from_a_noisy_water_test():
     top = 400 * np.sin(np.linspace(0, 2 * np.pi, 300)) ** 2
     base = top - SealFriction(5, 0.025)(top) + np.random.default_rng(0).normal(0, 0.5, 300)
     seal = SealFriction.fit(top, base)
-    assert (seal.constant, seal.share) == pytest.approx((5, 0.025), rel=0.03)
+    assert (seal.constant, seal.share) == approx((5, 0.025), rel=0.03)
     with pytest.warns(cs.FitWarning, match="unexplained"):
         SealFriction.fit(top, base - 20)
 
@@ -69,7 +68,7 @@ def test_corrected_amplitude_is_the_bottom_cells_swing():
     top = cs.Haversine(100, 120)(np.arange(120, 241)) + 20
     friction = SealFriction(5, 0.025)(np.tile(top, 2))[121:]
     ends = {"loading_friction": friction[60], "unloading_friction": friction[-1]}
-    assert device.corrected_amplitude(100, **ends) == pytest.approx(np.ptp(top - friction))
+    assert device.corrected_amplitude(100, **ends) == approx(np.ptp(top - friction))
     assert device.corrected_amplitude(10, **ends) == 0
 
 

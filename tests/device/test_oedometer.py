@@ -11,6 +11,7 @@ import consolidation as cs
 from consolidation import device
 from consolidation.device import Oedometer
 from tests.device.finite_volume import step_response
+from tests.support import approx
 
 SOIL = cs.Soil.from_cv(cv=2e-7, modulus=5000)
 IDEAL = Oedometer(0.07, 0.02)
@@ -50,7 +51,7 @@ def test_simulated_volume_is_the_integral_of_darcys_outflow():
     soft = replace(IDEAL, compliance=3e-9)
     raw = soft.simulate(soil, cs.Step(100), [99.99, 100.01])
     flow = cs.Layer(soil, 0.02, eta=soft.eta(soil)).outflow(cs.Step(100), 100)
-    assert np.diff(raw.volume)[0] / 0.02 == pytest.approx(soft.area * flow, rel=1e-7, abs=0)
+    assert np.diff(raw.volume)[0] / 0.02 == approx(soft.area * flow, rel=1e-7, abs=0)
 
 
 @pytest.fixture(scope="module")
@@ -71,25 +72,25 @@ def resolved():
 def test_lumped_friction_follows_friction_resolved_in_depth(resolved):
     soil, apparatus, fine = resolved
     raw = apparatus.simulate(soil, cs.Step(100), fine["t"])
-    assert raw.settlement == pytest.approx(fine["settlement"], abs=0.001 * raw.settlement[-1])
-    assert raw.settlement[-1] == pytest.approx(fine["settlement"][-1], rel=1e-4)
-    assert raw.base_stress == pytest.approx(fine["base_stress"], abs=0.05)
-    assert raw.pore_pressure == pytest.approx(fine["pore_pressure"], abs=11.1 / 3)
+    assert raw.settlement == approx(fine["settlement"], abs=0.001 * raw.settlement[-1])
+    assert raw.settlement[-1] == approx(fine["settlement"][-1], rel=1e-4)
+    assert raw.base_stress == approx(fine["base_stress"], abs=0.05)
+    assert raw.pore_pressure == approx(fine["pore_pressure"], abs=11.1 / 3)
 
 
 @pytest.mark.parametrize("missing", [(), ("base_stress",)])
 def test_soil_is_recovered_from_an_independent_simulation(resolved, missing):
     soil, apparatus, fine = resolved
     fit = apparatus.correct(**without(fine, *missing)).fit()
-    assert (fit.cv / soil.cv, fit.modulus / soil.modulus) == pytest.approx((1, 1), abs=0.02)
+    assert (fit.cv / soil.cv, fit.modulus / soil.modulus) == approx((1, 1), abs=0.02)
 
 
 @pytest.mark.parametrize("missing", [(), ("base_stress", "pore_pressure"), ("settlement",)])
 def test_soil_is_recovered_within_2_per_cent_with_every_error_on(missing):
     raw = REAL.simulate(SOIL, cs.Ramp(200, 10), TIMES, noise=NOISE, seed=1, **START)
     fit = REAL.correct(**without(raw, *missing), **START).fit()
-    assert (fit.cv / SOIL.cv, fit.modulus / SOIL.modulus) == pytest.approx((1, 1), abs=0.02)
-    assert fit.eta == pytest.approx(REAL.eta(SOIL), rel=0.02)
+    assert (fit.cv / SOIL.cv, fit.modulus / SOIL.modulus) == approx((1, 1), abs=0.02)
+    assert fit.eta == approx(REAL.eta(SOIL), rel=0.02)
 
 
 @pytest.mark.parametrize("first", [0, 6])
@@ -99,7 +100,7 @@ def test_step_that_is_already_on_at_the_first_reading_is_fitted(first, step, mu)
     t = np.r_[first, np.geomspace(15, 3e4, 14)]
     raw = REAL.simulate(SOIL, cs.Step(step), t, initial_stress=400)
     fit = replace(REAL, mu=mu).correct(**raw, initial_stress=400).fit()
-    assert (fit.cv / SOIL.cv, fit.modulus / SOIL.modulus) == pytest.approx((1, 1), abs=0.03)
+    assert (fit.cv / SOIL.cv, fit.modulus / SOIL.modulus) == approx((1, 1), abs=0.03)
 
 
 def test_gassy_soil_in_a_floating_ring_is_recovered():
@@ -107,8 +108,8 @@ def test_gassy_soil_in_a_floating_ring_is_recovered():
     apparatus = replace(REAL, floating=True, compliance=0, drainage="both")
     raw = apparatus.simulate(soil, cs.Ramp(200, 10), TIMES, **START)
     fit = apparatus.correct(**raw, **START).fit(B=soil.B)
-    assert fit.soil.permeability == pytest.approx(5e-10, rel=0.005)
-    assert fit.modulus == pytest.approx(5000, rel=0.005)
+    assert fit.soil.permeability == approx(5e-10, rel=0.005)
+    assert fit.modulus == approx(5000, rel=0.005)
 
 
 @pytest.mark.parametrize("floating", [False, True])
@@ -120,9 +121,9 @@ def test_drained_ends_of_loading_and_unloading_are_taylors(floating, missing):
     for row, face, unloading in ((1, 385, False), (2, 107.5, True)):
         wall = {"radius": 0.035, "height": 0.02 - clean.settlement[row], "K0": 0.6, "mu": 0.35}
         mean = face * (1 - device.side_friction(floating=floating, unloading=unloading, **wall))
-        assert clean.effective_stress[row] == pytest.approx(mean, rel=1e-6)
-        assert clean.void_ratio[row] == pytest.approx(1.2 - 2.2 * mean / 5000, rel=1e-6)
-        assert clean.K0[row] == pytest.approx(0.6, rel=1e-6)
+        assert clean.effective_stress[row] == approx(mean, rel=1e-6)
+        assert clean.void_ratio[row] == approx(1.2 - 2.2 * mean / 5000, rel=1e-6)
+        assert clean.K0[row] == approx(0.6, rel=1e-6)
 
 
 def test_small_unloading_does_not_overcome_friction():
@@ -144,28 +145,28 @@ def test_specimen_feels_the_load_less_the_seals_friction(load):
     t = np.linspace(0, 1200, 6001) + 0.003
     raw = replace(IDEAL, seal=REAL.seal).simulate(SOIL, load, t, **START)
     expected = raw.stress - REAL.seal(raw.stress, **START)
-    assert raw.base_stress == pytest.approx(expected, abs=0.1)
+    assert raw.base_stress == approx(expected, abs=0.1)
 
 
 def test_readings_do_not_depend_on_which_others_are_asked_for():
     load = cs.Haversine(100, 600)
     few, many = (REAL.simulate(SOIL, load, t, **START) for t in ([700], np.arange(0, 2000, 100)))
-    assert few.settlement[0] == pytest.approx(many.settlement[7], rel=1e-9, abs=0)
+    assert few.settlement[0] == approx(many.settlement[7], rel=1e-9, abs=0)
 
 
 def test_exact_mean_gives_K0_throughout_where_the_two_thirds_rule_does_not():
     exact, rough = (REAL.correct(**RAW, soil=soil, **START).K0 for soil in (SOIL, None))
-    assert exact == pytest.approx(0.6, abs=0.003)
+    assert exact == approx(0.6, abs=0.003)
     assert np.abs(rough - 0.6).max() > 0.05
 
 
 def test_corrections_are_listed_with_their_sizes():
     clean = REAL.correct(**RAW, **START)
     size = dict(zip(clean.corrections.correction, clean.corrections["size"], strict=True))
-    assert size["seal friction"] == pytest.approx(15)
-    assert size["self-deformation"] == pytest.approx((400**0.25 - 200**0.25) / 17e3)
-    assert size["side friction"] == pytest.approx(385 - clean.stress[-1], rel=1e-6)
-    assert clean.outflow_settlement == pytest.approx(clean.settlement, abs=1e-15)
+    assert size["seal friction"] == approx(15)
+    assert size["self-deformation"] == approx((400**0.25 - 200**0.25) / 17e3)
+    assert size["side friction"] == approx(385 - clean.stress[-1], rel=1e-6)
+    assert clean.outflow_settlement == approx(clean.settlement, abs=1e-15)
     assert clean.skipped == ()
     assert pickle.loads(pickle.dumps(clean)) == clean
     assert list(pd.DataFrame(clean.table))[:3] == ["t", "stress", "effective_stress"]
@@ -189,8 +190,8 @@ def test_gap_in_a_channel_stays_local(missing):
         clean = REAL.correct(**holed, **START)
     whole = REAL.correct(**without(RAW, *missing), **START)
     assert np.flatnonzero(np.isnan(clean.K0)).tolist() == [60]
-    assert clean.K0[-1] == pytest.approx(whole.K0[-1])
-    assert clean.fit().cv == pytest.approx(SOIL.cv, rel=0.02)
+    assert clean.K0[-1] == approx(whole.K0[-1])
+    assert clean.fit().cv == approx(SOIL.cv, rel=0.02)
 
 
 @pytest.mark.parametrize(

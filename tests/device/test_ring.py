@@ -5,6 +5,7 @@ from scipy import integrate
 import consolidation as cs
 from consolidation import device
 from consolidation.device import Bridge, Ring
+from tests.support import approx
 
 STEEL = {"diameter": 0.07, "modulus": 200e6}
 RING = Ring(wall=0.0007, **STEEL)
@@ -19,19 +20,19 @@ def lame_strains(wall, p=400.0, a=0.035, E=200e6, nu=0.3):
 
 
 def test_muethings_ring_needs_a_wall_of_0_7_mm():
-    assert device.wall_thickness(400, **STEEL) == pytest.approx(0.0007)
-    assert RING.hoop_strain([0, 400]) == pytest.approx([0, 1e-4])
-    assert RING.radial_stress(1e-4) == pytest.approx(400)
+    assert device.wall_thickness(400, **STEEL) == approx(0.0007)
+    assert RING.hoop_strain([0, 400]) == approx([0, 1e-4])
+    assert RING.radial_stress(1e-4) == approx(400)
 
 
 @pytest.mark.parametrize("wall", [0.0007, 0.005, 0.05])
 def test_thick_wall_solves_the_elastic_problem(wall):
     bore, outside = lame_strains(wall)
-    assert Ring(wall=wall, theory="thick", **STEEL).hoop_strain(400) == pytest.approx(
+    assert Ring(wall=wall, theory="thick", **STEEL).hoop_strain(400) == approx(
         outside, 1e-12, abs=0
     )
     found = device.wall_thickness(400, strain_limit=bore, theory="thick", **STEEL)
-    assert found == pytest.approx(wall, rel=1e-11, abs=0)
+    assert found == approx(wall, rel=1e-11, abs=0)
 
 
 @pytest.mark.parametrize("band", [0.002, 0.02, 0.06])
@@ -41,7 +42,7 @@ def test_band_factor_solves_the_shell_equation(band):
     k = 2 * np.pi * np.arange(1, 50000) / length
     centre = (band + np.sum(4 * np.sin(k * band / 2) / k / (1 + k**4 / (4 * beta4)))) / length
     ring = Ring(wall=0.0007, loaded_height=band, **STEEL)
-    assert ring.hoop_strain(400) == pytest.approx(1e-4 * centre, rel=1e-10, abs=0)
+    assert ring.hoop_strain(400) == approx(1e-4 * centre, rel=1e-10, abs=0)
 
 
 def test_muethings_band_strains_7_per_cent_more():
@@ -56,8 +57,8 @@ def test_bridge_is_two_voltage_dividers(kind, arms):
     strain = np.array([-0.01, 1e-4, 0.02])
     R1, R2, R3, R4 = (350 * (1 + 2.1 * arm * strain) for arm in arms)
     bridge = Bridge(kind, 2.1)
-    assert bridge.output(strain) == pytest.approx(R1 / (R1 + R2) - R4 / (R3 + R4), rel=1e-10, abs=0)
-    assert bridge.hoop_strain(bridge.output(strain)) == pytest.approx(strain, rel=1e-14, abs=0)
+    assert bridge.output(strain) == approx(R1 / (R1 + R2) - R4 / (R3 + R4), rel=1e-10, abs=0)
+    assert bridge.hoop_strain(bridge.output(strain)) == approx(strain, rel=1e-14, abs=0)
 
 
 def test_water_test_finds_gain_and_zero_whatever_the_old_gain():
@@ -65,9 +66,9 @@ def test_water_test_finds_gain_and_zero_whatever_the_old_gain():
     strain = 1.06 * RING.hoop_strain(p) + np.random.default_rng(1).normal(3e-6, 2e-7, 50)
     water = RING.calibrate(p, strain)
     assert abs(water.gain - 1.06) < 3 * water.gain_error < 0.005
-    assert water.zero == pytest.approx(3e-6, abs=2e-7)
+    assert water.zero == approx(3e-6, abs=2e-7)
     again = water.ring.calibrate(p, strain)
-    assert (again.gain, again.zero) == pytest.approx((water.gain, water.zero), rel=1e-9, abs=0)
+    assert (again.gain, again.zero) == approx((water.gain, water.zero), rel=1e-9, abs=0)
 
 
 def test_water_test_doubts_a_wrong_bridge_and_a_bent_line():
@@ -84,16 +85,16 @@ def test_exact_mean_is_the_isochrones_integral(eta):
     u = 100 * cs.series.step_pressure(Z[:, None], [0.01, 0.2, 1], eta=eta)
     mean = integrate.simpson(u, x=Z, axis=0)
     options = {"T": [0.01, 0.2, 1], "eta": eta}
-    assert device.mean_pore_pressure(u[-1], **options) == pytest.approx(mean, rel=1e-9)
+    assert device.mean_pore_pressure(u[-1], **options) == approx(mean, rel=1e-9)
     radial = 0.55 * (150 - mean) + mean
-    assert device.measured_K0(radial, 150, u[-1], **options) == pytest.approx(0.55, rel=1e-8)
+    assert device.measured_K0(radial, 150, u[-1], **options) == approx(0.55, rel=1e-8)
     effective = device.effective_radial_stress(radial, u[-1], **options)
-    assert effective == pytest.approx(radial - mean, rel=1e-8)
+    assert effective == approx(radial - mean, rel=1e-8)
 
 
 def test_mean_over_base_pressure_falls_from_1_to_2_over_pi():
     ratio = device.mean_pore_pressure(1, T=[0, 50, np.inf])
-    assert ratio == pytest.approx([1, 2 / np.pi, 2 / np.pi], rel=1e-9)
+    assert ratio == approx([1, 2 / np.pi, 2 / np.pi], rel=1e-9)
     assert np.isnan(device.mean_pore_pressure(0, T=0, eta=10))
     assert np.isnan(device.measured_K0(100, 100, 100, T=0))
 

@@ -11,6 +11,7 @@ from scipy import integrate
 
 import consolidation as cs
 from consolidation._ground.base import GroundBase
+from tests.support import approx
 
 SOIL = cs.Soil.from_cv(1e-7, 2000)
 GASSY = cs.Soil.hybrid(2000, 5e-10, 0.5, 1e-4)
@@ -78,7 +79,7 @@ def test_the_methods_tell_one_story(ground, initial):
     total = call("pore_pressure", z, TIMES) - start + call("effective_stress", z, TIMES)
     assert_allclose(total, LOAD(TIMES) + 0 * z, rtol=error)
     final, immediate = call("final_settlement"), ground.immediate_settlement(LOAD, TIMES)
-    assert call("settlement", 1e10) == pytest.approx(final, rel=error, abs=0)
+    assert call("settlement", 1e10) == approx(final, rel=error, abs=0)
     U = call("degree", TIMES)
     assert_allclose(
         U, (call("settlement", TIMES) - immediate) / (final - immediate[-1]), atol=error
@@ -94,7 +95,7 @@ def test_the_outflow_is_the_water_that_the_ground_loses(ground):
     first_gassy = {"Layer": 0, "VaryingCv": 0, "Profile": 160}.get(type(ground).__name__, -1)
     expanded = GASSY.constituent_storage * integrate.trapezoid(fall[first_gassy:], dx=0.005)
     settled = np.diff(ground.settlement(LOAD, t[[0, -1]]))[0]
-    assert lost == pytest.approx(settled + expanded, rel=max(3 * slack(ground), 1e-5), abs=0)
+    assert lost == approx(settled + expanded, rel=max(3 * slack(ground), 1e-5), abs=0)
 
 
 @pytest.mark.parametrize(
@@ -106,7 +107,7 @@ def test_times_before_the_load_unknown_endless_or_absent(ground, name):
 
     before, unknown, late, endless = call([-1, np.nan, 1e11, np.inf])
     assert before == 0 and np.isnan(unknown)
-    assert endless == pytest.approx(late, rel=slack(ground), abs=60 * slack(ground))
+    assert endless == approx(late, rel=slack(ground), abs=60 * slack(ground))
     assert call(np.empty((0, 3))).shape == (0, 3)
 
 

@@ -13,7 +13,7 @@ import consolidation as cs
 from benchmarks import clay_fits
 from consolidation._base.warnings import collecting
 from consolidation.units import GAMMA_W, day, year
-from tests.support import MEASURED, ROOT, needs_measured_data
+from tests.support import MEASURED, ROOT, approx, needs_measured_data
 
 HEIGHT, E0 = 0.02, 2.0
 TRUE = {
@@ -79,7 +79,7 @@ def fitted():
 
 def assert_recovered(fit, rel, names=tuple(TRUE)):
     for name in names:
-        assert getattr(fit, name) == pytest.approx(TRUE[name], rel=rel, abs=0), name
+        assert getattr(fit, name) == approx(TRUE[name], rel=rel, abs=0), name
 
 
 @pytest.mark.slow
@@ -87,7 +87,7 @@ def test_all_seven_parameters_are_recovered_through_a_device_that_deforms():
     fit, lines = fitted()
     assert_recovered(fit, 0.02)
     assert fit.misfit < 1e-3 and fit.warnings == ()
-    assert (fit.Cc, fit.Cr, fit.C_alpha, fit.Ck) == pytest.approx((0.75, 0.09, 0.03, 0.9), rel=0.02)
+    assert (fit.Cc, fit.Cr, fit.C_alpha, fit.Ck) == approx((0.75, 0.09, 0.03, 0.9), rel=0.02)
     assert len(lines) > 2 and all("misfit" in line for line in lines)
 
 
@@ -96,9 +96,9 @@ def test_the_fit_answers_like_the_others():
     fit, _ = fitted()
     low, high = fit.interval("Cc")
     assert low < fit.Cc < high
-    assert fit.errors["Cc"] == fit.Cc_error == pytest.approx(3 * fit.CR_error)
+    assert fit.errors["Cc"] == fit.Cc_error == approx(3 * fit.CR_error)
     ends = np.cumsum(readings()[:, -1])
-    assert fit.predict(day * np.arange(1, 7)) == pytest.approx(ends, abs=5e-6)
+    assert fit.predict(day * np.arange(1, 7)) == approx(ends, abs=5e-6)
     assert (fit.layer.void_ratio, fit.layer.Cc, fit.layer.drainage) == (E0, fit.Cc, "both")
     assert pickle.loads(pickle.dumps(fit)) == fit
 
@@ -148,7 +148,7 @@ def test_a_knocked_increment_is_named_and_can_be_left_out():
     fit = test.fit_clay(increments=[1, 2, 3, 5, 6])
     assert_recovered(fit, 0.03)
     drawn = {line.get_label(): line.get_ydata() for line in cs.plot.clay_fit(fit).lines}
-    assert np.nanmax(drawn["Predicted"]) == pytest.approx(1e3 * readings()[:4, -1].sum(), rel=0.01)
+    assert np.nanmax(drawn["Predicted"]) == approx(1e3 * readings()[:4, -1].sum(), rel=0.01)
 
 
 @pytest.mark.slow
@@ -176,7 +176,7 @@ def test_a_Cr_that_disagrees_with_the_unloadings_is_named_and_a_curved_fit_mends
         straight, curved = test.fit_clay(), test.fit_clay(curved=True)
     assert straight.Cr > 0.07
     assert any("unloadings give about 0.04" in x and "curved=True" in x for x in straight.warnings)
-    assert curved.Cr == pytest.approx(0.04, rel=0.2)
+    assert curved.Cr == approx(0.04, rel=0.2)
     assert not any("unloadings" in reason for reason in curved.warnings)
 
 
@@ -196,7 +196,7 @@ def test_an_unloading_to_zero_is_left_out_and_a_given_Cr_makes_up_for_it():
     test = reduced(readings(5), (*STRESS[:4], 0), initial_void_ratio=E0)
     with pytest.warns(cs.FitWarning, match="increment 5 is left out"):
         fit = test.fit_clay(fixed={"Cr": 0.09})
-    assert len(fit.warnings) == 1 and (fit.Cr, fit.Cr_error) == pytest.approx((0.09, 0))
+    assert len(fit.warnings) == 1 and (fit.Cr, fit.Cr_error) == approx((0.09, 0))
     assert fit.table.increment.max() == 4
 
 
@@ -206,18 +206,16 @@ def test_the_deposit_lies_on_the_specimens_own_lines():
     deposit = fit.deposit(2, 15, in_situ_stress=40)
     # Slowly reloaded to 40 kPa, the specimen is at the deposit's void ratio.
     strain = fit.RR * np.log10(40 / fit.initial_stress)
-    assert deposit.void_ratio == pytest.approx(E0 - 3 * strain)
+    assert deposit.void_ratio == approx(E0 - 3 * strain)
     k = cs.correlations.Taylor(fit.permeability, fit.Ck, reference_void_ratio=E0)
-    assert deposit.permeability == pytest.approx(
-        k.permeability(deposit.void_ratio), rel=1e-9, abs=0
-    )
-    assert (deposit.POP, deposit.Cc) == pytest.approx((fit.preconsolidation - 40, fit.Cc))
+    assert deposit.permeability == approx(k.permeability(deposit.void_ratio), rel=1e-9, abs=0)
+    assert (deposit.POP, deposit.Cc) == approx((fit.preconsolidation - 40, fit.Cc))
     # A weightless stratum under the same stress ends at the same void ratio, ten years on.
     options = {"water_table": 0, "overburden": 40, "creep": "isotache", "drainage": "both"}
     site = cs.Site([fit.deposit(0.1, GAMMA_W, in_situ_stress=40)], **options)
     in_ground = site.settlement(cs.Step(160), 10 * year) / 0.1 * (1 + deposit.void_ratio)
     in_lab = fit.layer.settlement(cs.Step(200 - fit.initial_stress), 10 * year) / HEIGHT * 3
-    assert deposit.void_ratio - in_ground == pytest.approx(E0 - in_lab, rel=1e-3)
+    assert deposit.void_ratio - in_ground == approx(E0 - in_lab, rel=1e-3)
 
 
 @pytest.mark.slow
@@ -226,8 +224,8 @@ def test_the_deposits_history_and_flow_can_be_chosen():
     plain = fit.deposit(2, 15)
     assert (plain.preconsolidation, plain.void_ratio) == (fit.preconsolidation, E0)
     by_ratio = fit.deposit(2, 15, in_situ_stress=[30, 40], history="OCR", anisotropy=2)
-    assert by_ratio.OCR == pytest.approx(fit.preconsolidation / np.array([30, 40]))
-    assert by_ratio.kh / by_ratio.permeability == pytest.approx(2)
+    assert by_ratio.OCR == approx(fit.preconsolidation / np.array([30, 40]))
+    assert by_ratio.kh / by_ratio.permeability == approx(2)
     own = fit.deposit(2, 15, POP=5, cv=1e-7)
     assert (own.POP, own.preconsolidation, own.permeability) == (5, None, None)
     with pytest.warns(cs.FitWarning, match="below the in-situ stress"):

@@ -8,7 +8,7 @@ import pytest
 import consolidation as cs
 from consolidation.incremental import from_increments
 from tests.incremental.simulated import CV, E0, HEIGHT, RATE, STRESS, USUAL, VOID_RATIO, increments
-from tests.support import MEASURED, needs_measured_data
+from tests.support import MEASURED, approx, needs_measured_data
 
 VOLUME = np.pi * 0.035**2 * HEIGHT
 
@@ -21,10 +21,10 @@ def test_t90_and_the_end_of_primary_leave_out_the_creep():
     readings = increments()
     readings[5] = USUAL, readings[5][1] + 5e-5 * np.log10(1 + (USUAL / 2500) ** 2) / 2
     table = from_increments(readings, STRESS, height=HEIGHT, initial_void_ratio=E0).table
-    assert cs.reference.step_degree(RATE * table.t90).astype(float) == pytest.approx(0.9, abs=1e-3)
-    assert table.void_ratio_primary[:6] == pytest.approx(VOID_RATIO[:6], abs=1e-4)
+    assert cs.reference.step_degree(RATE * table.t90).astype(float) == approx(0.9, abs=1e-3)
+    assert table.void_ratio_primary[:6] == approx(VOID_RATIO[:6], abs=1e-4)
     assert table.void_ratio[5] < VOID_RATIO[5] - 0.008
-    assert table.void_ratio_primary[6:] == pytest.approx(table.void_ratio[6:], abs=1e-5)
+    assert table.void_ratio_primary[6:] == approx(table.void_ratio[6:], abs=1e-5)
 
 
 def test_cv_at_20_degrees_follows_the_viscosity_of_water():
@@ -32,9 +32,9 @@ def test_cv_at_20_degrees_follows_the_viscosity_of_water():
     degrees = [5, 10, 15, 20, 25, 30, np.nan, 20, 20]
     ratios = [1.51575, 1.30382, 1.13575, 1, 0.88860, 0.79595, np.nan, 1, 1]
     table = from_increments(increments(), STRESS, height=HEIGHT, temperature=degrees).table
-    assert table.cv == pytest.approx(CV, rel=1e-4, abs=0)
+    assert table.cv == approx(CV, rel=1e-4, abs=0)
     for name in ("cv", "permeability"):
-        assert table[f"{name}_20"] / table[name] == pytest.approx(ratios, rel=2e-3, nan_ok=True)
+        assert table[f"{name}_20"] / table[name] == approx(ratios, rel=2e-3, nan_ok=True)
     assert "cv_20" not in reduce().table and list(reduce(temperature=22).table.temperature) == [
         22,
         22,
@@ -47,11 +47,11 @@ def test_the_masses_give_back_the_specimen_that_was_weighed():
     masses = {"mass": wet, "dry_mass": dry, "final_mass": 1.3 * dry, "diameter": 0.07}
     for known in ({"specific_gravity": 2.7}, {"initial_void_ratio": E0}):
         test = reduce(**masses, **known)
-        assert (test.initial_void_ratio, test.specific_gravity) == pytest.approx((E0, 2.7))
-        assert (test.saturation, test.final_water_content) == pytest.approx((0.95, 0.3))
-        assert test.water_content == pytest.approx(0.95 * E0 / 2.7)
-        assert (test.bulk_density, test.dry_density) == pytest.approx((wet / VOLUME, 2700 / 2.3))
-        assert test.table.void_ratio == pytest.approx(VOID_RATIO[:2])
+        assert (test.initial_void_ratio, test.specific_gravity) == approx((E0, 2.7))
+        assert (test.saturation, test.final_water_content) == approx((0.95, 0.3))
+        assert test.water_content == approx(0.95 * E0 / 2.7)
+        assert (test.bulk_density, test.dry_density) == approx((wet / VOLUME, 2700 / 2.3))
+        assert test.table.void_ratio == approx(VOID_RATIO[:2])
     with pytest.warns(cs.FitWarning, match="dry_mass and specific_gravity give 1.3"):
         reduce(**masses, specific_gravity=2.7, initial_void_ratio=1.6)
     with pytest.warns(cs.FitWarning, match="saturation comes to 1.. %"):
@@ -62,9 +62,9 @@ def test_the_masses_give_back_the_specimen_that_was_weighed():
 def test_a_test_that_was_read_from_a_file_takes_the_same_options():
     (sample,) = cs.io.read_tests(files("consolidation") / "samples" / "oedometer.csv")
     test = sample.reduce(mass=0.1416, dry_mass=0.0852, temperature=25)
-    assert test.bulk_density == pytest.approx(0.1416 / (np.pi * 0.0375**2 * 0.02))
-    assert test.saturation == pytest.approx((0.1416 - 0.0852) / (1000 * 8.836e-5 * 1.8 / 2.8), 1e-3)
-    assert test.table.cv_20 / test.table.cv == pytest.approx(0.8886, rel=2e-3)
+    assert test.bulk_density == approx(0.1416 / (np.pi * 0.0375**2 * 0.02))
+    assert test.saturation == approx((0.1416 - 0.0852) / (1000 * 8.836e-5 * 1.8 / 2.8), 1e-3)
+    assert test.table.cv_20 / test.table.cv == approx(0.8886, rel=2e-3)
     with pytest.raises(cs.InputError, match="readings= to read_tests"):
         sample.reduce(readings="cumulative")
 
@@ -77,9 +77,9 @@ def test_the_phase_relations_are_those_of_a_laboratorys_report():
     w, bulk, dry, Gs, S = (float(specimen.details[f"CONG_{n}"][0].lstrip("#")) for n in names)
     mass = 1000 * bulk * VOLUME
     test = reduce(mass=mass, dry_mass=mass / (1 + w / 100), diameter=0.07, specific_gravity=Gs)
-    assert test.dry_density == pytest.approx(1000 * dry, abs=10)
-    assert test.initial_void_ratio == pytest.approx(specimen.initial_void_ratio, abs=0.01)
-    assert test.saturation == pytest.approx(S / 100, abs=0.01)
+    assert test.dry_density == approx(1000 * dry, abs=10)
+    assert test.initial_void_ratio == approx(specimen.initial_void_ratio, abs=0.01)
+    assert test.saturation == approx(S / 100, abs=0.01)
 
 
 @pytest.mark.parametrize(

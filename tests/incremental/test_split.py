@@ -8,6 +8,7 @@ import consolidation as cs
 from consolidation.incremental import from_log, split
 from tests.incremental import simulated
 from tests.incremental.simulated import CV, DAY, HEIGHT, SETTLEMENT, STRESS, USUAL
+from tests.support import approx
 
 T = np.arange(0, 9 * DAY + 590, 7.0)
 STARTS = 600 + DAY * np.arange(9)
@@ -39,9 +40,9 @@ def noisy(stress, kind):
 def test_every_step_is_found_with_its_stress_time_and_settlement(kind, ramp):
     stress, settlement = log(ramp)
     steps = split(T, noisy(stress, kind), settlement + 0.003)
-    assert [step.stress for step in steps] == pytest.approx(STRESS, rel=0.01, abs=0.51)
-    assert [step.start for step in steps] == pytest.approx(STARTS + ramp / 2, abs=T[1])
-    assert [step.settlement[-5] for step in steps] == pytest.approx(SETTLEMENT, rel=1e-3)
+    assert [step.stress for step in steps] == approx(STRESS, rel=0.01, abs=0.51)
+    assert [step.start for step in steps] == approx(STARTS + ramp / 2, abs=T[1])
+    assert [step.settlement[-5] for step in steps] == approx(SETTLEMENT, rel=1e-3)
 
 
 @pytest.mark.parametrize("ramp", [0, 40])
@@ -49,15 +50,15 @@ def test_a_noisy_ramped_log_gives_cv(ramp):
     stress, settlement = log(ramp)
     dial = np.round(settlement + np.random.default_rng(0).normal(0, 2e-7, len(T)), 7)
     test = from_log(T, noisy(stress, "constant"), dial, height=HEIGHT, initial_void_ratio=1.3)
-    assert test.table.cv == pytest.approx(CV, rel=0.03)
-    assert (test.Cc, test.Cr) == pytest.approx((0.4, 0.05), rel=0.005)
+    assert test.table.cv == approx(CV, rel=0.03)
+    assert (test.Cc, test.Cr) == approx((0.4, 0.05), rel=0.005)
 
 
 def test_a_slow_ramp_is_no_hold_and_is_reported():
     stress, settlement = log(3600)
     with pytest.warns(cs.FitWarning):
         test = from_log(T, noisy(stress, "constant"), settlement, height=HEIGHT)
-    assert test.table.stress == pytest.approx(STRESS, rel=0.01)
+    assert test.table.stress == approx(STRESS, rel=0.01)
     assert all(test.table.warnings)
     assert "to apply" in test.table.warnings[5]
 
@@ -67,7 +68,7 @@ def test_a_controller_that_closes_in_slowly_makes_no_extra_steps(overshoot):
     since = np.maximum(T[:, None] - STARTS, 0) / 40
     stress = (1 - np.exp(-since) * (1 - 5 * overshoot * since)) @ np.diff(STRESS, prepend=0)
     steps = split(T, stress, log(0)[1])
-    assert [step.stress for step in steps] == pytest.approx(STRESS, rel=1e-3)
+    assert [step.stress for step in steps] == approx(STRESS, rel=1e-3)
 
 
 @pytest.mark.parametrize("rows", [USUAL, USUAL[:-1], USUAL[1:]])
@@ -76,7 +77,7 @@ def test_a_log_of_the_usual_readings_gives_cv(rows):
     stress, settlement = np.repeat(STRESS, len(rows)), simulated.log(t, first=0)[1]
     if rows[0]:
         t, stress, settlement = (np.r_[0, column] for column in (t, stress, settlement))
-    assert from_log(t, stress, settlement, height=HEIGHT).table.cv == pytest.approx(CV, rel=1e-3)
+    assert from_log(t, stress, settlement, height=HEIGHT).table.cv == approx(CV, rel=1e-3)
 
 
 def test_a_short_step_between_long_ones_is_kept():
@@ -151,7 +152,7 @@ def test_no_step_is_lost_in_noise_without_a_warning(ratio, noise, rows):
 def test_steps_of_a_quarter_are_found_under_a_noise_of_one_per_cent():
     for seed in range(40):
         steps = split(*staircase(seed, 1.25, lambda s: 0.01 * s, (40, 200)))
-        assert [step.stress for step in steps] == pytest.approx(25 * 1.25 ** np.arange(8), rel=0.01)
+        assert [step.stress for step in steps] == approx(25 * 1.25 ** np.arange(8), rel=0.01)
 
 
 def test_noise_on_the_last_row_before_a_sudden_load_is_no_ramp():
@@ -161,4 +162,4 @@ def test_noise_on_the_last_row_before_a_sudden_load_is_no_ramp():
         (step,) = cs.incremental.split(
             t, stress, 1e-5 * np.sqrt(np.maximum(t - 5998, 0)), initial_stress=25
         )
-        assert step.ramp == 0 and step.start == pytest.approx(5998)
+        assert step.ramp == 0 and step.start == approx(5998)

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import consolidation as cs
 from consolidation.io._text import files
 from tests.io.support import FILES, quietly
+from tests.support import approx
 
 GEF = (FILES / "crs.gef").read_text()
 HEADER, SCANS = GEF.split("#EOH=\n")
@@ -25,7 +26,7 @@ def test_a_crs_record_is_read_without_arguments_and_gives_its_permeability():
     channels = log.time, log.stress, log.settlement, log.pore_pressure
     assert_allclose(channels, [time, stress, settlement / 1000, pressure])
     k = quietly(cs.crs.reduce, *channels, height=0.02).table.permeability
-    assert np.nanmedian(k) == pytest.approx(1e-9, rel=0.005)
+    assert np.nanmedian(k) == approx(1e-9, rel=0.005)
 
 
 def test_positions_and_units_still_choose_the_columns():

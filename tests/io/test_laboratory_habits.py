@@ -27,6 +27,7 @@ from tests.io.test_whole_tests import (
     step,
     wide,
 )
+from tests.support import approx
 
 HEADS = [f"{k} (mm)" for k in KPA]
 ENDS = DIAL[:, -1]
@@ -168,7 +169,7 @@ def test_sheets_go_by_their_numbers_and_the_height_is_that_at_the_start():
     with pytest.warns(cs.FitWarning, match="order of their numbers"):
         (test,) = cs.io.read_tests(workbook(**sheets))
     assert_is_the_sample(test)
-    assert test.height == pytest.approx(19 * mm)
+    assert test.height == approx(19 * mm)
 
 
 def test_a_second_specimen_keeps_its_own_loads():

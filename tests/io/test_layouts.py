@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import consolidation as cs
 from consolidation.units import mm
 from tests.io.support import FILES, quietly, text, workbook
+from tests.support import approx
 
 SECONDS = [0, 6, 15, 30, 60, 120, 240, 480, 900, 1800, 3600, 7200, 14400, 28800, 86400]
 ROWS = [["Time (min)", "Settlement (mm)"], [0, 0], [0.25, 0.12], [1440, 1.5]]
@@ -24,7 +25,7 @@ def increment(content, **options):
 )
 def test_four_headers_give_one_settlement(name):
     step = cs.io.read_increment(FILES / f"{name}.csv")
-    assert len(step.time) == 15 and step.settlement[-1] == pytest.approx(0.64 * mm)
+    assert len(step.time) == 15 and step.settlement[-1] == approx(0.64 * mm)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import consolidation as cs
 from tests.io.support import FILES, quietly
-from tests.support import MEASURED, needs_measured_data
+from tests.support import MEASURED, approx, needs_measured_data
 
 XML = (FILES / "register.xml").read_text("utf-8")
 
@@ -23,7 +23,7 @@ def test_steps_come_in_order_as_strain_with_the_specimens_details(encoding):
     (test,) = read(XML.encode(encoding))
     assert (test.name, test.diameter, test.readings) == ("BHR1 2.5 m", 0.0635, "cumulative")
     assert_allclose([test.stress, test.strain], [[10, 20], [0.02, 0.05]])
-    assert test.initial_void_ratio == pytest.approx(2.6 * 1.5 / 1.56 - 1)
+    assert test.initial_void_ratio == approx(2.6 * 1.5 / 1.56 - 1)
     assert_allclose(quietly(test.reduce, height=0.03).table.settlement, [6e-4, 9e-4])
     assert_allclose(quietly(test.reduce).table.settlement, [4e-4, 6e-4])  # always 20 mm high
 
@@ -75,7 +75,7 @@ def test_a_step_in_which_the_specimen_swelled_keeps_its_load():
     (test,) = read(XML.replace("<c:ringDiameter", step + "<c:ringDiameter"))
     table = quietly(test.reduce).table
     assert table.stress_start.tolist() == [5, 10]
-    assert table.mv[0] == pytest.approx(0.02 / 5)
+    assert table.mv[0] == approx(0.02 / 5)
 
 
 CRS = (FILES / "register_crs_only.xml").read_text("utf-8")  # simulated, with k = 1e-9 m/s
@@ -116,20 +116,20 @@ def test_a_crs_test_reduces_to_its_own_effective_stress_and_permeability():
     channels = log.time, 100 * log.channels.strain, log.pore_pressure, log.channels.effective_stress
     assert_allclose(channels, ROWS.T[:4])
     assert_allclose(reduced(log).effective_stress, ROWS[:, 3])
-    assert np.nanmedian(reduced(log).permeability) == pytest.approx(1e-9, rel=0.005)
+    assert np.nanmedian(reduced(log).permeability) == approx(1e-9, rel=0.005)
 
 
 def test_a_mean_pore_pressure_is_converted_as_the_warning_says():
     mean = ROWS * [1, 1, 2 / 3, 1, 1]
     log = read_log(crs(mean), to_base=1.5)
     assert_allclose(log.stress, mean[:, 3] + mean[:, 2])  # the catalogue's definition
-    assert np.nanmedian(reduced(log).permeability) == pytest.approx(1e-9, rel=0.005)
+    assert np.nanmedian(reduced(log).permeability) == approx(1e-9, rel=0.005)
 
 
 def test_the_height_is_that_after_saturation():
     log = read_log(crs(ROWS, height=30))
     assert_allclose(log.channels.height[[0, -1]], [0.03, 0.024])
-    assert np.nanmedian(reduced(log, 0.03).permeability) == pytest.approx(2.25e-9, rel=0.005)
+    assert np.nanmedian(reduced(log, 0.03).permeability) == approx(2.25e-9, rel=0.005)
 
 
 def test_steps_are_joined_and_a_relaxation_has_no_pore_pressure():
@@ -141,7 +141,7 @@ def test_steps_are_joined_and_a_relaxation_has_no_pore_pressure():
     assert_allclose(log.channels.effective_radial_stress, [*rows[:, 4], np.nan, np.nan])
     assert_allclose(log.channels.effective_stress[-2:], [199, 198])
     assert np.isnan([log.stress[-2:], log.pore_pressure[-2:]]).all()
-    assert np.nanmedian(reduced(log).permeability) == pytest.approx(1e-9, rel=0.005)
+    assert np.nanmedian(reduced(log).permeability) == approx(1e-9, rel=0.005)
 
 
 def test_a_clock_or_a_strain_that_begins_again_is_reported():

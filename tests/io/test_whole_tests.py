@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import consolidation as cs
 from consolidation.units import mm
 from tests.io.support import FILES, quietly, text, workbook
-from tests.support import ROOT
+from tests.support import ROOT, approx
 
 MINUTES = np.array([0, 0.1, 0.25, 0.5, 1, 2, 4, 8, 15, 30, 60, 120, 240, 480, 1440])
 LOADS = [12.5, 25, 50, 100, 200, 50]
@@ -576,7 +576,7 @@ def test_three_forms_of_one_record_give_its_five_increments(name):
     (test,) = quietly(cs.io.read_tests, FILES / name)
     result = quietly(test.reduce, height=0.02, initial_void_ratio=1.5)
     assert_allclose(result.table.settlement / mm, [0.3, 0.35, 0.6, 1, 1.05])
-    assert result.Cc == pytest.approx(0.426, abs=5e-4) and test.readings == "cumulative"
+    assert result.Cc == approx(0.426, abs=5e-4) and test.readings == "cumulative"
 
 
 def test_a_logger_is_read_by_its_stages():
@@ -589,7 +589,7 @@ def test_a_logger_is_read_by_its_stages():
 
 def test_a_falling_dial_without_a_zero_gives_its_whole_settlement():
     (test,) = quietly(cs.io.read_tests, FILES / "no_zero_reading_falling_dial.csv")
-    assert test.settlement[0] == pytest.approx(0.5 * mm, abs=2e-6)
+    assert test.settlement[0] == approx(0.5 * mm, abs=2e-6)
 
 
 @pytest.mark.parametrize(

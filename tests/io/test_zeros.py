@@ -11,6 +11,7 @@ from consolidation._base.warnings import collecting
 from consolidation.units import mm
 from tests.io.support import FILES, text
 from tests.io.test_whole_tests import DIAL, LOADS, MINUTES, OWN, SIZES, STAGE, S, T
+from tests.support import approx
 
 
 def both_ways(dials, minutes=MINUTES, **options):
@@ -64,7 +65,7 @@ def test_a_lone_step_whose_gauge_stands_still_at_first_counts_from_there():
     path = FILES / "step_in_cumulative_strain.csv"
     with pytest.warns(cs.RecordWarning, match="do not start from 0"):
         (test,) = cs.io.read_tests(path, stress=[100])
-    assert test.strain[0] == pytest.approx(0.085)
+    assert test.strain[0] == approx(0.085)
     assert cs.io.read_tests(path, stress=100, readings="cumulative")[0].strain == test.strain
     assert cs.io.read_tests(path, stress=100, readings="restarting")[0].strain[0] == 0.265
 
@@ -73,7 +74,7 @@ def test_a_lone_step_that_only_creeps_counts_from_zero():
     creep = 0.5 * mm + 0.01 * mm * np.log10(MINUTES[1:])
     with collecting() as issued:
         test = cs.incremental.from_increments([(60 * MINUTES[1:], creep)], [50], height=0.02)
-    assert test.table.settlement[0] == pytest.approx(creep[-1]) and "far from 0" in issued[0]
+    assert test.table.settlement[0] == approx(creep[-1]) and "far from 0" in issued[0]
 
 
 def jumping(sizes):

@@ -5,6 +5,7 @@ from scipy import special
 import consolidation as cs
 from consolidation import laplace
 from consolidation._linear.inversion import contour, polyline, summation
+from tests.support import approx
 
 T = np.geomspace(1e-9, 1e5, 43)
 
@@ -35,16 +36,16 @@ def test_a_sine_is_exact_wherever_its_poles_fall(period):
 def test_the_millionth_cycle_is_exact_and_needs_few_nodes():
     wave, rate = cs.Periodic.square(1, 2), 1e-6
     report = cs.series.truncation(laplace.response, lag, wave, 2e6, args=[rate], instant=0)
-    assert report.value == pytest.approx(-np.expm1(-2) / (1 + np.exp(rate)), abs=1e-13)
+    assert report.value == approx(-np.expm1(-2) / (1 + np.exp(rate)), abs=1e-13)
     assert report.terms < 300
 
 
 def test_args_and_leading_axes_broadcast_alike():
     rate, t = np.array([[0.5], [2.0], [9.0]]), np.array([[0.1, 1.0], [0.2, 2.0], [0.3, 3.0]])
     exact = -np.expm1(-rate * t)
-    assert laplace.response(lag, cs.Step(1), t, args=[rate]) == pytest.approx(exact, abs=1e-14)
+    assert laplace.response(lag, cs.Step(1), t, args=[rate]) == approx(exact, abs=1e-14)
     whole = laplace.response(lambda s: lag(s, rate[..., None]), cs.Step([1, 2]), t)
-    assert whole == pytest.approx(exact * [1, 2], abs=1e-14)
+    assert whole == approx(exact * [1, 2], abs=1e-14)
 
 
 def test_limits_are_nan_unless_given():
@@ -102,7 +103,7 @@ def test_a_long_history_may_be_read_in_any_order(monkeypatch):
     every_block_kept = laplace.response(lag, load, t, args=[rate])
     monkeypatch.setattr(polyline, "_CHECKPOINTS", 3)
     monkeypatch.setattr(summation, "_BLOCK", 1)
-    assert laplace.response(lag, load, t, args=[rate]) == pytest.approx(every_block_kept, abs=1e-13)
+    assert laplace.response(lag, load, t, args=[rate]) == approx(every_block_kept, abs=1e-13)
 
 
 def test_a_pure_delay_is_refused():

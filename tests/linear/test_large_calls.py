@@ -8,6 +8,7 @@ import pytest
 import consolidation as cs
 from consolidation import laplace, reference, series
 from consolidation._base.tables import POSITIVE, ExactFunction, tabulated
+from tests.support import approx
 
 SOIL = cs.Soil.from_cv(1, 1)
 STRATA = [cs.Stratum(cs.Soil.from_cv(cv, M), 0.25) for cv, M in [(1, 1), (0.03, 3), (9, 1), (1, 2)]]
@@ -143,7 +144,7 @@ def test_many_time_factors_keep_their_digits(eta):
     T = series.time_factor(U, eta=eta)
     np.testing.assert_allclose(T[:80], series.time_factor(U[:80], eta=eta), rtol=3e-14)
     left = 1 - reference.step_degree(T[5], eta=eta, digits=30)
-    assert float(left) == pytest.approx(1 - U[5], rel=1e-12, abs=0)
+    assert float(left) == approx(1 - U[5], rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize(

@@ -2,10 +2,11 @@
 
 import dataclasses
 
-from pytest import approx, mark
+from pytest import mark
 
 from consolidation import fluid_compressibility, peat
 from consolidation.units import Pa, atmosphere
+from tests.support import approx
 
 A, B, HYPO = peat.RECONSTITUTED, peat.NATURAL, peat.RECONSTITUTED_HYPOPLASTIC
 TABLE_6_3 = peat.FibreReinforced(

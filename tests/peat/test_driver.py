@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from consolidation import InputError, peat
 from consolidation.peat import _driver
+from tests.support import approx
 
 A, HYPO = peat.RECONSTITUTED, peat.RECONSTITUTED_HYPOPLASTIC
 START = {"p0": 30, "pc0": 34, "e0": 6.87}
@@ -91,7 +92,7 @@ def test_starts_parameters_and_rows_of_histories_broadcast():
     assert family.q.shape == family.pc.shape == (2, 2, 3)
     for i, j, k in np.ndindex(2, 2, 3):
         alone = dataclasses.replace(A, D0=D0[i]).undrained(histories[j], **START | {"p0": p0[k]})
-        assert family.q[i, j, k] == pytest.approx(alone.q[k], rel=1e-9)
+        assert family.q[i, j, k] == approx(alone.q[k], rel=1e-9)
 
 
 def test_a_family_of_specimens_goes_on_to_the_next_stage():
@@ -105,7 +106,7 @@ def test_a_family_of_specimens_goes_on_to_the_next_stage():
 @pytest.mark.filterwarnings("ignore:.* was calibrated ")
 def test_accuracy_does_not_depend_on_the_stress_level(scale):
     scaled = A.drained(0.2, p0=30 * scale, pc0=34 * scale, e0=6.87)
-    assert scaled.q / scale == pytest.approx(A.drained(0.2, **START).q, rel=1e-10)
+    assert scaled.q / scale == approx(A.drained(0.2, **START).q, rel=1e-10)
 
 
 def test_models_and_paths_pickle_print_and_tabulate():

@@ -9,6 +9,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from consolidation import InputError, peat
+from tests.support import approx
 
 A, B = peat.RECONSTITUTED, peat.NATURAL
 START = {"p0": 34, "pc0": 34, "e0": 6.87}
@@ -137,7 +138,7 @@ def test_the_yield_locus_and_its_size_are_the_printed_equation():
 def test_jakys_chi_g_gives_jakys_K0_when_shear_is_rigid_and_hardening_volumetric():
     model = dataclasses.replace(A, nu=-1 + 1e-4, D0=0, chi_g=peat.jaky_chi_g(2, 0.3, 1.75))
     ratio = peat.stress_ratio(peat.jaky_K0(1.75))
-    assert model.dilatancy(ratio) == pytest.approx(1.5 * 0.85)
+    assert model.dilatancy(ratio) == approx(1.5 * 0.85)
     start = {"p0": 10, "q0": 10 * ratio, "pc0": model.yield_pressure(10, 10 * ratio), "e0": 9}
     assert abs(model.constant_stress_ratio(40, **start).radial_strain) < 1e-6
 

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 import consolidation as cs
 from consolidation.peat import CH4, CO2, Gas, operative_stress, skempton_B
+from tests.support import approx
 
 RT = 8.314462618e-3 * 286.15
 
@@ -24,12 +25,12 @@ def free_gas(gas, pressure, saturation=0.95, start=150):
 def test_compressibility_is_the_slope_of_the_mole_balance(gas):
     slope = (free_gas(gas, 149.999) - free_gas(gas, 150.001)) / 0.002
     got = gas.fluid_compressibility(0.95, 150, temperature=13, water_compressibility=0)
-    assert got == pytest.approx(slope, rel=1e-8)
+    assert got == approx(slope, rel=1e-8)
 
 
 def test_the_last_bubble_dissolves_where_the_mole_balance_says_and_returns_on_unloading():
     pressure = CO2.dissolving_pressure(0.95, 150, temperature=13)
-    assert free_gas(CO2, pressure) == pytest.approx(0, abs=1e-14)
+    assert free_gas(CO2, pressure) == approx(0, abs=1e-14)
     volume = CO2.exsolved_volume([150, pressure, 400], bubble_pressure=pressure, temperature=13)
     assert_allclose(volume, [0.05 / 0.95, 0, 0], atol=1e-14)
 
@@ -55,12 +56,12 @@ def test_a_gassy_layer_settles_at_once_by_the_squeezed_gas_and_then_more_slowly(
     saturated = cs.Layer(cs.Soil.terzaghi(250, 1e-7), 3, drainage="top")
     load, B, t = cs.Step(10), skempton_B(250, 0.9, fluid), np.geomspace(1e3, 1e8, 11)
     pressure = gassy.pore_pressure(load, 3, 0)
-    assert pressure == pytest.approx(10 * B)
-    assert gassy.settlement(load, 0) == pytest.approx(3 * 0.9 * fluid * pressure)
+    assert pressure == approx(10 * B)
+    assert gassy.settlement(load, 0) == approx(3 * 0.9 * fluid * pressure)
     # Gas divides both the pressure and the pace of the saturated layer by 1/B.
     expected = B * saturated.pore_pressure(load, 1.5, B * t)
     assert_allclose(gassy.pore_pressure(load, 1.5, t), expected, atol=1e-11)
-    assert gassy.settlement(load, 1e10) == pytest.approx(10 * 3 / 250)
+    assert gassy.settlement(load, 1e10) == approx(10 * 3 / 250)
 
 
 def test_operative_stress_is_total_less_fluid_pressure():

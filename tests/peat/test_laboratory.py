@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import trapezoid
 
 from consolidation import FitWarning, InputError, peat
+from tests.support import approx
 
 SPECIMEN = {"height": 0.05, "area": 1.2e-3, "permeability": 1e-9}
 
@@ -54,7 +55,7 @@ def test_darcy_flow_under_the_correction_delivers_the_water_that_was_gained():
         t, water_gain=gain, duration=8e4, height=height, area=area, permeability=1e-9, gamma_w=10
     )
     flux = -1e-9 / 10 * difference / (height / 2)
-    assert trapezoid(2 * 1000 * area * flux, t) == pytest.approx(1e-3, rel=1e-12, abs=0)
+    assert trapezoid(2 * 1000 * area * flux, t) == approx(1e-3, rel=1e-12, abs=0)
 
 
 def test_the_correction_is_zero_before_shear_and_takes_durations():
@@ -72,8 +73,8 @@ def test_the_pore_pressure_parameter_is_minus_the_slope_of_the_path():
 
 def test_failure_of_a_simulated_test_is_at_the_critical_stress_ratio(simulated):
     failure = peat.undrained_failure(simulated.p, simulated.q)
-    assert failure.stress_ratio == pytest.approx(2.2, abs=0.005)
-    assert failure.friction_angle == pytest.approx(peat.friction_angle(2.2), abs=0.2)
+    assert failure.stress_ratio == approx(2.2, abs=0.005)
+    assert failure.friction_angle == approx(peat.friction_angle(2.2), abs=0.2)
 
 
 def test_unloading_at_the_end_of_a_record_does_not_move_failure(simulated):
@@ -86,7 +87,7 @@ def test_a_wide_window_finds_failure_in_noisy_simulated_readings_with_gaps(simul
     p[::17] = np.nan
     with pytest.warns(FitWarning, match="NaN in p and are left out"):
         failure = peat.undrained_failure(p, q, window=51)
-    assert failure.stress_ratio == pytest.approx(2.2, abs=0.1) and len(failure.warnings) == 1
+    assert failure.stress_ratio == approx(2.2, abs=0.1) and len(failure.warnings) == 1
 
 
 def test_a_path_without_a_turn_is_doubted(simulated):

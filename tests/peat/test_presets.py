@@ -6,6 +6,7 @@ import pickle
 import pytest
 
 from consolidation import FitWarning, peat
+from tests.support import approx
 
 START = {"p0": 21, "pc0": 23.1, "e0": 7.44}
 
@@ -34,7 +35,7 @@ def test_the_natural_peat_warns_in_every_drained_test(test, history):
 def test_the_K0_in_the_warning_is_the_models():
     with pytest.warns(FitWarning, match="K0 near 0.8"):
         path = peat.NATURAL.oedometer_by_stress(60, p0=8, pc0=8, e0=10.31)
-    assert path.radial_stress / path.axial_stress == pytest.approx(0.8, abs=0.05)
+    assert path.radial_stress / path.axial_stress == approx(0.8, abs=0.05)
 
 
 def test_the_natural_peat_is_quiet_in_undrained_shear():

@@ -4,10 +4,10 @@ import dataclasses
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from consolidation import peat
 from consolidation.units import Pa, atmosphere
+from tests.support import approx
 
 HYPO = peat.RECONSTITUTED_HYPOPLASTIC
 

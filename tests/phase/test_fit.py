@@ -12,6 +12,7 @@ import consolidation as cs
 from consolidation import phase
 from tests import cyclic_records as records
 from tests.cyclic_records import HEIGHT, MODULUS, PERIOD, Record, simulate, true_cv
+from tests.support import approx
 
 
 def fit(record, settlement=False, **options):
@@ -28,7 +29,7 @@ def doubtful(record, message, settlement=False, **options):
 
 
 def near(value, rel):
-    return pytest.approx(value, rel=rel, abs=0)
+    return approx(value, rel=rel, abs=0)
 
 
 def untidy(T0, seed):
@@ -304,7 +305,7 @@ def test_the_result_pickles_and_holds_what_was_measured():
 def test_the_fit_predicts_its_record_across_a_gap_and_beyond_its_end():
     whole = simulate(2.0, 14)
     result = fit(whole.rows((whole.t < 1440) & (np.abs(whole.t - 700) > 90)).noisy(0, 0.002), True)
-    assert result.predict(whole.t) == pytest.approx(whole.pore_pressure, abs=0.5)
+    assert result.predict(whole.t) == approx(whole.pore_pressure, abs=0.5)
     assert result.predict(1500, channel="settlement") == near(whole.settlement[1500], 0.01)
     assert list(result.errors) == ["cv", "B", "eta", "modulus", "permeability"]
     assert result.permeability_error / result.permeability > result.cv_error / result.cv / 2

@@ -10,7 +10,7 @@ import pytest
 import consolidation as cs
 from consolidation import phase
 from tests.cyclic_records import HEIGHT, MODULUS, PEAK, simulate
-from tests.support import reference_table
+from tests.support import approx, reference_table
 
 
 def test_the_reference_table_is_reproduced():
@@ -19,10 +19,10 @@ def test_the_reference_table_is_reproduced():
         phase.pressure(rows["T0"], 1, rows["eta"]),
         phase.settlement(rows["T0"], rows["eta"]),
     )
-    assert base.amplitude == pytest.approx(rows["base_amplitude"], rel=1e-13, abs=0)
-    assert base.lead == pytest.approx(rows["base_lead"], abs=1e-13)
-    assert drained.amplitude == pytest.approx(rows["degree_amplitude"], rel=1e-13, abs=0)
-    assert drained.lead == pytest.approx(rows["degree_lead"], abs=1e-13)
+    assert base.amplitude == approx(rows["base_amplitude"], rel=1e-13, abs=0)
+    assert base.lead == approx(rows["base_lead"], abs=1e-13)
+    assert drained.amplitude == approx(rows["degree_amplitude"], rel=1e-13, abs=0)
+    assert drained.lead == approx(rows["degree_lead"], abs=1e-13)
 
 
 def worst_error(eta):
@@ -56,29 +56,29 @@ def test_finite_differences_settle_into_the_stationary_response(eta, B):
     last = simulate(1.0, eta=eta, B=B).rows(slice(-120, None))
     load, u, s = (np.fft.rfft(column)[1] for column in last[1:])
     base, top = phase.pressure(1.0, eta=eta), phase.settlement(1.0, eta, B=B)
-    assert u / load == pytest.approx(B * base.amplitude * np.exp(1j * base.lead), rel=5e-4)
+    assert u / load == approx(B * base.amplitude * np.exp(1j * base.lead), rel=5e-4)
     drained = load * HEIGHT / MODULUS
-    assert s / drained == pytest.approx(top.amplitude * np.exp(1j * top.lead), rel=5e-4)
+    assert s / drained == approx(top.amplitude * np.exp(1j * top.lead), rel=5e-4)
 
 
 def test_the_half_space_lead_is_minus_the_printed_phase_shift():
     x = np.sqrt(np.pi / np.array([0.2, 1.8, 50]))
     printed = np.arctan(np.exp(-x) * np.sin(-x) / (1 - np.exp(-x) * np.cos(x)))
-    assert phase.half_space_pressure([0.2, 1.8, 50]).lead == pytest.approx(-printed, abs=1e-14)
+    assert phase.half_space_pressure([0.2, 1.8, 50]).lead == approx(-printed, abs=1e-14)
 
 
 @pytest.mark.parametrize("response", [phase.pressure, phase.half_space_pressure])
 def test_the_drained_face_has_no_amplitude_and_the_limiting_lead(response):
     result = response(2.0, [0, 1e-12, np.nan])
     assert result.amplitude[0] == 0
-    assert result.lead[0] == pytest.approx(result.lead[1], abs=1e-10)
+    assert result.lead[0] == approx(result.lead[1], abs=1e-10)
     assert np.isnan(result.lead[2])
 
 
 def test_arguments_broadcast_and_results_pickle():
     result = phase.pressure([1, 2, 3], np.array([[0.5], [1]]))
     assert result.lead_time([60, 120, 180]).shape == (2, 3)
-    assert result.lead_time(120)[1, 1] == pytest.approx(phase.pressure(2).lead / math.tau * 120)
+    assert result.lead_time(120)[1, 1] == approx(phase.pressure(2).lead / math.tau * 120)
     assert pickle.loads(pickle.dumps(result)) == result
     assert isinstance(phase.settlement(1).lead, float)
 
@@ -106,12 +106,12 @@ def test_the_mean_settlement_reaches_the_degree_after_the_stated_cycles(eta):
     cycles = phase.cycles_to_stationary(0.1, U=0.9, eta=eta)
     middle = round(cycles * 120)
     mean = record.settlement[middle - 60 : middle + 60].mean()
-    assert mean / (PEAK / 2 * HEIGHT / MODULUS) == pytest.approx(0.9, abs=0.004)
+    assert mean / (PEAK / 2 * HEIGHT / MODULUS) == approx(0.9, abs=0.004)
 
 
 def test_fast_cycles_become_stationary_as_a_static_load_drains_and_slow_ones_at_once():
     fast, slow = phase.cycles_to_stationary([1e-8, 1e8])
-    assert fast * 1e-8 == pytest.approx(cs.series.time_factor(0.99), rel=1e-9)
+    assert fast * 1e-8 == approx(cs.series.time_factor(0.99), rel=1e-9)
     assert slow == 0
 
 
@@ -119,11 +119,11 @@ def test_fast_cycles_become_stationary_as_a_static_load_drains_and_slow_ones_at_
 def test_no_period_is_more_sensitive_than_the_best(options):
     T0 = phase.best_period(2e-7, 0.02, **options) * 2e-7 / 0.02**2
     others = phase.sensitivity(np.geomspace(1e-4, 1e4, 4000), **options)
-    assert phase.sensitivity(T0, **options) == pytest.approx(others.max(), rel=1e-4)
+    assert phase.sensitivity(T0, **options) == approx(others.max(), rel=1e-4)
 
 
 def test_the_optimum_is_broad_and_broadcasts():
     T0 = phase.best_period(1, 1)
     assert phase.sensitivity([T0 / 3, 2.5 * T0]).min() > phase.sensitivity(T0) / 2
     grid = phase.best_period([[1], [2]], 1, eta=[math.inf, 10])
-    assert grid[:, 0] == pytest.approx([T0, T0 / 2])
+    assert grid[:, 0] == approx([T0, T0 / 2])

@@ -4,6 +4,7 @@ import pytest
 
 import consolidation as cs
 from tests.incremental import simulated
+from tests.support import approx
 
 CURVE = cs.compression.Curve([0, *simulated.STRESS], [simulated.E0, *simulated.VOID_RATIO])
 
@@ -18,9 +19,9 @@ def test_the_curve_is_drawn_with_its_slopes_and_all_four_stresses():
     assert cs.plot.compression_curve(CURVE, in_situ_stress=60, ax=ax) is ax
     drawn = lines(ax)
     marks = [drawn[name][0, 0] for name in ("Casagrande", "Pacheco Silva", "Butterfield", "Work")]
-    assert marks == pytest.approx(CURVE.compare().preconsolidation)
-    assert drawn["$C_r$ = 0.05"][0] == pytest.approx([50, simulated.VOID_RATIO[-1]])
-    assert drawn["$C_c$ = 0.4"][-1] == pytest.approx([800, simulated.VOID_RATIO[6]])
+    assert marks == approx(CURVE.compare().preconsolidation)
+    assert drawn["$C_r$ = 0.05"][0] == approx([50, simulated.VOID_RATIO[-1]])
+    assert drawn["$C_c$ = 0.4"][-1] == approx([800, simulated.VOID_RATIO[6]])
     assert ax.get_xscale() == "log"
 
 
@@ -29,7 +30,7 @@ def test_each_construction_is_drawn_with_all_its_lines(method):
     result = CURVE.preconsolidation(method)
     drawn = lines(cs.plot.preconsolidation(result))
     for name, line in result.lines.items():
-        assert drawn[name.capitalize()] == pytest.approx(line)
+        assert drawn[name.capitalize()] == approx(line)
 
 
 @pytest.mark.filterwarnings("ignore::consolidation.FitWarning")
@@ -54,7 +55,7 @@ def test_a_curve_without_void_ratios_is_drawn_in_strain_downwards():
     strain = (simulated.E0 - CURVE.void_ratio) / (1 + simulated.E0)
     curve = cs.compression.Curve(CURVE.stress, strain=strain)
     ax = cs.plot.compression_curve(curve)
-    assert lines(ax)[f"CR = {0.4 / (1 + simulated.E0):.3g}"][-1] == pytest.approx([800, strain[7]])
+    assert lines(ax)[f"CR = {0.4 / (1 + simulated.E0):.3g}"][-1] == approx([800, strain[7]])
     for drawn in (ax, cs.plot.preconsolidation(curve.preconsolidation())):
         assert drawn.get_ylabel() == "Strain" and drawn.yaxis_inverted()
 

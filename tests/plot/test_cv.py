@@ -4,6 +4,7 @@ from matplotlib.figure import Figure
 
 import consolidation as cs
 from tests.cv.simulated import USUAL, H, compare_quietly, record
+from tests.support import approx
 
 SETTLEMENT = record(USUAL, 5e-8, creep=0.1)
 
@@ -21,16 +22,16 @@ def test_a_construction_is_drawn_on_its_readings(name):
     lines = drawn(ax)
     assert ax is given and ax.yaxis_inverted() and "(mm)" in ax.get_ylabel()
     assert ax.get_xscale() == ("linear" if name == "root_time" else "log")
-    assert lines["Readings"][:8] == pytest.approx(np.c_[scale(USUAL / 60), 1e3 * SETTLEMENT][1:9])
+    assert lines["Readings"][:8] == approx(np.c_[scale(USUAL / 60), 1e3 * SETTLEMENT][1:9])
     [point] = [rows[0] for label, rows in lines.items() if label.startswith("$t_")]
-    assert point == pytest.approx(np.r_[scale(result.point[0] / 60), 1e3 * result.point[1]])
+    assert point == approx(np.r_[scale(result.point[0] / 60), 1e3 * result.point[1]])
 
 
 def test_a_fit_is_drawn_with_and_without_its_creep():
     fit = cs.cv.least_squares(USUAL, SETTLEMENT, H)
     lines = drawn(cs.plot.cv(fit, time_unit="s"))
-    assert lines["Fit"][-1] == pytest.approx([86400, 1e3 * SETTLEMENT[-1]])
-    assert lines["Without creep"][-1] == pytest.approx([86400, 0.8])
+    assert lines["Fit"][-1] == approx([86400, 1e3 * SETTLEMENT[-1]])
+    assert lines["Without creep"][-1] == approx([86400, 0.8])
 
 
 def test_doubtful_and_failed_results_are_drawn_and_marked():

@@ -5,6 +5,7 @@ import pytest
 
 import consolidation as cs
 from tests.cyclic_records import HEIGHT, simulate
+from tests.support import approx
 
 
 @pytest.fixture(scope="module")
@@ -24,22 +25,22 @@ def line(ax, label):
 
 def test_the_lead_is_drawn_in_degrees_for_each_eta_with_the_measurement(fit):
     ax = cs.plot.harmonic(T0=[1, 2], eta=[np.inf, 10], fit=fit)
-    assert line(ax, "Rigid").get_ydata()[0] == pytest.approx(17.62, abs=0.01)
-    assert line(ax, r"$\eta$ = 10").get_ydata()[0] == pytest.approx(8.91, abs=0.01)
-    assert ax.containers[0][0].get_ydata() == pytest.approx(np.degrees(fit.responses.lead[:1]))
+    assert line(ax, "Rigid").get_ydata()[0] == approx(17.62, abs=0.01)
+    assert line(ax, r"$\eta$ = 10").get_ydata()[0] == approx(8.91, abs=0.01)
+    assert ax.containers[0][0].get_ydata() == approx(np.degrees(fit.responses.lead[:1]))
 
 
 def test_a_fit_is_drawn_on_its_readings_with_settlement_down(fit):
     ax = cs.plot.phase_fit(fit, "settlement")
     assert ax.yaxis_inverted()
     assert ax.get_ylabel() == "Settlement (mm)"
-    assert line(ax, "Fit").get_ydata() == pytest.approx(1e3 * fit.records[0].settlement_fitted)
+    assert line(ax, "Fit").get_ydata() == approx(1e3 * fit.records[0].settlement_fitted)
 
 
 def test_the_envelope_passes_through_the_peaks(test):
     ax = cs.plot.envelope(test, time_unit="s")
     t, u = line(ax, "Maximum").get_data()
-    assert u == pytest.approx(np.interp(t, test.readings.t, test.readings.pore_pressure), abs=0.1)
+    assert u == approx(np.interp(t, test.readings.t, test.readings.pore_pressure), abs=0.1)
     assert line(ax, "Stationary").get_xdata()[0] == test.stationary_time
 
 
@@ -47,7 +48,7 @@ def test_a_stationary_loop_closes(test):
     ax = cs.plot.loops(test, cycles=[1, 20])
     first, last = (line(ax, f"Cycle {n}").get_ydata() for n in (1, 20))
     assert first[-1] - first[0] > 0.1
-    assert last[-1] == pytest.approx(last[0], abs=1e-4)
+    assert last[-1] == approx(last[0], abs=1e-4)
 
 
 def test_what_is_not_there_is_refused(test, fit):
@@ -75,8 +76,8 @@ def test_the_void_ratio_is_drawn_against_the_log_of_the_time_since_the_first_cyc
     test = cs.cycles.reduce(t + 5000, *channels, height=HEIGHT, initial_void_ratio=1)
     ax = cs.plot.envelope(test, "void_ratio", log=True, time_unit="s")
     assert ax.get_xscale() == "log"
-    assert line(ax, "Mean").get_xdata()[:2] == pytest.approx([60, 180], abs=0.1)
+    assert line(ax, "Mean").get_xdata()[:2] == approx([60, 180], abs=0.1)
     readings = line(ax, "Readings").get_data()
     for label in ("Minimum", "Maximum"):
         when, e = (values[:-1] for values in line(ax, label).get_data())
-        assert np.interp(when, *readings) == pytest.approx(e, abs=2e-5)
+        assert np.interp(when, *readings) == approx(e, abs=2e-5)

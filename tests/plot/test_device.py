@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import consolidation as cs
+from tests.support import approx
 
 
 def test_isochrones_point_down_and_dip_at_the_compliant_base():
@@ -23,14 +24,14 @@ def test_fitted_curve_passes_through_exact_readings():
     u = 100 * cs.series.step_pressure(1, t / 2000, eta=20)
     fit = cs.device.fit_base_pressure(t, u, load=100, height=0.02)
     curve = cs.plot.base_pressure_fit(fit, time_unit="min").lines[1]
-    assert np.interp(t / 60, *curve.get_data()) == pytest.approx(u, abs=1e-3)
+    assert np.interp(t / 60, *curve.get_data()) == approx(u, abs=1e-3)
 
 
 def test_bars_show_sizes_and_what_was_skipped():
     apparatus = cs.device.Oedometer(0.07, 0.02, seal=cs.device.SealFriction(5))
     ax = cs.plot.corrections(apparatus.correct([0, 1], stress=[0, 100]))
     assert sorted(text.get_text() for text in ax.texts) == ["5 kPa"] + 5 * ["skipped"]
-    assert max(bar.get_width() for bar in ax.patches) == pytest.approx(5)
+    assert max(bar.get_width() for bar in ax.patches) == approx(5)
 
 
 @pytest.mark.parametrize("draw", [cs.plot.base_pressure_fit, cs.plot.corrections])

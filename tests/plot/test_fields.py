@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 import consolidation as cs
+from tests.support import approx
 
 LAYER = cs.Layer(cs.Soil.from_cv(1e-7, 100), 0.02)
 
@@ -10,7 +11,7 @@ LAYER = cs.Layer(cs.Soil.from_cv(1e-7, 100), 0.02)
 def test_isochrones_show_the_solution_with_depth_down():
     ax = cs.plot.isochrones(LAYER, cs.Step(50), [10, 600])
     u, z = ax.lines[1].get_data()
-    assert u == pytest.approx(LAYER.pore_pressure(cs.Step(50), z / 1000, 600))
+    assert u == approx(LAYER.pore_pressure(cs.Step(50), z / 1000, 600))
     assert ax.yaxis_inverted() and ax.get_ylabel() == "Depth (mm)"
     assert [line.get_label() for line in ax.lines] == ["10 s", "10 min"]
 
@@ -19,7 +20,7 @@ def test_a_second_time_curve_keeps_the_units_and_direction_of_the_first():
     ax = cs.plot.time_curve([0, 86400 * 10], [0, 0.002])
     cs.plot.time_curve([0, 86400 * 3650], [0, 2], ax=ax)
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("Time (days)", "Settlement (mm)")
-    assert ax.lines[1].get_xydata()[1] == pytest.approx([3650, 2000])
+    assert ax.lines[1].get_xydata()[1] == approx([3650, 2000])
     assert ax.yaxis_inverted()
 
 

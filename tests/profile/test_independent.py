@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 import consolidation as cs
 from consolidation.drains import Drains
 from tests import finite_differences
+from tests.support import approx
 
 TIMES = np.array([0.1, 0.25, 0.5, 1.0])
 STAGES = cs.History([0, 0.1, 0.25, 0.5], [0.3, 1, 1, 0.6])
@@ -177,7 +178,7 @@ def test_water_at_faces_in_drains_and_in_a_seam_matches_high_precision(sizes, ra
         assert_allclose(got, expected, rtol=1e-11, atol=1e-11)
     with mp.workdps(60):
         final = float(seeping(mp.mpf("1e-30"), *sizes)[4])
-    assert WET.final_settlement(load) == pytest.approx(final * unit(9), abs=1e-13)
+    assert WET.final_settlement(load) == approx(final * unit(9), abs=1e-13)
 
 
 def precise(strata, z, t):
@@ -233,4 +234,4 @@ def test_contrasts_thin_seams_and_early_times_cost_no_accuracy(strata):
     for t in (1e-12, 1e-5, 1, 3e5):
         *pressure, settlement = precise(strata, where, t)
         assert_allclose(profile.pore_pressure(cs.Step(1), z, t), pressure, rtol=0, atol=1e-12)
-        assert profile.settlement(cs.Step(1), t) == pytest.approx(settlement, rel=1e-11, abs=0)
+        assert profile.settlement(cs.Step(1), t) == approx(settlement, rel=1e-11, abs=0)

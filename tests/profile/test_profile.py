@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import consolidation as cs
 from consolidation.drains import Drains
-from tests.support import reference_table
+from tests.support import approx, reference_table
 
 STEP = cs.Step(1.0)
 BIOT = cs.Soil.biot(2.0, 3.0, 0.4, 0.3, 0.1)
@@ -50,7 +50,7 @@ def test_strata_of_one_soil_are_a_layer(drainage, load, pieces):
                 x(load, t, initial=initial), layer.degree(load, t, initial=initial), atol=1e-12
             )
         final = layer.final_settlement(load, initial=initial)
-        assert profile.final_settlement(load, initial=initial) == pytest.approx(final)
+        assert profile.final_settlement(load, initial=initial) == approx(final)
     assert_allclose(profile.immediate_settlement(load, t), layer.immediate_settlement(load, t))
     assert_allclose(profile.time_factor(t), layer.time_factor(t))
 
@@ -73,8 +73,8 @@ def test_schiffman_and_steins_four_layers_match_the_table():
 
 def test_the_two_degrees_differ_in_layered_ground():
     profile = cs.Profile([stratum(1), stratum(1, modulus=10)])
-    assert profile.degree_by_settlement(STEP, 0.2) == pytest.approx(0.458, abs=5e-4)
-    assert profile.degree_by_pore_pressure(STEP, 0.2) == pytest.approx(0.277, abs=5e-4)
+    assert profile.degree_by_settlement(STEP, 0.2) == approx(0.458, abs=5e-4)
+    assert profile.degree_by_pore_pressure(STEP, 0.2) == approx(0.277, abs=5e-4)
 
 
 def test_a_jump_gives_each_stratum_its_undrained_pressure():
@@ -83,7 +83,7 @@ def test_a_jump_gives_each_stratum_its_undrained_pressure():
     profile = cs.Profile(strata, "both", drains=Drains(1, 0.1, "square"), resistance=(0, 3))
     z, load = [0, 1e-9, 0.1, 0.3, 0.8, 1.3], cs.Step(6).delay(5)
     assert_allclose(profile.pore_pressure(load, z, 5), [0, 6, 6, (6 + 2 * 3) / 3, 3, 3], rtol=1e-14)
-    assert profile.settlement(load, 5) == pytest.approx(3)
+    assert profile.settlement(load, 5) == approx(3)
     assert profile.degree(load, 5) == 0
     assert profile.outflow(load, 5) == np.inf
 
@@ -113,7 +113,7 @@ def test_a_straight_influence_acts_as_an_initial_pressure():
 def test_an_influence_may_jump():
     profile = cs.Profile([stratum(2)], influence=([0, 1, 1, 2], [1, 1, 0, 0]))
     assert_allclose(profile.pore_pressure(STEP, [0.5, 1, 1.5], 0), [1, 0.5, 0], atol=1e-15)
-    assert profile.final_settlement(STEP) == pytest.approx(1)
+    assert profile.final_settlement(STEP) == approx(1)
 
 
 def test_a_function_of_depth_is_followed_to_one_part_in_ten_thousand():
@@ -162,7 +162,7 @@ def test_every_parameter_broadcasts():
         one = build(*sample)
         expected = one.effective_stress(cs.Step(q[i]), z, t, initial=(top[i], 1))
         assert_allclose(pressure[..., i], expected[..., 0], atol=1e-12)
-        assert times[i] == pytest.approx(one.time_to_degree(cs.Ramp(1, 0.1), 0.8), rel=1e-10)
+        assert times[i] == approx(one.time_to_degree(cs.Ramp(1, 0.1), 0.8), rel=1e-10)
 
 
 def test_many_samples_and_scattered_points_agree_with_a_layer():

@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import consolidation as cs
+from tests.support import approx
 
 BIOT = cs.Soil.biot(2.0, 3.0, 0.4, 0.3, 0.1)
 CLAY, SAND = cs.Soil.from_cv(1, 10), cs.Soil.from_cv(1e3, 500)
@@ -68,7 +69,7 @@ def test_vacuum_is_a_fill_only_where_no_face_stays_at_the_old_pressure():
     assert_allclose(sealed.time_to_degree(vacuum, 0.9), sealed.time_to_degree(fill, 0.9))
     assert_allclose(sealed.drain_spacing(vacuum, 0.9, 0.4), sealed.drain_spacing(fill, 0.9, 0.4))
     assert leaking.final_settlement(vacuum) < 0.8 * leaking.final_settlement(fill)
-    assert leaking.degree_by_pore_pressure(vacuum, 1e3) == pytest.approx(1)
+    assert leaking.degree_by_pore_pressure(vacuum, 1e3) == approx(1)
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,7 @@ from scipy.interpolate import Akima1DInterpolator
 import consolidation as cs
 from consolidation._base.records import Pickled
 from tests.promises import pin
+from tests.support import approx
 
 pytestmark = pytest.mark.filterwarnings("ignore::consolidation.FitWarning")
 
@@ -211,7 +212,7 @@ def test_the_interpolant_in_a_released_curve_is_rebuilt_for_a_newer_scipy(monkey
     monkeypatch.setattr(Pickled, "_uncached", lambda self, state: state)  # keep it, to look at it
     curve = pickle.loads(ARCHIVES["860a7bf"].read("Curve-32.pickle"))
     (held,) = [vars(x) for x in vars(curve).values() if "_akima" in getattr(x, "__dict__", ())]
-    assert held["_akima"](held["x"]) == pytest.approx(held["e"])
+    assert held["_akima"](held["x"]) == approx(held["e"])
 
 
 def test_a_pickle_leaves_out_what_an_object_has_cached():

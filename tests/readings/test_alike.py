@@ -15,6 +15,7 @@ from consolidation import device
 from consolidation._readings.fitting import Fitted, FittedLaw
 from tests.cv.simulated import USUAL, record
 from tests.incremental import simulated as steps
+from tests.support import approx
 
 ROW = 7  # the row that loses a reading
 LAYER = cs.Layer(cs.Soil.from_cv(4e-7, 2000), 0.02)
@@ -207,7 +208,7 @@ def test_a_missing_reading_in_any_column_is_left_out_and_reported(name):
             (told,) = (text for text in issued if text not in others)
             assert f"1 of the {len(y)} rows holds NaN" in told and "left out" in told
             # A record of several channels keeps the others' readings in that row.
-            assert value == pytest.approx(without, rel=1e-3, abs=0)
+            assert value == approx(without, rel=1e-3, abs=0)
 
 
 @pytest.mark.parametrize("name", ALL)

@@ -15,7 +15,7 @@ from consolidation._base.warnings import collecting
 from consolidation._clay import ROUGH
 from consolidation._readings.clay_fit import entry, logged
 from tests.oedometer_records import AREA, DIAMETER, HEIGHT, Clay, crs, cyclic, noisy, solve
-from tests.support import ROOT
+from tests.support import ROOT, approx
 
 KAOLIN = Clay(compliance=8.5e-7 * AREA)
 CREEPING = Clay(permeability=1e-9, C_alpha=0.01)
@@ -42,7 +42,7 @@ def fitted(record, compliance=None, **options):
 
 def assert_recovered(fit, clay, names=NAMES, rel=0.05):
     for name in names:
-        assert getattr(fit, name) == pytest.approx(getattr(clay, name), rel=rel, abs=0), name
+        assert getattr(fit, name) == approx(getattr(clay, name), rel=rel, abs=0), name
 
 
 def warnings_of(record, compliance=None, **options):
@@ -62,8 +62,8 @@ def test_cycles_give_the_clay_and_the_compliance_within_their_intervals():
     assert "saturation" not in fit.errors and "saturation" not in repr(fit)
     assert len(lines) > 2 and all("misfit" in line for line in lines)
     _, twin = cs.plot.clay_fit(fit).figure.axes
-    assert twin.lines[1].get_ydata() == pytest.approx(fit.table.pore_pressure, abs=1.5)
-    assert twin.lines[1].get_xdata() == pytest.approx(fit.table.t / 60, abs=1e-6)
+    assert twin.lines[1].get_ydata() == approx(fit.table.pore_pressure, abs=1.5)
+    assert twin.lines[1].get_xdata() == approx(fit.table.t / 60, abs=1e-6)
 
 
 @slow
@@ -124,8 +124,8 @@ def test_a_constant_permeability_can_be_fixed_and_a_stress_in_MPa_is_named():
     record = noisy(crs(clay, readings=200), 0) * np.array([[1], [1e-3], [1], [1e-3]])
     with pytest.warns(cs.RecordWarning, match="not in MPa"):
         fit = fitted(record, fixed={"Ck": np.inf, "CA": 0})
-    assert (fit.Ck, fit.Ck_error, fit.Cc) == (np.inf, 0, pytest.approx(clay.Cc, rel=0.02))
-    assert fit.permeability == pytest.approx(1e3 * clay.permeability, rel=0.03)
+    assert (fit.Ck, fit.Ck_error, fit.Cc) == (np.inf, 0, approx(clay.Cc, rel=0.02))
+    assert fit.permeability == approx(1e3 * clay.permeability, rel=0.03)
 
 
 @slow
@@ -136,7 +136,7 @@ def test_a_crs_reduction_gives_the_clay_and_its_creep():
     # A specimen that was seated is shorter than its ring.
     fit = test.fit_clay(device=cs.device.Oedometer(DIAMETER, 1.02 * HEIGHT))
     assert_recovered(fit, CREEPING, (*NAMES, "C_alpha"))
-    assert fit.predict(t + 500) == pytest.approx(settlement, abs=8e-6)
+    assert fit.predict(t + 500) == approx(settlement, abs=8e-6)
     assert fit.law == cs.laws.Bjerrum(fit.CR, fit.RR, fit.CA)
     assert pickle.loads(pickle.dumps(fit)) == fit
 
@@ -152,7 +152,7 @@ def test_the_gauges_zeros_are_fitted_and_a_large_one_a_spike_and_an_absent_effec
     assert "a spike in stress" in spike and "does not determine the hysteresis" in absent
     assert re.match("pore_pressure starts at (299|300)", zero)
     assert_recovered(fit, CREEPING)
-    assert fit.predict(record[0]) == pytest.approx(record[2], abs=8e-6)
+    assert fit.predict(record[0]) == approx(record[2], abs=8e-6)
 
 
 @slow
@@ -200,7 +200,7 @@ def test_gas_is_fitted():
     clay = Clay(saturation=0.99)
     fit = fitted(cycles(clay, 2), vary=["saturation"])
     assert_recovered(fit, clay)
-    assert 1 - fit.saturation == pytest.approx(0.01, rel=0.05)
+    assert 1 - fit.saturation == approx(0.01, rel=0.05)
 
 
 @slow
@@ -214,8 +214,8 @@ def test_hysteresis_is_fitted_and_goes_to_the_deposit():
     load = cs.Haversine(100, 120)
     record = [t, 10 + load(t), clay.settlement(load, t), clay.pore_pressure(load, HEIGHT, t)]
     fit = fitted(noisy(np.array(record), 0), vary=["hysteresis"], fixed={"CA": 0})
-    assert (fit.hysteresis, fit.CR) == pytest.approx((0.015, 0.125), rel=0.05)
-    assert fit.deposit(2, 16).law.hysteresis == pytest.approx(fit.hysteresis)
+    assert (fit.hysteresis, fit.CR) == approx((0.015, 0.125), rel=0.05)
+    assert fit.deposit(2, 16).law.hysteresis == approx(fit.hysteresis)
 
 
 @slow
@@ -232,19 +232,19 @@ def test_a_curved_fit_follows_a_sensitive_clay_and_its_deposit_is_elastic_before
         fit = fitted(strained(clay), curved=True)
     assert_recovered(fit, clay, ("Cr", "permeability", "Ck"))
     assert fit.law is fit.layer.law and isinstance(fit.law, cs.laws.Tabulated)
-    assert fit.predict(fit.table.t) == pytest.approx(fit.table.fitted, abs=5e-6)
+    assert fit.predict(fit.table.t) == approx(fit.table.fitted, abs=5e-6)
     slopes = np.diff(fit.law.strain) / np.diff(np.log10(fit.law.stress))
-    assert slopes.max() == pytest.approx(fit.CR, rel=0.01)
+    assert slopes.max() == approx(fit.CR, rel=0.01)
 
     # A weightless stratum ends at the specimen's void ratio, having been elastic up to yield.
     deposit = fit.deposit(1, 9.81, in_situ_stress=15)
     site = cs.Site([deposit], water_table=0, overburden=15, creep="isotache")
     fall = site.final_settlement(cs.Step([0.99 * deposit.POP, 185])) * (1 + deposit.void_ratio)
-    assert fall[0] == pytest.approx(fit.Cr * np.log10(1 + 0.99 * deposit.POP / 15), rel=1e-3)
+    assert fall[0] == approx(fit.Cr * np.log10(1 + 0.99 * deposit.POP / 15), rel=1e-3)
     in_test = fit.layer.final_settlement(cs.Step(200 - fit.initial_stress)) / HEIGHT * 2.4
-    assert deposit.void_ratio - fall[1] == pytest.approx(1.4 - in_test, rel=1e-3)
+    assert deposit.void_ratio - fall[1] == approx(1.4 - in_test, rel=1e-3)
     several = fit.deposit(1, 15, in_situ_stress=[15, 20])
-    assert several.void_ratio[0] == pytest.approx(deposit.void_ratio)
+    assert several.void_ratio[0] == approx(deposit.void_ratio)
 
 
 @slow
@@ -279,7 +279,7 @@ def test_a_cycle_that_is_read_seldom_keeps_its_amplitude():
     record, _, reasons = prepared(t, 60 - 50 * np.cos(np.pi * t / 60))
     load = np.interp(fine, record.load_times, record.load_stress)
     # Chords between the readings give 48.9.
-    assert -2 * np.mean(load * np.cos(np.pi * fine / 60)) == pytest.approx(50, rel=0.01)
+    assert -2 * np.mean(load * np.cos(np.pi * fine / 60)) == approx(50, rel=0.01)
     assert reasons == []
 
 

@@ -13,6 +13,7 @@ import consolidation as cs
 from consolidation._base.records import frozen
 from consolidation._base.warnings import collecting, warn
 from consolidation._readings import fitting
+from tests.support import approx
 
 X = np.linspace(1, 5, 60)
 Y = 2 * np.exp(-0.7 * X) + np.random.default_rng(0).normal(0, 0.01, X.size)
@@ -21,11 +22,11 @@ Y = 2 * np.exp(-0.7 * X) + np.random.default_rng(0).normal(0, 0.01, X.size)
 def test_a_line_and_its_errors_are_scipys():
     found, known = fitting.line(X, Y), stats.linregress(X, Y)
     assert [found.slope, found.intercept, found.slope_error, found.intercept_error] == (
-        pytest.approx([known.slope, known.intercept, known.stderr, known.intercept_stderr])
+        approx([known.slope, known.intercept, known.stderr, known.intercept_stderr])
     )
     weighted = np.polyfit(X, Y, 1, w=np.sqrt(X))
-    assert fitting.line(X, Y, X).coefficients == pytest.approx(weighted)
-    assert fitting.line_gain(X, X) @ Y == pytest.approx(weighted[::-1])
+    assert fitting.line(X, Y, X).coefficients == approx(weighted)
+    assert fitting.line_gain(X, X) @ Y == approx(weighted[::-1])
     assert fitting.line(X, np.full(60, 0.1)).slope == 0
     assert np.isnan(fitting.line(np.full(60, 0.1), Y).slope)
 
@@ -33,11 +34,11 @@ def test_a_line_and_its_errors_are_scipys():
 def test_projection_finds_the_minimum_of_the_full_search():
     full = fitting.least_squares(lambda p: p[0] * np.exp(-p[1] * X) - Y, [1, 1])
     short = fitting.least_squares(lambda p: fitting.project(np.exp(-p * X)[None], Y)[1], [1])
-    assert full.converged and not full.warnings and short.x[0] == pytest.approx(full.x[1], 1e-5)
+    assert full.converged and not full.warnings and short.x[0] == approx(full.x[1], 1e-5)
     assert np.all(np.abs(full.x - [2, 0.7]) < 3 * full.errors)
     shapes = np.stack([np.exp(-np.outer([0.5, 1, 2], X)), np.ones((3, 60))], axis=1)
     for factors, rows in zip(fitting.project(shapes, Y, X**2)[0], shapes, strict=True):
-        assert factors == pytest.approx(np.linalg.lstsq((rows * X).T, Y * X, rcond=None)[0])
+        assert factors == approx(np.linalg.lstsq((rows * X).T, Y * X, rcond=None)[0])
 
 
 def test_a_search_that_is_cut_short_says_so():
@@ -62,13 +63,13 @@ def test_the_gauss_rule_averages_a_cubic_as_the_readings_are():
     x = np.log(np.arange(1.0, 5000))
     bins = fitting.Bins.of(x, 0.5)
     _, nodes, weights = bins.gauss_rule(x)
-    assert (nodes**3 * weights).sum(-1) == pytest.approx(bins.mean(x**3))
+    assert (nodes**3 * weights).sum(-1) == approx(bins.mean(x**3))
 
 
 def test_the_peak_of_a_parabola_is_exact_and_that_of_a_slope_is_its_end():
     x = np.array([0, 1, 1.5, 3, 4.0])
     at, height = fitting.peak(x, np.array([7 - (x - 1.8) ** 2, x]))
-    assert at == pytest.approx([1.8, 4]) and height == pytest.approx([7, 4])
+    assert at == approx([1.8, 4]) and height == approx([7, 4])
 
 
 def test_collected_warnings_are_not_issued_but_another_threads_are():
@@ -96,7 +97,7 @@ def test_both_kinds_of_result_answer_alike():
 
     for fit in (Plain(2.0, 0.1), OfLaw(SimpleNamespace(m=2.0), {"m": 0.1})):
         assert (fit.m, fit.m_error, fit.errors) == (2, 0.1, {"m": 0.1})
-        assert fit.interval() == pytest.approx(stats.norm.interval(0.95, 2, 0.1))
+        assert fit.interval() == approx(stats.norm.interval(0.95, 2, 0.1))
         with pytest.raises(cs.InputError, match="'m'"):
             fit.interval("K")
     assert not hasattr(pickle.loads(pickle.dumps(fitting.FittedLaw())), "m_error")

@@ -5,6 +5,7 @@ import pytest
 
 import consolidation as cs
 from consolidation._readings import faults, fitting
+from tests.support import approx
 
 T = np.arange(2000.0)
 SIGNALS = {
@@ -48,7 +49,7 @@ def test_each_fault_is_found_where_it_is(name, gauge):
     assert np.flatnonzero(faults.spikes(y, T)).tolist() == [300, 700, 701, 1999]
 
     _, rows, sizes = faults.knocks(read(signal - 0.2 * (T >= 900), *gauge), T)
-    assert rows.tolist() == [900] and sizes == pytest.approx([-0.2], abs=0.015)
+    assert rows.tolist() == [900] and sizes == approx([-0.2], abs=0.015)
 
     stop = 0.7 * signal.max()
     for y in (np.minimum(read(signal, *gauge), stop), read(np.minimum(signal, stop), *gauge)):
@@ -83,6 +84,6 @@ def test_noise_is_that_of_single_readings_however_they_are_spaced_or_averaged():
     scatter = rng.normal(0, 0.01, x.size)
     for quantile in (0.5, 0.75):
         found = fitting.noise(np.sin(x) + scatter, x, quantile=quantile)
-        assert found == pytest.approx(0.01, rel=0.03)
+        assert found == approx(0.01, rel=0.03)
     found = fitting.noise(np.sin(x) + scatter / np.sqrt(count), x, count=count)
-    assert found == pytest.approx(0.01, rel=0.03)
+    assert found == approx(0.01, rel=0.03)

@@ -3,7 +3,7 @@ import pytest
 
 from consolidation import InputError, reference, series
 from tests.series.paths import every_path
-from tests.support import reference_table
+from tests.support import approx, reference_table
 
 DEPTHS = np.array([0, 1e-4, 0.3, 0.9999, 1])
 
@@ -51,7 +51,7 @@ def test_harmonic_response_matches_the_stored_table():
         "base": series.harmonic_pressure(1, row["T0"], eta=row["eta"]),
         "degree": series.harmonic_degree(row["T0"], eta=row["eta"]),
     }.items():
-        assert np.abs(H) == pytest.approx(row[f"{name}_amplitude"], rel=1e-14, abs=0)
+        assert np.abs(H) == approx(row[f"{name}_amplitude"], rel=1e-14, abs=0)
         assert np.abs(np.angle(H) - row[f"{name}_lead"]).max() < 1e-14
 
 
@@ -70,16 +70,16 @@ def test_table_8_1_of_muething_as_corrected():
     swing, strain = np.abs(series.harmonic_pressure(1, T0)), np.abs(series.harmonic_degree(T0))
     # The printed values were read off plots, to about 0.01.
     sound = T0 != 3.7
-    assert mean[sound] == pytest.approx([0.5, 0.5, 0.54, 0.5, 0.55, 0.08, 0.49], abs=0.01)
-    assert swing[sound] == pytest.approx([1, 1, 1.08, 1, 1.1, 0.44, 1.08], abs=0.01)
-    assert strain == pytest.approx([0.04, 0.07, 0.22, 0.12, 0.24, 0.83, 0.933, 0.51], abs=0.01)
-    assert (swing[5], mean[5]) == pytest.approx((0.698, 0.2035), abs=5e-4)
-    assert strain[[0, 6]] == pytest.approx([0.0345, 0.938], abs=5e-4)
+    assert mean[sound] == approx([0.5, 0.5, 0.54, 0.5, 0.55, 0.08, 0.49], abs=0.01)
+    assert swing[sound] == approx([1, 1, 1.08, 1, 1.1, 0.44, 1.08], abs=0.01)
+    assert strain == approx([0.04, 0.07, 0.22, 0.12, 0.24, 0.83, 0.933, 0.51], abs=0.01)
+    assert (swing[5], mean[5]) == approx((0.698, 0.2035), abs=5e-4)
+    assert strain[[0, 6]] == approx([0.0345, 0.938], abs=5e-4)
 
 
 def test_base_amplitude_exceeds_one_between_the_corrected_periods():
     amplitude = np.abs(series.harmonic_pressure(1, [0.140938, 0.681002, 1.807269]))
-    assert amplitude == pytest.approx([1, 1.147236, 1], abs=1e-6)
+    assert amplitude == approx([1, 1.147236, 1], abs=1e-6)
 
 
 @pytest.mark.parametrize("T0", [0, -1, np.inf, np.nan, None])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from consolidation import InputError, reference, series
-from tests.support import reference_table
+from tests.support import approx, reference_table
 
 STAGED = [0, 0.05, 0.05, 0.2, 0.25, 0.6], [0, 1, 1.5, 1.5, 0.25, 2]
 NARROW = [0, 0.3, 0.3 + 1e-7, 0.5], [0, 0.2, 1.2, 1]
@@ -41,7 +41,7 @@ def test_history_matches_the_reference(load, T, eta):
 def test_outflow_does_not_depend_on_the_other_times_asked_for():
     T = [0.03, 0.05, 0.2, 0.4]
     exact = reference.history_gradient(0, T, *STAGED, digits=16).astype(float)
-    assert series.history_gradient(0, [*T, 1e-60], *STAGED)[:4] == pytest.approx(exact, abs=1e-12)
+    assert series.history_gradient(0, [*T, 1e-60], *STAGED)[:4] == approx(exact, abs=1e-12)
 
 
 def test_points_added_along_straight_segments_change_nothing():
@@ -55,7 +55,7 @@ def test_points_added_along_straight_segments_change_nothing():
 def test_a_load_may_start_at_any_time_and_with_a_jump():
     T = np.array([-3, -2, -1.9, 0])
     late = series.history_pressure(0.5, T, [-2], [4])
-    assert late == pytest.approx(4 * series.step_pressure(0.5, T + 2), abs=1e-13)
+    assert late == approx(4 * series.step_pressure(0.5, T + 2), abs=1e-13)
 
 
 def test_nan_stays_where_it_is():

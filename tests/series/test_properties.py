@@ -1,10 +1,10 @@
 import numpy as np
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate
 
 from consolidation import series
+from tests.support import approx
 
 
 def decades(low, high):
@@ -55,7 +55,7 @@ def test_the_water_that_left_is_the_volume_lost(T, eta):
         lambda root: 2 * root * series.step_gradient(0, root**2, eta=eta), 0, T**0.5, epsabs=1e-11
     )[0]
     in_the_gauge = series.step_pressure(1, T, eta=eta) / eta
-    assert top + in_the_gauge == pytest.approx(series.step_degree(T, eta=eta), abs=1e-8)
+    assert top + in_the_gauge == approx(series.step_degree(T, eta=eta), abs=1e-8)
 
 
 @given(decades(-3, 1), decades(-2, 2), etas)
@@ -63,7 +63,7 @@ def test_the_degree_is_the_load_less_the_mean_pressure(T, T0, eta):
     nodes, weights = np.polynomial.legendre.leggauss(80)
     mean = series.haversine_pressure((nodes + 1) / 2, T, T0, eta=eta) @ weights / 2
     load = np.sin(np.pi * np.fmod(T, T0) / T0) ** 2
-    assert series.haversine_degree(T, T0, eta=eta) == pytest.approx(load - mean, abs=1e-13)
+    assert series.haversine_degree(T, T0, eta=eta) == approx(load - mean, abs=1e-13)
 
 
 @given(times, periods, etas, histories, decades(-12, -0.1))

@@ -4,7 +4,7 @@ from scipy import special
 
 from consolidation import InputError, reference, series
 from tests.series.paths import every_path
-from tests.support import reference_table
+from tests.support import approx, reference_table
 
 ETAS = [0.01, 1.0, 30.0, 1e6, np.inf]
 DEPTHS = np.array([0, 1e-5, 0.003, 0.2, 0.6, 0.998, 1 - 1e-5, 1])
@@ -43,8 +43,8 @@ def test_the_earliest_times_are_the_half_space(eta):
     Z = np.sqrt(T)
     with np.errstate(all="raise"):
         results = series.step_pressure(Z, T, eta=eta), series.step_gradient(0, T, eta=eta)
-    assert results[0] == pytest.approx(special.erf(0.5), abs=1e-14)
-    assert results[1] * np.sqrt(T) == pytest.approx(np.pi**-0.5, rel=1e-13, abs=0)
+    assert results[0] == approx(special.erf(0.5), abs=1e-14)
+    assert results[1] * np.sqrt(T) == approx(np.pi**-0.5, rel=1e-13, abs=0)
 
 
 @pytest.mark.parametrize("eta", [3.0, np.inf])
@@ -89,16 +89,16 @@ def test_scalars_lists_and_empty_arrays():
 
 
 def test_published_numbers():
-    assert series.time_factor([0.5, 0.9]) == pytest.approx([0.1967307395, 0.8480854080], abs=1e-10)
-    assert series.step_degree(2) == pytest.approx(0.99417, abs=5e-6)
+    assert series.time_factor([0.5, 0.9]) == approx([0.1967307395, 0.8480854080], abs=1e-10)
+    assert series.step_degree(2) == approx(0.99417, abs=5e-6)
     base = series.step_pressure(1, 0.39, eta=[10, 100, np.inf])
-    assert base == pytest.approx([0.4883, 0.4879, 0.4863], abs=5e-5)
+    assert base == approx([0.4883, 0.4879, 0.4863], abs=5e-5)
 
 
 @pytest.mark.parametrize("eta", ETAS)
 def test_time_factor_inverts_the_degree(eta):
     U = np.array([1e-100, 1e-9, 0.05, 0.179, 0.181, 0.5, 0.99, 1 - 1e-12])
-    assert series.step_degree(series.time_factor(U, eta=eta), eta=eta) == pytest.approx(
+    assert series.step_degree(series.time_factor(U, eta=eta), eta=eta) == approx(
         U, rel=1e-13, abs=0
     )
     np.testing.assert_array_equal(series.time_factor([0, 1, np.nan], eta=eta), [0, np.inf, np.nan])

@@ -11,6 +11,7 @@ from consolidation._base.warnings import collecting
 from consolidation.drains import Drains
 from consolidation.settlement import Deposit, Site, fit
 from consolidation.units import year
+from tests.support import approx
 
 T = np.arange(1, 31) * 1e6
 FILL = cs.History([0, 2e6, 6e6, 7e6], [0, 40, 40, 80])
@@ -60,11 +61,11 @@ def site(faster=1.0, stiffer=1.0, creep="isotache"):
 def test_the_fit_gives_back_the_ground_of_each_kind(ground, rel):
     true = ground(2.5, 0.7)
     result = fit(T, true.settlement(FILL, T), FILL, profile=ground())
-    assert (result.cv_factor, result.modulus_factor) == pytest.approx((2.5, 0.7), rel=rel)
+    assert (result.cv_factor, result.modulus_factor) == approx((2.5, 0.7), rel=rel)
     assert type(result.profile) is type(true)
-    assert result.final_settlement == pytest.approx(true.final_settlement(FILL), rel=rel)
+    assert result.final_settlement == approx(true.final_settlement(FILL), rel=rel)
     later = [5 * year, np.inf]
-    assert result.predict(later) == pytest.approx(true.settlement(FILL, later), rel=rel)
+    assert result.predict(later) == approx(true.settlement(FILL, later), rel=rel)
     assert not np.isnan(result.interval(later)).any()
     low, high = result.interval("final_settlement")
     assert low <= result.final_settlement <= high < np.inf
@@ -101,7 +102,7 @@ def test_vary_chooses_what_is_fitted_at_the_plates_own_place(true, law, expected
         assert name in repr(result)
     assert (result.cv_factor, result.cv_factor_error) == (1, 0)
     later = ground.settlement(load, 3 * year, **place)
-    assert result.predict(3 * year) == pytest.approx(later, rel=0.01)
+    assert result.predict(3 * year) == approx(later, rel=0.01)
     assert result.interval(3 * year)[0] < later < result.interval(3 * year)[1]
     assert pickle.loads(pickle.dumps(result)) == result
 
@@ -122,7 +123,7 @@ def test_a_modulus_that_is_varied_with_the_permeability_leaves_that_alone():
     result = fit(
         T, true.settlement(FILL, T), FILL, profile=layer(), vary=["modulus", "permeability"]
     )
-    assert (result.permeability_factor, result.modulus_factor) == pytest.approx((2.5, 0.7))
+    assert (result.permeability_factor, result.modulus_factor) == approx((2.5, 0.7))
 
 
 @pytest.mark.slow
@@ -160,7 +161,7 @@ def test_a_vacuum_is_fitted_like_a_fill():
 
     s = ground(2, 0.8).settlement(load, T) + np.random.default_rng(0).normal(0, 0.002, 30)
     result = fit(T, s, load, profile=ground())
-    assert (result.cv_factor, result.modulus_factor) == pytest.approx((2, 0.8), rel=0.03)
+    assert (result.cv_factor, result.modulus_factor) == approx((2, 0.8), rel=0.03)
     low, high = result.interval(2 * year)
     assert low < ground(2, 0.8).settlement(load, 2 * year) < high < 1.2 * low
 
@@ -169,7 +170,7 @@ def test_a_vacuum_is_fitted_like_a_fill():
 def test_an_early_record_does_not_lead_the_search_to_ground_whose_pores_close():
     s = 0.3 * np.sqrt(T / T[-1])
     result = fit(T, s, cs.Step(80), profile=clay_layer())
-    assert result.predict(T) == pytest.approx(s, abs=0.003)
+    assert result.predict(T) == approx(s, abs=0.003)
 
 
 def test_millimetres_are_refused_by_a_site():
@@ -200,7 +201,7 @@ def test_a_piezometer_that_gives_the_total_pressure_is_named_and_does_little_har
     total = layer(2).pore_pressure(FILL, 3, T) + 9.81 * 3
     with pytest.warns(cs.FitWarning, match="piezometer at 3 m misses the fit"):
         result = fit(T, s, FILL, profile=layer(), piezometers={3: (T, total)})
-    assert result.cv_factor == pytest.approx(2, rel=0.03)
+    assert result.cv_factor == approx(2, rel=0.03)
 
 
 @pytest.mark.filterwarnings("ignore::consolidation.FitWarning")

@@ -10,6 +10,7 @@ from consolidation.settlement import (
     rectangle_stress,
     strip_stress,
 )
+from tests.support import approx
 
 PLACES = [(0, 0.7), (1, 0.5), (1.5, 1), (-2, 0.8), (4, 3)]
 
@@ -25,7 +26,7 @@ def line(x, z):
 @pytest.mark.parametrize(("x", "z"), PLACES)
 def test_long_loads_are_sums_of_line_loads(x, z):
     strip = integrate.quad(lambda a: line(x - a, z), -1.5, 1.5)[0]
-    assert strip_stress(1, x, z, half_width=1.5) == pytest.approx(strip, abs=1e-12)
+    assert strip_stress(1, x, z, half_width=1.5) == approx(strip, abs=1e-12)
     for crest in (0, 2, 4):
         corners = [-2, -crest / 2, crest / 2, 2]
         bank = integrate.quad(
@@ -35,7 +36,7 @@ def test_long_loads_are_sums_of_line_loads(x, z):
             points=corners,
         )[0]
         got = embankment_stress(1, x, z, crest_width=crest, base_width=4)
-        assert got == pytest.approx(bank, abs=1e-12)
+        assert got == approx(bank, abs=1e-12)
 
 
 @pytest.mark.parametrize(("x", "z"), PLACES)
@@ -43,10 +44,10 @@ def test_areas_are_sums_of_point_loads(x, z):
     nodes, weights = np.polynomial.legendre.leggauss(200)
     a, b, w = nodes[:, None], nodes, weights[:, None] * weights
     rectangle = 1.5 * 2 * (w * point(x - 1.5 * a, 2.5 - 2 * b, z)).sum()
-    assert rectangle_stress(1, x, 2.5, z, width=3, length=4) == pytest.approx(rectangle, abs=1e-12)
+    assert rectangle_stress(1, x, 2.5, z, width=3, length=4) == approx(rectangle, abs=1e-12)
     r, angle = 0.75 * (a + 1), np.pi * b
     circle = 0.75 * np.pi * (w * r * point(x - r * np.cos(angle), r * np.sin(angle), z)).sum()
-    assert circle_stress(1, x, z, radius=1.5) == pytest.approx(circle, abs=1e-12)
+    assert circle_stress(1, x, z, radius=1.5) == approx(circle, abs=1e-12)
 
 
 def test_the_surface_carries_the_load_and_an_edge_half_of_it():
@@ -55,7 +56,7 @@ def test_the_surface_carries_the_load_and_an_edge_half_of_it():
     assert_allclose(circle_stress(8, x, 0, radius=1), expected, atol=1e-14)
     assert_allclose(embankment_stress(8, x, 0, crest_width=1, base_width=3), expected, atol=1e-14)
     assert_allclose(rectangle_stress(8, x, 0, 0, width=2, length=6), expected, atol=1e-14)
-    assert rectangle_stress(8, 1, 3, 0, width=2, length=6) == pytest.approx(2)
+    assert rectangle_stress(8, 1, 3, 0, width=2, length=6) == approx(2)
 
 
 def test_the_stress_is_continuous_under_the_edge_of_a_circle():

@@ -12,6 +12,7 @@ from consolidation import settlement as st
 from consolidation.settlement import Footprint
 from consolidation.units import day, m2_per_year, year
 from tests.clay.cases import CREEPING, DRAINS, FILL, STILL
+from tests.support import approx
 
 CLAY = cs.Deposit(6, 16, void_ratio=1.4, Cc=0.5, Cr=0.05, C_alpha=0.02, cv=2 * m2_per_year)
 SITE = cs.Site([CLAY], water_table=1, drainage="both")
@@ -28,7 +29,7 @@ def test_a_trough_is_solved_where_the_ground_swells_beside_the_load(past):
     for point, settled in zip(x, final, strict=True):
         spread = replace(site, influence=lambda z, x=point: st.strip_stress(1, x, z, half_width=10))
         # Water from below may swell the top, but no depth passes its final stress by much.
-        assert settled == pytest.approx(spread.final_settlement(cs.Step(60)), abs=3e-3 * final[0])
+        assert settled == approx(spread.final_settlement(cs.Step(60)), abs=3e-3 * final[0])
 
 
 def test_a_slight_load_on_a_bare_surface_is_integrated_to_its_logarithmic_peak():
@@ -46,7 +47,7 @@ def test_an_excavation_in_normally_consolidated_clay_heaves_at_its_cv():
 def test_a_surcharge_lessens_the_residual_settlement_but_the_ground_goes_on_settling():
     dates = 2 * year, 30 * year
     left = CREEPING.residual_settlement(FILL, *dates)
-    assert left == pytest.approx(np.diff(CREEPING.settlement(FILL, dates))[0], abs=1e-3)
+    assert left == approx(np.diff(CREEPING.settlement(FILL, dates))[0], abs=1e-3)
     assert 0 < left < CREEPING.residual_settlement(cs.Ramp(70, 150 * day), *dates)
 
 
@@ -59,7 +60,7 @@ def test_drains_do_nothing_until_they_are_installed():
     late, t = replace(STILL, drains=replace(DRAINS, installed=100 * day)), [99 * day, 200 * day]
     without, early = replace(STILL, drains=None).settlement(FILL, t), STILL.settlement(FILL, t)
     got = late.settlement(FILL, t)
-    assert got[0] == pytest.approx(without[0], abs=1e-3 * without[1])
+    assert got[0] == approx(without[0], abs=1e-3 * without[1])
     assert 1.2 * without[1] < got[1] < early[1]
 
 
@@ -99,9 +100,9 @@ def test_ground_that_sinks_below_the_water_table_loses_weight(water_table):
     site = cs.Site([crust, soft], water_table=water_table, submerging=True)
     # Whether it is crust or fill, one metre goes under for each metre of settlement.
     exact = optimize.brentq(lambda s: (80 - 9.81 * s) * 4 / 500 - s, 0, 1)
-    assert site.final_settlement(cs.Step(80)) == pytest.approx(exact, rel=1e-3)
+    assert site.final_settlement(cs.Step(80)) == approx(exact, rel=1e-3)
     dry = replace(site, water_table=np.inf).final_settlement(cs.Step(80))
-    assert dry == pytest.approx(0.64, rel=1e-3)
+    assert dry == approx(0.64, rel=1e-3)
 
 
 @pytest.mark.slow
@@ -110,7 +111,7 @@ def test_the_fill_stands_at_its_level_on_the_date():
     level = np.array([1.0, 3.0])
     height = site.fill_height(level, 2 * year, unit_weight=19, placing=placing)
     assert_allclose(height - site.settlement(19 * height * placing, 2 * year), level, atol=2e-3)
-    assert ELASTIC.fill_height(2, np.inf, unit_weight=20) == pytest.approx(2 / 0.92, rel=1e-3)
+    assert ELASTIC.fill_height(2, np.inf, unit_weight=20) == approx(2 / 0.92, rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -153,7 +154,7 @@ def test_a_submerging_preload_without_surcharge_never_ends():
     never, date = site.preload_time(60, [0, 20], duration=30 * day)
     assert never == np.inf
     reached = site.settlement(cs.Ramp(80, 30 * day), date)
-    assert reached == pytest.approx(site.final_settlement(cs.Step(60)), rel=3e-3)
+    assert reached == approx(site.final_settlement(cs.Step(60)), rel=3e-3)
 
 
 @pytest.mark.parametrize("level", [cs.Step(-15), cs.Periodic([0, 1e4, 3e4, 4e4], [0, 10, -10, 0])])
@@ -168,7 +169,7 @@ def test_water_that_stands_on_a_sea_bed_may_fall(level, past):
 def test_a_lake_over_an_aquifer_may_be_lowered_until_its_bed_lifts():
     bed = cs.Site([cs.Deposit(8, 18, modulus=2000, cv=1e-6)], water_table=-9, drainage="both")
     lowered = cs.Step(-1) + cs.Water(cs.Step(-1), at="top")
-    assert bed.final_settlement(20 * lowered) == pytest.approx(-10 * 8 / 2000, rel=1e-3)
+    assert bed.final_settlement(20 * lowered) == approx(-10 * 8 / 2000, rel=1e-3)
     with pytest.raises(cs.InputError, match="lifts the ground"):
         bed.final_settlement(80 * lowered)
 

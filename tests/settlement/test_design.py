@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 import consolidation as cs
 from consolidation.settlement import Footprint
 from consolidation.units import day, year
+from tests.support import approx
 
 CLAY = cs.Deposit(
     8, 16, void_ratio=1.6, Cc=0.7, Cr=0.08, POP=20, C_alpha=0.03, permeability=1e-9, name="clay"
@@ -43,9 +44,9 @@ def test_each_sample_may_have_its_own_date_and_ground_without_creep_needs_no_end
     t = np.array([120, 250]) * day
     for i, surcharge in enumerate(sites.surcharge(60, t, duration=90 * day, residual=0.02)):
         one = replace(STILL, drains=replace(DRAINS, spacing=sites.drains.spacing[i]))
-        assert residual(one, surcharge, t[i], np.inf) == pytest.approx(0.02, abs=1e-3)
+        assert residual(one, surcharge, t[i], np.inf) == approx(0.02, abs=1e-3)
     date = STILL.preload_time(60, 0, duration=90 * day, residual=0.02)
-    assert residual(STILL, 0, date, np.inf) == pytest.approx(0.02, abs=1e-3)
+    assert residual(STILL, 0, date, np.inf) == approx(0.02, abs=1e-3)
 
 
 def test_the_customary_criterion_warns_on_isotache_ground():
@@ -74,7 +75,7 @@ def test_fill_is_buoyant_only_until_it_leaves_the_water(level):
     height = np.max(bed.fill_height(level, year, unit_weight=19, placing=placing))
     load = cs.History([0, year * 3 / height, year], [0, 3 * 9.19, 19 * height - 3 * 9.81])
     settled = bed.settlement(replace(placing, load=load), year)
-    assert height - settled == pytest.approx(5, abs=1e-3)
+    assert height - settled == approx(5, abs=1e-3)
 
 
 @pytest.mark.parametrize("creep", ["secondary", "isotache"])
@@ -113,7 +114,7 @@ def test_the_table_of_consolidating_ground_under_a_footprint_adds_up():
     change = rows.added_stress + rows.excess_pressure - rows.pore_pressure
     assert_allclose(rows.effective_stress, rows.initial_stress + change)
     whole = site.settlement(load, 2 * year, z=1, x=2)
-    assert 0.1 * rows.strain.sum() == pytest.approx(whole, rel=3e-3)
+    assert 0.1 * rows.strain.sum() == approx(whole, rel=3e-3)
 
 
 def test_the_figure_draws_the_table_beside_the_strata():
@@ -121,7 +122,7 @@ def test_the_figure_draws_the_table_beside_the_strata():
     strata, *_, settlement = cs.plot.site(SITE, FILL, year, length_unit="m")
     assert [text.get_text() for text in strata.texts] == ["deposits[0]", "clay"]
     top = settlement.lines[0].get_xdata()[0]
-    assert top == pytest.approx(SITE.settlement(FILL, year), rel=2e-3)
+    assert top == approx(SITE.settlement(FILL, year), rel=2e-3)
     pyplot.close("all")
 
 

@@ -12,6 +12,7 @@ from scipy import signal
 import consolidation as cs
 from consolidation.drains import Drains
 from consolidation.settlement import asaoka, fit, hyperbolic
+from tests.support import approx
 
 T = np.arange(30) * 1e6
 FILL = cs.History([0, 2e6, 6e6, 7e6], [0, 40, 40, 80])
@@ -28,8 +29,8 @@ METHODS = {
 def test_exact_readings_give_back_their_curve(name):
     method, curve = METHODS[name]
     result, later = method(T, curve(T)), np.array([1e7, 5e7, np.inf, np.nan])
-    assert result.final_settlement == pytest.approx(0.64, rel=1e-9)
-    assert result.degree == pytest.approx(curve(T[-1]) / 0.64)
+    assert result.final_settlement == approx(0.64, rel=1e-9)
+    assert result.degree == approx(curve(T[-1]) / 0.64)
     assert_allclose(result.interval(later), [curve(later)] * 2, rtol=1e-7)
     assert pickle.loads(pickle.dumps(result)) == result
 
@@ -37,7 +38,7 @@ def test_exact_readings_give_back_their_curve(name):
 @pytest.mark.parametrize("method", [asaoka, hyperbolic])
 def test_heave_is_forecast_like_settlement(method):
     s = METHODS[method.__name__][1](T)
-    assert method(T, -s).final_settlement == pytest.approx(-0.64)
+    assert method(T, -s).final_settlement == approx(-0.64)
 
 
 def test_gaps_timedeltas_and_a_start_are_understood():
@@ -45,18 +46,16 @@ def test_gaps_timedeltas_and_a_start_are_understood():
     s[:4], s[11] = 0, np.nan
     with pytest.warns(cs.FitWarning, match="1 of the 30 rows holds NaN"):
         result = asaoka(pd.Series(pd.to_timedelta(T, "s")), s, start=4e6, step=4e6)
-    assert result.final_settlement == pytest.approx(0.64)
+    assert result.final_settlement == approx(0.64)
     assert result.readings.used.sum() == 25
     assert np.isnan(result.predict(0))
 
 
 def test_asaokas_slope_gives_the_coefficient_of_consolidation():
     late = asaoka(T, LAYER.settlement(cs.Step(80), T), start=1.2e7)
-    assert late.to_cv(4) == pytest.approx(6e-7, rel=1e-3)
+    assert late.to_cv(4) == approx(6e-7, rel=1e-3)
     drains = Drains(1.5, 0.066, "square")
-    assert asaoka(T, drains.degree(T, ch=1e-7)).to_ch(drains) == pytest.approx(
-        1e-7, rel=1e-6, abs=0
-    )
+    assert asaoka(T, drains.degree(T, ch=1e-7)).to_ch(drains) == approx(1e-7, rel=1e-6, abs=0)
 
 
 @pytest.mark.parametrize("offset", [0, -0.1])
@@ -70,7 +69,7 @@ def test_the_fit_finds_the_factors_of_a_profile_with_drains_and_creep(offset):
     s = ground(2.5, 0.7).settlement(FILL, T) + offset
     result = fit(T, s, FILL, profile=ground(1, 1), start=3e6, offset=bool(offset))
     got = result.cv_factor, result.modulus_factor, result.offset
-    assert got == pytest.approx((2.5, 0.7, offset), rel=1e-7)
+    assert got == approx((2.5, 0.7, offset), rel=1e-7)
 
 
 @pytest.mark.filterwarnings("ignore::consolidation.FitWarning")

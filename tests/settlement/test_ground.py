@@ -14,6 +14,7 @@ import consolidation as cs
 from consolidation import Linear, laws
 from consolidation.settlement import Footprint, rectangle_stress, strip_stress
 from consolidation.units import day, year
+from tests.support import approx
 
 CLAY = cs.Deposit(6, 16, void_ratio=1.4, Cc=0.5, Cr=0.05, POP=15, permeability=1e-9)
 SAND = cs.Deposit(2, 20, modulus=5e4, drained=True)
@@ -80,8 +81,8 @@ def test_the_final_settlement_of_a_graded_deposit_is_its_integral():
 
     site = cs.Site([GRADED], water_table=1)
     exact = integrate.quad(strain, 0, 8, points=[1, 16 / 9])[0]
-    assert site.final_settlement(cs.Step(40)) == pytest.approx(exact, rel=2e-5)
-    assert site.profile(cs.Step(40)).final_settlement(cs.Step(40)) == pytest.approx(exact, rel=2e-5)
+    assert site.final_settlement(cs.Step(40)) == approx(exact, rel=2e-5)
+    assert site.profile(cs.Step(40)).final_settlement(cs.Step(40)) == approx(exact, rel=2e-5)
     assert pickle.loads(pickle.dumps(site)) == site
 
 
@@ -119,7 +120,7 @@ def test_seepage_through_clay_given_by_its_cv_follows_its_effective_stress():
     site = cs.Site([clay, replace(SAND, head=-3)], water_table=0, overburden=40)
     z = np.linspace(0, 6, 7)
     assert_allclose(site.initial_stress(z), 40 * (1 - 3 * 9.81 / 40) ** (z / 6), rtol=1e-4)
-    assert site.settlement(cs.Step(0), 100 * year) == pytest.approx(0, abs=1e-10)
+    assert site.settlement(cs.Step(0), 100 * year) == approx(0, abs=1e-10)
 
 
 def test_a_head_gives_the_stresses_that_a_long_drawdown_ends_in():
@@ -146,15 +147,15 @@ def test_an_excess_pressure_lowers_the_initial_stress_and_then_dissipates():
     exact = integrate.quad(lambda z: np.log10((20 + 6.19 * z) / (10 + (6.19 - 10 / 3) * z)), 0, 6)[
         0
     ]
-    assert site.final_settlement(None) == pytest.approx(0.5 / 2.4 * exact, rel=1e-4)
-    assert site.settlement(None, np.inf) == pytest.approx(0.5 / 2.4 * exact, rel=1e-3)
-    assert site.pore_pressure(None, 3, 0) == pytest.approx(20)
+    assert site.final_settlement(None) == approx(0.5 / 2.4 * exact, rel=1e-4)
+    assert site.settlement(None, np.inf) == approx(0.5 / 2.4 * exact, rel=1e-3)
+    assert site.pore_pressure(None, 3, 0) == approx(20)
 
 
 def test_an_unloading_that_fades_towards_a_bare_surface_does_not_lift_it():
     swelling = cs.Site([replace(CLAY, excess_pressure=Linear(0, -30))], water_table=0)
     exact = 6 * 0.05 / 2.4 * np.log10(6.19 / 11.19)
-    assert swelling.final_settlement(None) == pytest.approx(exact, rel=1e-3)
+    assert swelling.final_settlement(None) == approx(exact, rel=1e-3)
     ditch = Footprint.strip(cs.Step(-10), half_width=1)
     assert cs.Site([CLAY], water_table=0).final_settlement(ditch, x=4) < 0
 
@@ -178,7 +179,7 @@ def test_a_row_of_boreholes_is_each_borehole_alone():
     for i, borehole in enumerate(heights.T):
         one = ground(borehole, min(6, borehole.sum()))
         assert_allclose(settled[:, i], one.settlement(FILL, DATES), atol=1e-3 * settled[-1, i])
-        assert u[i] == pytest.approx(one.pore_pressure(FILL, 3.4, DATES[0]), abs=0.05)
+        assert u[i] == approx(one.pore_pressure(FILL, 3.4, DATES[0]), abs=0.05)
 
 
 def test_an_absent_deposit_adds_nothing_to_the_drained_results():
@@ -210,7 +211,7 @@ def test_an_excavation_heaves_by_the_recompression_line_and_a_raft_returns_it():
         return 0.05 / (2 + z / 8) * np.log10(1 - pit.overburden / site.initial_stress(z))
 
     heave, dig = integrate.quad(strain, 3, 8)[0], cs.Ramp(-pit.overburden, 30 * day)
-    assert pit.final_settlement(dig) == pytest.approx(heave, rel=1e-4)
+    assert pit.final_settlement(dig) == approx(heave, rel=1e-4)
     got = pit.settlement(dig - dig.delay(50 * year), [49 * year, 100 * year])
     assert_allclose(got, [heave, 0], atol=-1e-3 * heave)
 
@@ -234,10 +235,10 @@ def test_a_buried_footing_stresses_only_the_ground_below_it():
 def test_water_escapes_beside_a_buried_footing_before_it_lifts_the_soil_above():
     site, t = cs.Site([replace(CLAY, POP=40)], water_table=1), np.array([30, 100, 1e5]) * day
     pad = Footprint.rectangle(cs.Ramp(300, 30 * day), width=3, length=3, depth=2)
-    assert site.pore_pressure(pad, 1.95, t[0]) == pytest.approx(0.95 * site.initial_stress(2), 0.05)
+    assert site.pore_pressure(pad, 1.95, t[0]) == approx(0.95 * site.initial_stress(2), 0.05)
     settled = site.settlement(pad, t, z=2)
     assert 0 < settled[0] < settled[1] < settled[2]
-    assert settled[2] == pytest.approx(site.final_settlement(pad), rel=1e-3)
+    assert settled[2] == approx(site.final_settlement(pad), rel=1e-3)
 
 
 def test_a_buried_footing_on_elastic_ground_is_the_profile_with_its_stress():
@@ -366,7 +367,7 @@ def test_bad_input_is_named(call, message):
 def test_natural_strain_by_its_cv_may_lie_on_a_constant_modulus():
     peat = cs.Deposit(3, 12, law=laws.DenHaan(0.03, 0.2), POP=8, cv=2e-7)
     site = cs.Site([peat, SAND], water_table=0.5)
-    assert site.settlement(FILL, 99 * year) == pytest.approx(site.final_settlement(FILL), rel=1e-3)
+    assert site.settlement(FILL, 99 * year) == approx(site.final_settlement(FILL), rel=1e-3)
 
 
 def test_the_tutorial_of_d_settlement_is_within_six_per_cent():
@@ -403,5 +404,5 @@ def test_boreholes_that_begin_in_different_deposits_take_a_sudden_load():
 def test_the_overburden_of_a_floor_in_a_sand_with_a_head_is_its_effective_stress(head):
     site = cs.Site([CLAY, replace(SAND, thickness=3, head=head)], water_table=1)
     pit = site.below(7)
-    assert pit.overburden == pytest.approx(site.initial_stress(7))
+    assert pit.overburden == approx(site.initial_stress(7))
     assert pit.final_settlement(cs.Step(-pit.overburden)) < 0

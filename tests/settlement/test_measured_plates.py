@@ -8,7 +8,7 @@ import consolidation as cs
 from consolidation.drains import Drains
 from consolidation.settlement import Deposit, Site, asaoka, fit, hyperbolic
 from consolidation.units import day
-from tests.support import MEASURED, needs_measured_data
+from tests.support import MEASURED, approx, needs_measured_data
 
 pytestmark = [needs_measured_data, pytest.mark.filterwarnings("ignore::consolidation.FitWarning")]
 
@@ -62,10 +62,10 @@ def test_the_plate_on_peat_is_predicted_unfitted_and_forecast_from_day_530():
     days, s = np.loadtxt(MEASURED / "field" / "plate_on_peat.csv", delimiter=",", skiprows=1).T
     t, known, (ground, fill) = days * day, days <= 530, ground_and_fill_of_the_peat_plate()
     unfitted = ground.settlement(fill, t)
-    assert (rms(unfitted - s), unfitted[-1]) == pytest.approx((0.16, 3.59), abs=0.01)
+    assert (rms(unfitted - s), unfitted[-1]) == approx((0.16, 3.59), abs=0.01)
 
     result = fit(t[known], s[known], fill, profile=ground)
     forecast, (low, high) = result.predict(t[~known]), result.interval(t[~known])
-    assert (rms(forecast - s[~known]), forecast[-1]) == pytest.approx((0.02, 3.38), abs=0.01)
+    assert (rms(forecast - s[~known]), forecast[-1]) == approx((0.02, 3.38), abs=0.01)
     assert ((low < s[~known]) & (s[~known] < high)).all()
     assert high[-1] - low[-1] < 2 * 0.07 * s[-1]

@@ -10,6 +10,7 @@ from scipy import integrate
 import consolidation as cs
 from consolidation.settlement import Footprint, secondary_compression
 from consolidation.units import day, m2_per_year, year
+from tests.support import approx
 
 CLAY = cs.Deposit(6, 16, void_ratio=1.4, Cc=0.5, Cr=0.05, C_alpha=0.024, cv=2 * m2_per_year)
 SITE = cs.Site([CLAY], water_table=1, drainage="both")
@@ -40,7 +41,7 @@ def test_under_a_step_each_depth_creeps_from_its_own_end_of_primary(q):
     strain = 0.01 * fade(q, 50) * np.log10(np.maximum(t / ends, 1))
     assert_allclose(creep(EVEN, cs.Step(q), t[:, 0]), strain @ heights, atol=2e-4 * q / 60 + 3e-5)
     lower = creep(EVEN, cs.Step(q), t[2, 0], z=1.5)
-    assert lower == pytest.approx(strain[2] @ (heights * (z > 1.5)), rel=3e-3)
+    assert lower == approx(strain[2] @ (heights * (z > 1.5)), rel=3e-3)
 
 
 def test_a_drained_seam_follows_the_rate_of_the_rule_through_two_stages():
@@ -81,7 +82,7 @@ def test_drawdown_creeps_although_the_permeability_has_changed_the_steady_pressu
     added = site.effective_stress(load, z, np.inf)
     assert np.min(added / (80 * z / 6)) < 0.7
     cycle = np.diff(site.settlement(load, np.array([1e3, 1e4]) * year))
-    assert cycle == pytest.approx(0.06 * fade(added, 20).mean(), rel=0.01)
+    assert cycle == approx(0.06 * fade(added, 20).mean(), rel=0.01)
 
 
 def test_creep_fades_with_distance():
@@ -135,7 +136,7 @@ def test_a_thin_top_deposit_is_no_reason_for_a_refusal():
         cs.Site(x, water_table=0, drainage="both")
         for x in ([clay(8, **soft)], [clay(0.02, **soft, kh=1e-9), clay(7.98, **soft)])
     )
-    assert cut.final_settlement(FILL) == pytest.approx(whole.final_settlement(FILL), rel=1e-7)
+    assert cut.final_settlement(FILL) == approx(whole.final_settlement(FILL), rel=1e-7)
     assert_allclose(*(x.settlement(FILL, 30 * year) for x in (cut, whole)), rtol=1e-3)
 
 
@@ -157,7 +158,7 @@ def test_creep_that_would_close_the_pores_is_refused(deposits, options):
 def test_creep_stops_at_a_depth_that_has_no_pores_left():
     thin = replace(LINEAR, thickness=0.01, C_alpha=0.6, drained=True)
     site = replace(EVEN, deposits=[thin, replace(LINEAR, C_alpha=None, drained=True)])
-    assert creep(site, cs.Step(60), 30 * year) == pytest.approx(0.01 * (1.4 / 2.4 - 0.03), rel=1e-3)
+    assert creep(site, cs.Step(60), 30 * year) == approx(0.01 * (1.4 / 2.4 - 0.03), rel=1e-3)
 
 
 @pytest.mark.parametrize(

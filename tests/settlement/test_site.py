@@ -11,6 +11,7 @@ from consolidation.drains import Drains
 from consolidation.settlement import Deposit, Site, field_time, strip_stress
 from consolidation.settlement._site.compression import by_quadrature, compression
 from consolidation.units import day, m2_per_year, year
+from tests.support import approx
 
 CLAY = Deposit(6, 16, void_ratio=1.4, Cc=0.5, Cr=0.05, cv=2 * m2_per_year)
 SAND = Deposit(2, 19, modulus=2e4, cv=1e-2)
@@ -40,7 +41,7 @@ def test_final_settlement_is_the_sum_over_very_many_sublayers(q, water_table, hi
         0.05 * np.log10(final / initial),
     )
     site = Site([replace(CLAY, **history)], water_table=water_table, influence=influence)
-    assert site.final_settlement(cs.Step(q)) == pytest.approx(change @ np.diff(edges) / 2.4, 1e-8)
+    assert site.final_settlement(cs.Step(q)) == approx(change @ np.diff(edges) / 2.4, 1e-8)
 
 
 def test_a_function_of_depth_and_a_sand_cover_match_quadrature():
@@ -52,7 +53,7 @@ def test_a_function_of_depth_and_a_sand_cover_match_quadrature():
     assert_allclose(table.settlement, [sand, 0.5 / 2.4 * clay], rtol=2e-6)
     assert_allclose(table.added_stress * [2, 6] / table.modulus, table.settlement)
     linear = site.profile(cs.Step(80)).final_settlement(cs.Step(80))
-    assert linear == pytest.approx(table.settlement.sum(), rel=2e-4)
+    assert linear == approx(table.settlement.sum(), rel=2e-4)
     assert pickle.loads(pickle.dumps(site)) == site
 
 
@@ -111,7 +112,7 @@ def test_a_preload_takes_the_time_factor_of_the_ratio_of_settlements():
     site = WEIGHTLESS
     U = site.final_settlement(cs.Step(50)) / site.final_settlement(cs.Step(80))
     reached = cs.series.step_degree(site.preload_time(50, 30, tol=1e-5) * CLAY.cv / 9)
-    assert reached == pytest.approx(U, abs=1e-5)
+    assert reached == approx(U, abs=1e-5)
     assert site.preload_time(50, 0) == np.inf
 
 
@@ -145,7 +146,7 @@ def test_a_specimen_and_a_layer_reach_the_same_degree_at_scaled_times():
     soil = cs.Soil.from_cv(1e-7, 1000)
     t = field_time(300, laboratory_drainage_length=0.01, field_drainage_length=5)
     specimen = cs.Layer(soil, 0.02, "both").degree(cs.Step(1), 300)
-    assert cs.Layer(soil, 5).degree(cs.Step(1), t) == pytest.approx(specimen)
+    assert cs.Layer(soil, 5).degree(cs.Step(1), t) == approx(specimen)
 
 
 SITE = Site([CLAY], water_table=0, overburden=20)

@@ -10,7 +10,7 @@ import consolidation as cs
 from consolidation.strip import Ground
 from consolidation.strip._modes import Medium, Waves
 from tests.strip import reference
-from tests.support import reference_table
+from tests.support import approx, reference_table
 
 UNIT = cs.Step(1.0)
 CLAY = {"Ev": 3000, "Eh": 5400, "Gv": 900, "nu_v": 0.2, "nu_h": 0.1, "kx": 4e-9, "kz": 1e-9}
@@ -40,7 +40,7 @@ def test_matches_the_reference_table_to_its_last_digit():
         ground = unit_ground(*(row[name].item() for name in reference.GROUND))
         x, t, b = row["x"], row["T"] / ground.cv, row["half_width"]
         got = ground.settlement(UNIT, x, t, half_width=b)
-        assert got == pytest.approx(row["settlement"], abs=1e-7)
+        assert got == approx(row["settlement"], abs=1e-7)
         got = ground.pore_pressure(UNIT, x, [0.5, 1], t, half_width=b)
         assert_allclose(got, [row["pressure_mid"], row["pressure_base"]], rtol=0, atol=1e-7)
 
@@ -138,7 +138,7 @@ def test_a_wide_load_on_a_rough_base_is_a_layer(load, drained_base):
 
 def test_a_wide_load_on_a_smooth_base_spreads_the_layer():
     ground, nu = Ground.isotropic(1, E=1, nu=0.3, kx=1, kz=1), 0.3
-    assert ground.pore_pressure(UNIT, 0, 0.5, 0, half_width=50) == pytest.approx(0.5, abs=1e-8)
+    assert ground.pore_pressure(UNIT, 0, 0.5, 0, half_width=50) == approx(0.5, abs=1e-8)
     got = ground.settlement(UNIT, 0, [0, np.inf], half_width=50)
     assert_allclose(got, [(1 + nu) / 2, 1 - nu**2], rtol=1e-8)
     got = ground.horizontal_displacement(UNIT, [10, 1e3, -np.inf], 0.7, np.inf, half_width=50)

@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 
 import consolidation as cs
 from consolidation.strip import CryerSphere, MandelSlab
+from tests.support import approx
 
 UNIT, SIZE = cs.Step(1.0), 0.4
 T = np.array([1e-5, 1e-3, 0.05, 0.4, 3.0])
@@ -71,7 +72,7 @@ def test_the_sphere_matches_its_series(soil, nu):
     for R in 0, 1e-9, 0.6, 0.999, 1:
         expected = initial * ((np.sin(a) - a * np.sinc(a * R / np.pi)) * fade).sum(axis=0)
         assert_allclose(ball.pore_pressure(UNIT, R * SIZE, t), expected, rtol=0, atol=1e-12)
-    assert ball.pore_pressure(UNIT, 0, 0) == pytest.approx(initial, rel=1e-13, abs=0)
+    assert ball.pore_pressure(UNIT, 0, 0) == approx(initial, rel=1e-13, abs=0)
     first, last = ball.volumetric_strain(UNIT, [0, np.inf])
     assert_allclose([K * first, K * last], [1 - soil.alpha * initial, 1], rtol=0, atol=1e-13)
     expected = (ball.volumetric_strain(UNIT, t) - first) / (last - first)
@@ -91,7 +92,7 @@ def test_the_spheres_displacement_is_in_equilibrium_with_its_load(soil, nu):
     radial, hoop = -fitted(u).deriv()(r), -u / r
     stress = (K - 2 * G / 3) * (radial + 2 * hoop) + 2 * G * radial
     stress = fitted(stress + soil.alpha * ball.pore_pressure(load, r, t))
-    assert stress(SIZE) == pytest.approx(50, abs=1e-7)
+    assert stress(SIZE) == approx(50, abs=1e-7)
     assert_allclose(r * stress.deriv()(r), 4 * G * (hoop - radial), rtol=0, atol=1e-6)
 
 

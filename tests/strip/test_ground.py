@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import consolidation as cs
 from consolidation.strip import Ground, _solve
+from tests.support import approx
 
 LOAD = cs.Step(100)
 CLAY = {"Ev": 3000, "Eh": 5400, "Gv": 900, "nu_v": 0.2, "nu_h": 0.1, "kx": 4e-9, "kz": 1e-9}
@@ -32,7 +33,7 @@ def test_stiffness_is_the_inverse_of_the_compliance():
     paper = np.array([GROUND.C1, GROUND.C2, GROUND.C3, GROUND.C4])
     assert_allclose(paper, [1.6704, 0.24948, 0.64548, 0.99], rtol=1e-13)
     assert_allclose(paper / paper[1] * 900, [c.c11, c.c44, c.c13 + c.c44, c.c33], rtol=1e-13)
-    assert GROUND.time_factor(36) == pytest.approx(1e-9 * c.c33 / 9.81, rel=1e-6, abs=0)
+    assert GROUND.time_factor(36) == approx(1e-9 * c.c33 / 9.81, rel=1e-6, abs=0)
 
 
 def test_the_papers_restriction_admits_more_than_isotropy():
@@ -126,9 +127,7 @@ def test_ground_load_and_points_all_broadcast():
     got = ground.pore_pressure(cs.Ramp(q, 1e6), 1, [2, 3, 4], np.c_[[1e7, 2e7]], half_width=b)
     assert got.shape == (2, 3)
     one = Ground(9, **{**CLAY, "Eh": 3500})
-    assert got[1, 2] == pytest.approx(
-        one.pore_pressure(cs.Ramp(-10, 1e6), 1, 4, 2e7, half_width=30)
-    )
+    assert got[1, 2] == approx(one.pore_pressure(cs.Ramp(-10, 1e6), 1, 4, 2e7, half_width=30))
 
 
 def test_a_large_set_of_points_is_split_without_changing_the_result(monkeypatch):
