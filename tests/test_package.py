@@ -18,6 +18,7 @@ def run(code):
     return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=False)
 
 
+@pytest.mark.slow
 def test_importing_and_solving_load_nothing_heavy():
     result = run(
         "import sys, consolidation as cs\n"
@@ -27,6 +28,7 @@ def test_importing_and_solving_load_nothing_heavy():
     assert result.stdout == "none\n", result.stderr
 
 
+@pytest.mark.slow
 def test_a_missing_extra_says_what_to_install():
     result = run(
         "import sys; sys.modules['matplotlib'] = None\n"
@@ -61,6 +63,7 @@ def test_dask_chunks_give_the_same_result(eta):
         assert np.abs(lazy.values - function(Z.values[:, None], T.values, eta=eta)).max() < 2e-14
 
 
+@pytest.mark.slow
 def test_threads_get_the_results_and_the_reports_of_their_own_calls():
     z, t = np.linspace(0, 1, 40)[:, None], np.geomspace(1e-5, 2, 200)
     load = cs.Step(1) + cs.Haversine(1, 0.3) + cs.Periodic.square(1, 0.2)
@@ -73,6 +76,7 @@ def test_threads_get_the_results_and_the_reports_of_their_own_calls():
         assert list(pool.map(solve, range(18))) == [solve(i) for i in range(18)]
 
 
+@pytest.mark.slow
 def test_the_quick_start_prints_its_results_and_saves_a_figure(tmp_path):
     script = ROOT / "docs" / "examples" / "quickstart.py"
     output = subprocess.check_output([sys.executable, script], cwd=tmp_path, text=True)

@@ -42,6 +42,7 @@ def test_reference_matches_the_stored_tables(name):
     assert np.abs(result.astype(float) - row["pressure"]).max() < 1e-14
 
 
+@pytest.mark.slow
 def test_time_factor_inverts_the_degree():
     assert float(reference.time_factor(0.5, digits=15)) == approx(0.1967307395, abs=1e-10)
     T = reference.time_factor(0.875, eta=2, digits=25)

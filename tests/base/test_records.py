@@ -56,6 +56,7 @@ def writable(value, path):
         yield path
 
 
+@pytest.mark.slow
 def test_nothing_in_a_result_can_be_changed_in_place_even_after_pickling(records):
     for item in records + pickle.loads(pickle.dumps(records)):
         assert not list(writable(item, type(item).__name__))

@@ -58,6 +58,7 @@ def test_the_reference_sites(name):
     assert_allclose(site.pore_pressure(load, 3, t), case["pore_pressure"], rtol=0, atol=0.1)
 
 
+@pytest.mark.slow
 def test_the_reference_specimen_with_gas():
     case = GROUNDS["gas"]
     clay = ClayLayer(**case["deposits"][0], initial_stress=10, large_strain=True)
@@ -110,6 +111,7 @@ def test_janbus_constant_modulus_is_the_linear_layer_and_unloads_by_its_own():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", STILL.values(), ids=STILL)
 def test_first_loading_with_one_cv_follows_terzaghis_curve(law):
     clay, t = specimen(law, cv=1e-7), np.geomspace(10, 1e4, 7)
@@ -140,6 +142,7 @@ def test_cvr_can_remove_the_jump_in_permeability():
     assert_allclose(got, other.settlement(cs.Step(100), t), rtol=0, atol=2e-3 * got.max())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", STILL.values(), ids=STILL)
 def test_the_final_settlement_is_where_the_solver_ends_and_what_quadrature_gives(law):
     deposit = cs.Deposit(6, 16, law=law, OCR=1.2, preconsolidation=30, cv=1e-7)
@@ -161,6 +164,7 @@ def test_a_table_starts_at_the_preconsolidation_stress():
     assert_allclose(strain[1:], expected, rtol=0, atol=3e-4)
 
 
+@pytest.mark.slow
 def test_creep_is_proportional_to_the_plastic_slope_of_a_table():
     seam = cs.Deposit(1, 9.81, law=replace(TABLE, creep_ratio=0.02), drained=True)
     site = cs.Site([seam], water_table=0, overburden=60, creep="isotache")
@@ -194,6 +198,7 @@ def test_the_parameters_of_a_law_broadcast():
             assert_allclose(many[:, i, j], one.settlement(cs.Step(90), t[:, 0, 0]), atol=5e-6)
 
 
+@pytest.mark.slow
 def test_a_law_of_permeability_against_void_ratio():
     t = np.array([0.01, 0.1, 1.01, 4]) * day
     taylor = replace(STEPPED, permeability=Taylor(4e-10, 1, reference_void_ratio=2), Ck=None)
@@ -251,6 +256,7 @@ def test_a_loop_is_never_steeper_than_the_virgin_line():
     assert got[2] - got[3] == approx(0.1, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_pressure_beside_a_yield_front_meets_tol():
     # Strain diffuses linearly when c_v is the same on both sides of yield, so the pressure follows
     # from Terzaghi's solution through the compression curve.
@@ -279,6 +285,7 @@ def test_creep_through_the_yield_strain_does_not_collapse_the_steps():
     assert len(run.steps["t"]) < 250
 
 
+@pytest.mark.slow
 def test_an_early_result_is_as_accurate_whatever_later_times_are_asked():
     soil = cs.Deposit(
         6.26, 20, void_ratio=0.531, Cc=0.212, Cr=0.0202, permeability=1.36e-10, Ck=0.174

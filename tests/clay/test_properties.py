@@ -32,6 +32,7 @@ def seeds(of_keywords, of_each, quick=1):
 every_law = pytest.mark.parametrize("law", LAWS)
 
 
+@pytest.mark.slow
 @seeds(25, 4)
 def test_a_random_specimen_is_solved_whatever_times_are_asked(law, seed):
     clay, load, t = random_specimen(seed, law)
@@ -73,6 +74,7 @@ def test_the_settlement_is_the_water_that_darcys_law_lets_out(law, seed):
     assert_allclose(settlement[1:] - settlement[0], drained, atol=TOL * settlement.max())
 
 
+@pytest.mark.slow
 @every_law
 def test_samples_are_solved_as_each_is_alone(law):
     k, Cc, q = np.array([[1e-11], [1e-6]]), np.array([0.6, 1.0, 1.2]), np.array([40, 80, 120])

@@ -25,6 +25,7 @@ def test_the_reference_cases(name, tol):
     assert_allclose(got, pressure, rtol=0, atol=tol * largest)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flow", ["cv", "permeability"])
 @pytest.mark.parametrize("load", [cs.Step(90), cs.History([0, 500, 2000, 2100], [0, 30, 30, 200])])
 def test_normally_consolidated_clay_is_davis_and_raymonds(flow, load):
@@ -50,6 +51,7 @@ LINEAR = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LINEAR)
 def test_constant_moduli_are_the_linear_profile(name):
     options, load = LINEAR[name]
@@ -84,6 +86,7 @@ def test_drained_isotache_creep_follows_its_closed_form():
     assert_allclose(clay.settlement(cs.Step(60), t, tol=1e-4), 0.01 * fall / 3, rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_a_constant_cv_on_both_sides_of_yield_agrees_with_two_other_codes():
     clay = cs.Deposit(6, 16, void_ratio=1.4, Cc=0.5, Cr=0.05, POP=15, cv=2 * m2_per_year)
     got = cs.Site([clay], water_table=1).settlement(cs.Step(60), np.array([0.1, 1, 3]) * year)

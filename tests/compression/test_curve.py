@@ -145,6 +145,7 @@ def test_a_curve_pickles_and_owns_its_readings():
     assert "Cc=0.4," in repr(curve)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::consolidation.FitWarning")
 @given(
     st.lists(

@@ -260,6 +260,7 @@ def test_the_void_ratio_counts_from_the_first_reading_also_before_a_static_stage
     assert later.void_ratio_mean[-1] == near(table.void_ratio_mean[-1] - 0.2, 1e-4)
 
 
+@pytest.mark.slow
 def test_a_compliance_gives_the_eta_of_the_mean_curve():
     record, diameter = simulate(0.15, 30, eta=5), 0.07
     compliance = math.pi / 4 * diameter**2 * HEIGHT / MODULUS / 5

@@ -122,6 +122,7 @@ def test_a_log_in_volts_with_a_force_is_corrected_as_its_channels_are(raw):
     assert found.void_ratio == approx(clean.void_ratio)
 
 
+@pytest.mark.slow
 def test_the_table_of_a_corrected_record_keeps_every_cycle_and_has_the_friction(raw):
     clean = CELL.correct(**raw, **START)
     test = clean.cycles()
@@ -136,6 +137,7 @@ def test_the_table_of_a_corrected_record_keeps_every_cycle_and_has_the_friction(
     assert pickle.loads(pickle.dumps(clean)).cycles() == test
 
 
+@pytest.mark.slow
 def test_the_phase_method_on_a_corrected_record_gives_the_soil(raw):
     clean = CELL.correct(**raw, **START)
     fit = clean.phase()
@@ -222,6 +224,7 @@ def test_a_clay_fit_of_cycles_that_began_before_the_record_warns():
     assert fit.warnings[0] in [str(w.message) for w in caught]
 
 
+@pytest.mark.slow
 def test_a_gap_is_reported_once(raw):
     gauge = np.where(raw["t"] == 2400, np.nan, raw["settlement"])
     with pytest.warns(cs.RecordWarning, match="NaN in settlement"):

@@ -27,6 +27,7 @@ def test_without_friction_the_gauges_show_the_clay_on_the_measuring_system():
     assert cell.correct(**raw).outflow_settlement == approx(raw.settlement, abs=1e-15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("load", "t"),
     [

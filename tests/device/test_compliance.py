@@ -57,6 +57,7 @@ def test_swelling_zone_ends_at_the_isochrones_inflection(eta, T):
     assert device.swelling_zone(eta, T) == approx(1 - Z, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_greatest_swelling_zone_bounds_every_time():
     zones = device.swelling_zone([[10], [1000]], np.linspace(0, 0.1, 1001))
     assert zones.max(axis=1) == approx(device.swelling_zone([10, 1000]), abs=1e-4)

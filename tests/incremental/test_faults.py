@@ -116,6 +116,7 @@ def test_a_spike_just_before_a_change_of_load_is_left_out():
     assert test.table.settlement == approx(SETTLEMENT, abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("written_out", [{}, {"drainage": "top"}])
 def test_two_defaults_do_not_decide_the_drainage_quietly(written_out):
     device = cs.device.Oedometer(0.07, HEIGHT, **written_out)

@@ -63,6 +63,7 @@ def assert_only_added_to(old, new):
     assert not faults(new) - faults(old)
 
 
+@pytest.mark.slow
 def test_a_result_joins_its_sample_in_the_files_own_units_and_types(tmp_path):
     old, new = saved(tmp_path), tmp_path / "new.ags"
     assert not faults(old)

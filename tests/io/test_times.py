@@ -43,6 +43,7 @@ def test_times_are_read_as_they_are_meant(header, cells, seconds):
     assert_allclose(read(header, cells).time, seconds, rtol=1e-15)
 
 
+@pytest.mark.slow
 @given(
     st.lists(
         st.datetimes(datetime.datetime(1970, 1, 1), datetime.datetime(2068, 1, 1)),

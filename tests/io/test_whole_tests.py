@@ -387,6 +387,7 @@ def test_a_sheet_for_each_step_takes_its_load_from_its_name(titles):
     assert (test.name, test.height, test.initial_void_ratio) == ("K1", 0.019, 1.2)
 
 
+@pytest.mark.slow
 def test_sheets_take_their_loads_from_a_detail_a_summary_or_the_caller():
     sheets = {f"Sheet{n + 1}": [[T, S], *step(n, OWN)] for n in range(N)}
     loaded = {

@@ -52,6 +52,7 @@ def test_a_reset_with_no_reading_at_zero_time_is_reported():
     assert "increment 4: there is no reading at t = 0, and a jump of 0.0005 m" in warnings
 
 
+@pytest.mark.slow
 def test_a_gauge_that_is_always_read_just_after_loading_loses_no_settlement():
     late = DIAL + np.cumsum(0.1 * SIZES * (STAGE.ravel() > 1))[:, None]
     moved, warnings = both_ways(late)

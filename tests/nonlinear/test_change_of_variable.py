@@ -12,6 +12,7 @@ T = np.array([0.04, 0.15, 0.33])
 LOADS = [cs.Ramp(60, 0.1) - cs.Ramp(30, 0.05).delay(0.2), cs.Haversine(30, 0.07) + cs.Ramp(9, 0.1)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("load", LOADS)
 def test_davis_raymond_matches_the_untransformed_equation(load):
     # m_v and k both fall as 1/σ': ∂σ'/∂t = −c_v·σ'·∂/∂z((∂u/∂z)/σ').
@@ -79,6 +80,7 @@ def test_the_effective_stress_may_not_fall_to_zero(load):
         CLAY.settlement(load, 5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("load", LOADS)
 def test_varying_cv_matches_finite_differences(load):
     times, cv = [0.02, 0.1, 0.1, 0.2], [0.5, 2, 1, 3]

@@ -47,6 +47,7 @@ def test_a_ramp_is_within_tol_of_its_laplace_transform(mv, tol):
     assert_allclose(ours, exact, rtol=0, atol=tol)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "load", [cs.Ramp(60, 0.1) - cs.Step(30).delay(0.2), cs.Haversine(50, 0.07)]
 )

@@ -18,6 +18,7 @@ def system(eta, B=1.0):
     return {"compliance": volume / (B * MODULUS * eta), "diameter": DIAMETER}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("T0", "eta"), [(1.0, 0.7), (5.5, 3), (1.0, 30), (2.0, 1e5), (0.3, 10)])
 def test_compliance_and_settlement_give_the_soil_and_eta(T0, eta):
     result = fit(simulate(T0, eta=eta, B=0.9).noisy(0, 0.002), True, **system(eta, 0.9))
@@ -50,6 +51,7 @@ def test_with_nothing_else_the_soil_is_saturated_and_a_stiff_system_gives_no_mod
     assert stiff.cv == near(true_cv(2.0), 0.01) and math.isnan(stiff.modulus)
 
 
+@pytest.mark.slow
 def test_records_at_several_periods_take_a_compliance_too():
     tests = [simulate(T0, eta=5, B=0.9, period=100 * T0)[:3] for T0 in (0.5, 3)]
     result = phase.fit_records(tests, HEIGHT, **system(5, 0.9))
@@ -132,6 +134,7 @@ def test_a_frame_that_mimics_gas_is_named(kaolin):
     assert result.B == near(0.5, 0.05) and result.permeability > 2 * k
 
 
+@pytest.mark.slow
 def test_a_lag_that_only_a_frame_moving_against_the_load_explains_is_a_misfit():
     record = simulate(1.0, eta=5)
     against = record._replace(settlement=record.settlement - 1.5e-6 * record.stress)

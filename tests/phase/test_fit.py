@@ -143,6 +143,7 @@ def test_the_error_is_what_the_sensitivity_promises():
     assert result.cv_error / result.cv == near(promised, 0.15)
 
 
+@pytest.mark.slow
 def test_records_at_several_periods_fix_cv_eta_and_B():
     tests = [
         simulate(T0, eta=15, B=0.9, period=100 * T0).noisy(i) for i, T0 in enumerate((0.2, 1, 3))

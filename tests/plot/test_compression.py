@@ -41,6 +41,7 @@ def test_a_curve_without_a_yield_stress_is_still_drawn(stress):
     assert "Work" in lines(cs.plot.preconsolidation(curve.preconsolidation("work")))
 
 
+@pytest.mark.slow
 def test_a_whole_test_shows_cv_by_each_method_and_strain_downwards():
     test = cs.incremental.from_increments(simulated.increments(), simulated.STRESS, height=0.02)
     drawn = lines(cs.plot.incremental(test))

@@ -1,9 +1,11 @@
 import numpy as np
+import pytest
 
 import consolidation as cs
 from tests.incremental.simulated import HEIGHT, STRESS, increments
 
 
+@pytest.mark.slow
 def test_loading_and_unloading_are_drawn_apart_with_each_method_once():
     test = cs.incremental.from_increments(increments(), STRESS, height=HEIGHT, temperature=15)
     ax = cs.plot.incremental(test)

@@ -36,6 +36,7 @@ def compare(profile, load, grid, initial=None):
     assert_allclose(profile.outflow(load, TIMES, initial=initial), grid["outflow"], atol=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("load", [cs.Step(1), STAGES, cs.Haversine(1, 0.8)])
 @pytest.mark.parametrize(
     ("drainage", "resistance", "faces"),
@@ -165,6 +166,7 @@ WET = cs.Profile(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sizes", [*np.eye(5).tolist(), [-3, 2, -3, 1, 4]])
 @pytest.mark.parametrize("ramp", [False, True])
 def test_water_at_faces_in_drains_and_in_a_seam_matches_high_precision(sizes, ramp):
@@ -218,6 +220,7 @@ def talbot(transforms, t):
         return np.array([float(mp.re(x) * r / M) for x in total])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "strata",
     [

@@ -199,6 +199,7 @@ def test_a_public_function_pickles_under_its_public_path():
             assert pickle.loads(pickle.dumps(function)) is function
 
 
+@pytest.mark.slow
 def test_an_old_path_opens_before_the_library_is_imported():
     paths = [b"cconsolidation._tally\nTruncation\n.", b"cconsolidation.io._readers\nLog\n."]
     for path in paths:

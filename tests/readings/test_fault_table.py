@@ -14,6 +14,7 @@ def benchmark(monkeypatch):
     return importlib.import_module
 
 
+@pytest.mark.slow
 def test_wrong_results_warn_and_sound_records_do_not(benchmark):
     rows = [*benchmark("faults_curves").ROWS[:4], benchmark("faults_cv").ROWS[0]]
     table = [(row, benchmark("fault_harness").run(row, scale=0.2, seed=1)) for row in rows]
@@ -24,6 +25,7 @@ def test_wrong_results_warn_and_sound_records_do_not(benchmark):
     assert sum(cell.flagged for cell in sound) <= 0.05 * sum(cell.records for cell in sound)
 
 
+@pytest.mark.slow
 def test_a_caveat_on_a_curve_marks_the_results_that_are_wrong(benchmark):
     for pairs in benchmark("caveats").outcomes(200, seed=1).values():
         wrong, told = np.array([(is_wrong, bool(texts)) for is_wrong, texts in pairs]).T

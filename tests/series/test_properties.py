@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate
@@ -66,6 +67,7 @@ def test_the_degree_is_the_load_less_the_mean_pressure(T, T0, eta):
     assert series.haversine_degree(T, T0, eta=eta) == approx(load - mean, abs=1e-13)
 
 
+@pytest.mark.slow
 @given(times, periods, etas, histories, decades(-12, -0.1))
 def test_a_looser_tolerance_is_still_honoured(T, T0, eta, history, tol):
     T = T * np.array([1, 2.3, 40])

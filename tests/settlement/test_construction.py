@@ -32,6 +32,7 @@ def test_a_trough_is_solved_where_the_ground_swells_beside_the_load(past):
         assert settled == approx(spread.final_settlement(cs.Step(60)), abs=3e-3 * final[0])
 
 
+@pytest.mark.slow
 def test_a_slight_load_on_a_bare_surface_is_integrated_to_its_logarithmic_peak():
     site, load = replace(SITE, deposits=[replace(CLAY, C_alpha=None)]), cs.Step([0.01, 1])
     assert_allclose(site.settlement(load, 1e3 * year), site.final_settlement(load), rtol=1e-3)
@@ -149,6 +150,7 @@ def test_drains_without_a_date_work_under_a_load_from_before_time_zero():
     assert_allclose(earlier, WICKED.settlement(fill, t), rtol=2e-3)
 
 
+@pytest.mark.slow
 def test_a_submerging_preload_without_surcharge_never_ends():
     site = replace(WICKED, deposits=[replace(CLAY, C_alpha=None)], submerging=True)
     never, date = site.preload_time(60, [0, 20], duration=30 * day)

@@ -95,6 +95,7 @@ def test_a_row_of_the_table_can_be_redone_by_hand(creep):
     assert rows.creep[0] > 0.03
 
 
+@pytest.mark.slow
 def test_the_yield_stress_remembers_a_surcharge_and_isotache_creep_is_the_rest():
     load = cs.Step(90) - cs.Step(30).delay(20 * year)
     still, crept = (x.table(load, 25 * year) for x in (STILL, SITE))
@@ -105,6 +106,7 @@ def test_the_yield_stress_remembers_a_surcharge_and_isotache_creep_is_the_rest()
     assert_allclose(crept.creep_strain, crept.strain - still.strain, atol=3e-4)
 
 
+@pytest.mark.slow
 def test_the_table_of_consolidating_ground_under_a_footprint_adds_up():
     law = cs.laws.Janbu(cs.Linear(20, 12), 150, hysteresis=0.02)
     mud = cs.Deposit(4, 16, law=law, permeability=1e-9, Ck_strain=0.3, excess_pressure=8)

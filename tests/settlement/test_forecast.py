@@ -87,6 +87,7 @@ def test_intervals_hold_the_truth_without_being_idly_wide(name, count, correlati
     assert np.median([result.final_settlement_error for result in results]) < 2 * spread
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", METHODS)
 def test_each_parameter_has_an_error_and_an_interval(name):
     method, curve = METHODS[name]

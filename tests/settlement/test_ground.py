@@ -160,6 +160,7 @@ def test_an_unloading_that_fades_towards_a_bare_surface_does_not_lift_it():
     assert cs.Site([CLAY], water_table=0).final_settlement(ditch, x=4) < 0
 
 
+@pytest.mark.slow
 def test_a_row_of_boreholes_is_each_borehole_alone():
     heights = np.array([[0, 1, 2], [3, 0, 2], [1, 0.5, 0], [5, 2, 0]])
     soils = [
@@ -388,6 +389,7 @@ def test_the_tutorial_of_d_settlement_is_within_six_per_cent():
     assert_allclose(difference, [-5.8, -1.7, -2.0, -1.3, -0.4], atol=0.3)
 
 
+@pytest.mark.slow
 def test_boreholes_that_begin_in_different_deposits_take_a_sudden_load():
     peat = cs.Deposit(2, 10.8, void_ratio=7, Cc=3.5, Cr=0.4, POP=8, permeability=5e-8)
     each = [(SAND, [0, 2, 0]), (peat, [2, 1.5, 0]), (GRADED, [5, 0, 3])]

@@ -204,6 +204,7 @@ def test_late_times_are_the_elastic_solution_whatever_the_permeability():
     assert_allclose(late, [elastic, elastic], rtol=0, atol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("k_ratio", [0.01, 100])
 def test_nothing_is_left_far_from_the_load(k_ratio):
     ground = unit_ground(*reference.STIFF_SIDEWAYS, k_ratio, "rough", False)

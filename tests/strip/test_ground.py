@@ -95,6 +95,7 @@ def test_the_peak_is_the_top_of_the_pressure_history():
     assert_allclose(peak.rise, (peak.ratio - 1) * peak.initial)
 
 
+@pytest.mark.slow
 def test_the_rise_at_the_base_is_largest_for_the_least_sideways_drainage():
     rise = isotropic([0.2, 1, 5]).peak(LOAD, 0, 1, half_width=1).rise
     assert rise[0] > rise[1] > rise[2] > 0
