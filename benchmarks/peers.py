@@ -1,6 +1,6 @@
 """Ours beside a plain 100-term sum and the other Python packages, each with its error.
 
-geotecha and groundhog take part if they can be imported; see docs/performance.md. The others' cost
+geotecha and groundhog take part if they can be imported; see README.md. The others' cost
 is in proportion to the number of times, so they are timed on some of those and scaled up.
 """
 
