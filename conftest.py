@@ -11,6 +11,8 @@ import consolidation
 from consolidation._base.public import source_modules
 
 os.environ["MPLBACKEND"] = "Agg"
+# The workers of pytest-xdist inherit this. Threads in each would only compete for the same cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile(
     "seeded",
