@@ -80,8 +80,8 @@ class GroundBase(Record, ABC):
             to the pressure that the load causes.
         tol : float, optional
             The allowed error. In an analytical solution it is a bound, relative to the load: by
-            default 1e-14, but 1e-8 for `DavisRaymond` and 1e-6 for `VaryingCv`. In `Site` and
-            `ClayLayer`, which are numerical, it is an estimate, relative to the largest
+            default 1e-14, but 1e-8 for `DavisRaymond` and `XieLeo`, and 1e-6 for `VaryingCv`. In
+            `Site` and `ClayLayer`, which are numerical, it is an estimate, relative to the largest
             settlement or load: by default 1e-3.
         **keywords
             For a `Site` only: `x` and `y`, the plan coordinates (m) for a `Footprint`. Each is 0
