@@ -72,6 +72,7 @@ def test_a_result_does_not_follow_or_lock_the_array_that_it_was_given():
     assert peak.t[0] == 1
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::consolidation.FitWarning")
 def test_the_tools_of_dataclasses_work_on_every_object(records):
     for item in records:

@@ -38,6 +38,7 @@ def test_all_31_steps_are_fitted_closely():
     assert sum(bool(found.least_squares.warnings) for _, found in steps().values()) <= 12
 
 
+@pytest.mark.slow
 @needs_measured_data
 def test_methods_without_warnings_agree_within_a_factor_of_three():
     for _, found in steps().values():

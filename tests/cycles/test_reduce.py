@@ -86,6 +86,7 @@ def test_noise_does_not_inflate_the_amplitudes():
     assert noisy.cv == near(true_cv(0.03), 0.01)
 
 
+@pytest.mark.slow
 def test_creep_is_measured_and_does_not_spoil_cv():
     record = simulate(0.03, 140)
     creep = 0.002 * HEIGHT * np.log10(1 + record.t / 100)

@@ -43,6 +43,7 @@ def test_two_load_cells_give_back_K0_mu(unloading):
     assert device.K0_mu_from_load_cells(400, base, **SIZE) == approx(0.21)
 
 
+@pytest.mark.slow
 @given(st.lists(st.floats(0, 500) | st.just(np.nan), max_size=40, min_size=1), st.floats(0, 300))
 def test_seal_sticks_and_slips_as_a_loop_over_the_readings_does(stress, initial):
     passed, expected = max(initial - 5 - 0.03 * initial, 0), []

@@ -85,6 +85,7 @@ def test_soil_is_recovered_from_an_independent_simulation(resolved, missing):
     assert (fit.cv / soil.cv, fit.modulus / soil.modulus) == approx((1, 1), abs=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("missing", [(), ("base_stress", "pore_pressure"), ("settlement",)])
 def test_soil_is_recovered_within_2_per_cent_with_every_error_on(missing):
     raw = REAL.simulate(SOIL, cs.Ramp(200, 10), TIMES, noise=NOISE, seed=1, **START)

@@ -70,6 +70,7 @@ def test_many_soils_agree_with_few(name, U):
     assert_allclose(t[..., :30], few.time_to_degree(LOADS[name], U), rtol=1e-11)
 
 
+@pytest.mark.slow
 def test_arrays_of_loads_gauges_and_grounds_broadcast_with_many_degrees():
     U, sizes = DEGREES[5:2500], np.array([[1.0], [-4.0]])
     for ground, load in (

@@ -35,6 +35,7 @@ def test_a_bad_reading_at_zero_time_is_replaced_by_the_one_before(value, words, 
     assert issued.startswith(f"increment {number}: ") and words in issued
 
 
+@pytest.mark.slow
 def test_a_row_of_zeros_above_readings_that_carry_on_is_a_placeholder():
     readings = dial()
     readings[:, 0] = 0
@@ -54,6 +55,7 @@ def test_a_gauge_that_is_set_back_to_zero_needs_no_warning():
     assert test.table.settlement == approx(SETTLEMENT, abs=1e-12) and not issued
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gap", [2e-4, -2e-4])
 def test_a_movement_between_two_increments_is_not_dropped_quietly(gap):
     readings = dial()
@@ -141,6 +143,7 @@ def test_a_caveat_on_the_curve_is_raised_only_when_its_result_is_read():
         assert caught[0].filename == __file__
 
 
+@pytest.mark.slow
 @needs_measured_data
 @pytest.mark.filterwarnings("ignore::consolidation.FitWarning")
 def test_the_registers_tests_keep_their_strain_with_a_placeholder_in_every_step():

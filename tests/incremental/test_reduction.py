@@ -57,6 +57,7 @@ def test_one_drained_face_and_another_method_are_honoured(exact):
     assert test.table.cv == approx(4 * exact.table.cv_root_time, rel=1e-6, abs=0)
 
 
+@pytest.mark.slow
 def test_a_dial_that_runs_on_or_lacks_its_zero_gives_the_same_test(exact):
     ends = np.cumsum([0.002] + [s[-1] for _, s in increments()])
     running = [(t, s + zero) for (t, s), zero in zip(increments(), ends, strict=False)]
@@ -136,6 +137,7 @@ def test_bad_input_is_named(change, message):
         from_increments(**({"increments": increments(), "stress": STRESS, **SPECIMEN} | change))
 
 
+@pytest.mark.slow
 @needs_measured_data
 @pytest.mark.filterwarnings("ignore::consolidation.FitWarning")
 @pytest.mark.parametrize(

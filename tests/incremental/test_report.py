@@ -17,6 +17,7 @@ def reduce(**options):
     return from_increments(increments()[:2], STRESS[:2], height=HEIGHT, **options)
 
 
+@pytest.mark.slow
 def test_t90_and_the_end_of_primary_leave_out_the_creep():
     readings = increments()
     readings[5] = USUAL, readings[5][1] + 5e-5 * np.log10(1 + (USUAL / 2500) ** 2) / 2

@@ -45,6 +45,7 @@ def test_every_step_is_found_with_its_stress_time_and_settlement(kind, ramp):
     assert [step.settlement[-5] for step in steps] == approx(SETTLEMENT, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ramp", [0, 40])
 def test_a_noisy_ramped_log_gives_cv(ramp):
     stress, settlement = log(ramp)
@@ -54,6 +55,7 @@ def test_a_noisy_ramped_log_gives_cv(ramp):
     assert (test.Cc, test.Cr) == approx((0.4, 0.05), rel=0.005)
 
 
+@pytest.mark.slow
 def test_a_slow_ramp_is_no_hold_and_is_reported():
     stress, settlement = log(3600)
     with pytest.warns(cs.FitWarning):

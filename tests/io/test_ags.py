@@ -180,6 +180,7 @@ def test_measured_files_read_and_come_back_through_the_checker(
     assert write_and_check(tmp_path / "out.ags", found) == found
 
 
+@pytest.mark.slow
 def test_awkward_text_and_numbers_pass_the_checker(tmp_path):
     table = {
         "stress": [6.25, 12.5, 25000],

@@ -324,6 +324,7 @@ def test_ags_saved_as_a_workbook_reads_the_same(tmp_path):
     assert cs.io.read_ags(workbook(all=cells(third.read_text()))) == cs.io.read_ags(third)
 
 
+@pytest.mark.slow
 def test_the_specimens_state_and_the_devices_corrections_are_declared(tmp_path):
     t = np.r_[0, np.geomspace(6, 86400, 14)]
     steps = [(t, size * 1e-3 * cs.series.step_degree(t / 2000)) for size in (0.3, 0.6, 0.9)]

@@ -84,6 +84,7 @@ def damaged(draw, samples):
     return b"".join(pieces)
 
 
+@pytest.mark.slow
 @given(
     st.sampled_from([b"", b"PK\x03\x04", b"\xff\xfe", b"<?xml ", b'"GROUP","CONS"\n']), st.binary()
 )

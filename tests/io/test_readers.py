@@ -282,6 +282,7 @@ def test_numbers_come_back_to_the_last_bit(values, marks, style):
     assert_array_equal(increment(text).settlement, values)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::consolidation.FitWarning")
 @given(st.lists(st.sampled_from([*'0159.,;:-/"# \t\n\ne', "time_s", "date", "s_mm", "h", "\n1,2"])))
 def test_any_text_is_read_or_refused_but_never_crashes(pieces):

@@ -163,6 +163,7 @@ def test_a_rigid_system_is_found_to_be_rigid():
     assert result.cv == near(true_cv(1, 100), 0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("level", [0.001, 0.01])
 def test_base_pressure_alone_in_fast_stationary_cycles_gives_a_bound_and_a_period(level):
     record = simulate(0.03, 140).rows(slice(-1440, None)).noisy(0, level)
@@ -186,6 +187,7 @@ def test_the_mean_curve_of_a_record_that_starts_in_mid_test_is_not_taken_for_a_f
         assert doubtful(record.noisy(seed), "mean curve").cv == near(true_cv(0.05), 0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("T0", [0.14, 0.27])
 def test_two_T0_that_share_a_lead_are_both_returned(T0):
     result = doubtful(simulate(T0, 40, B=0.9).rows(slice(-1440, None)).noisy(0), "ambiguous")

@@ -34,6 +34,7 @@ def test_a_fit_is_drawn_with_and_without_its_creep():
     assert lines["Without creep"][-1] == approx([86400, 0.8])
 
 
+@pytest.mark.slow
 def test_doubtful_and_failed_results_are_drawn_and_marked():
     found = compare_quietly(USUAL[:7], SETTLEMENT[:7], H)
     for result in found.values():

@@ -46,6 +46,7 @@ def test_a_search_that_is_cut_short_says_so():
     assert not cut.converged and "did not converge" in cut.warnings[0]
 
 
+@pytest.mark.slow
 def test_correlated_errors_cover_the_truth_where_plain_ones_do_not():
     rng, design = np.random.default_rng(2), np.c_[np.ones(60), X]
     scores = []

@@ -116,6 +116,7 @@ def test_a_preload_takes_the_time_factor_of_the_ratio_of_settlements():
     assert site.preload_time(50, 0) == np.inf
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("duration", "t"), [(0, np.array([0.5, 1]) * year), (60 * day, year)])
 def test_the_surcharge_brings_the_settlement_on_the_date(duration, t):
     clay = replace(CLAY, POP=10, cv=None, permeability=1.5e-9)
