@@ -40,11 +40,10 @@ _FILES = {
 #: Each "old file:name", and its "module:name" now.
 _PRIVATE = {
     "_defaults:Default": "builtins:str",
-    "compression._loading:Loading": "compression._first_loading:Loading",
-    "profile._network:Slices": "_compat:Cached",
-    "settlement._deposit:Pieces": "_compat:Cached",
-    "_tally:Truncation": "series:Truncation",
-    "_tally:truncation": "series:truncation",
+    "compression._loading:Loading": "consolidation.compression._first_loading:Loading",
+    "settlement._deposit:Pieces": "consolidation._compat:Cached",
+    "_tally:Truncation": "consolidation.series:Truncation",
+    "_tally:truncation": "consolidation.series:truncation",
 }
 
 
@@ -69,7 +68,7 @@ def _find(path: str, name: str) -> Any:
     if now := _PRIVATE.get(f"{path.partition('.')[2]}:{name}"):
         if name == "Loading":
             _accept_old_interpolants()
-        return pkgutil.resolve_name(now if now.startswith("builtins:") else f"consolidation.{now}")
+        return pkgutil.resolve_name(now)
     package = sys.modules[path.rpartition(".")[0]]
     if name in package.__all__:
         return getattr(package, name)
